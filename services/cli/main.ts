@@ -1,0 +1,51 @@
+#!/usr/bin/env node
+import { readdirSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { Command, CommanderError } from 'commander';
+import { parseSettings } from '../../shared/config/settings.js';
+import { gatherOptions } from '../../shared/config/sources.js';
+import { hasCode, TreecastError } from '../../shared/errors.js';
+import type { CommandDefinition } from './command.js';
+import { addSettingFlags } from './setting-flags.js';
+
+async function addCommand(program: Command, name: string): Promise<void> {
+  const { command: definition } = (await import(`./commands/${name}.js`)) as { command: CommandDefinition };
+  const command = program.command(name).description(definition.summary);
+  definition.declare(command);
+  addSettingFlags(command, definition.groups);
+  command.addHelpText('after', `\nExamples:\n${definition.examples.map((line) => `  ${line}`).join('\n')}`);
+  command.action(async () => {
+    const flags = command.opts<{ config?: string }>();
+    const options = await gatherOptions(flags, process.env, flags.config);
+    await definition.run({ args: command.args, flags, settings: parseSettings(options), options });
+  });
+}
+
+async function main(): Promise<void> {
+  const { version, description } = createRequire(import.meta.url)('#package') as Record<string, string>;
+  const program = new Command('treecast').description(description).version(version).exitOverride();
+  const names = readdirSync(new URL('commands', import.meta.url))
+    .filter((file) => file.endsWith('.js'))
+    .map((file) => file.slice(0, -'.js'.length));
+  // Only the command that was asked for is loaded, so that it starts fast.
+  for (const name of names.includes(process.argv[2]) ? [process.argv[2]] : names) await addCommand(program, name);
+  await program.parseAsync();
+}
+
+function exitCodeOf(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  // Anything but our own errors is a fault in Treecast, and its stack helps whoever reports it.
+  console.error('error:', error instanceof TreecastError ? error.message : error);
+  return hasCode(error, 'BAD_SETTING', 'BAD_INPUT', 'LIMIT', 'MISMATCH') ? 2 : 1;
+}
+
+// A reader such as `head` may stop early; that is no failure.
+process.stdout.on('error', (error: NodeJS.ErrnoException) =>
+  process.exit(error.code === 'EPIPE' ? 0 : exitCodeOf(error)),
+);
+
+try {
+  await main();
+} catch (error) {
+  process.exitCode = exitCodeOf(error);
+}

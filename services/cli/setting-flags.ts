@@ -1,0 +1,26 @@
+import { Option, type Command } from 'commander';
+import type { z } from 'zod';
+import { SETTING_GROUPS, type SettingGroup } from '../../shared/config/settings.js';
+import { kebabCase } from '../../shared/config/sources.js';
+
+/** Gives `command` a flag for every setting, and lists those of `shown` in its help. */
+export function addSettingFlags(command: Command, shown: readonly SettingGroup[]): void {
+  command.option('-c, --config <file>', 'a YAML file of settings; TREECAST_* variables and flags override it');
+  for (const [group, fields] of Object.entries(SETTING_GROUPS)) {
+    for (const [setting, field] of Object.entries<z.ZodType>(fields)) {
+      const flag = kebabCase(setting);
+      const isSwitch = field.safeParse(true).data === true && !field.safeParse('?').success;
+      const option = new Option(isSwitch ? `--${flag}` : `--${flag} <value>`, describe(field));
+      command.addOption(option.helpGroup(`${group} settings:`).hideHelp(!shown.includes(group as SettingGroup)));
+      if (isSwitch) command.addOption(new Option(`--no-${flag}`).hideHelp());
+    }
+  }
+}
+
+function describe(field: z.ZodType): string {
+  // The default as it was written (`30s`), not as it is held (30000).
+  const { defaultValue } = field.def as { defaultValue?: unknown };
+  const isPlain = Array.isArray(defaultValue) || typeof defaultValue !== 'object';
+  const shown = isPlain && defaultValue !== false ? [defaultValue].flat().join(',') : '';
+  return `${field.description}${shown && ` (default: ${shown})`}`;
+}

@@ -1,0 +1,48 @@
+import { z } from 'zod';
+import { parseOptions } from '../options.js';
+import { dataSettings } from './data.js';
+import { hierarchySettings } from './hierarchy.js';
+import { httpSettings } from './http.js';
+import { logSettings } from './log.js';
+import { modelSettings } from './model.js';
+import { reconcileSettings } from './reconcile.js';
+import { forecastSettings, seriesSettings } from './series.js';
+import { streamSettings } from './stream.js';
+
+/** The settings by subject. `--help` shows the groups that a command reads, under these headings. */
+export const SETTING_GROUPS = {
+  Hierarchy: hierarchySettings,
+  Data: dataSettings,
+  Series: seriesSettings,
+  Forecast: forecastSettings,
+  Model: modelSettings,
+  Reconciliation: reconcileSettings,
+  Log: logSettings,
+  Stream: streamSettings,
+  Service: httpSettings,
+};
+
+export type SettingGroup = keyof typeof SETTING_GROUPS;
+
+/** The one schema behind `treecast.yaml`, flags, `TREECAST_*` variables and library options. */
+export const settingsSchema = z.strictObject({
+  ...hierarchySettings,
+  ...dataSettings,
+  ...seriesSettings,
+  ...forecastSettings,
+  ...modelSettings,
+  ...reconcileSettings,
+  ...logSettings,
+  ...streamSettings,
+  ...httpSettings,
+});
+
+/** Settings as a user gives them: all optional. */
+export type Options = z.input<typeof settingsSchema>;
+
+/** Settings once checked, with defaults filled in and durations in milliseconds. */
+export type Settings = z.output<typeof settingsSchema>;
+
+export function parseSettings(options: unknown = {}): Settings {
+  return parseOptions(settingsSchema, options);
+}

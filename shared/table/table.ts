@@ -1,0 +1,31 @@
+import type { Table as ArrowTable } from 'apache-arrow';
+
+/** Dictionary-coded text. A code of -1 is an empty cell. */
+export interface TextColumn {
+  readonly kind: 'text';
+  readonly name: string;
+  readonly dictionary: readonly string[];
+  readonly codes: Int32Array;
+  /** Set when the texts are period labels, so that typed formats can store them as dates, instants or integers. */
+  readonly time?: 'date' | 'instant' | 'step';
+}
+
+/** NaN is an empty cell. */
+export interface NumberColumn {
+  readonly kind: 'number';
+  readonly name: string;
+  readonly values: Float64Array;
+}
+
+export type Column = TextColumn | NumberColumn;
+
+/** Columns of equal length with distinct names. */
+export interface Table {
+  readonly rowCount: number;
+  readonly columns: readonly Column[];
+}
+
+export type Row = Record<string, unknown>;
+
+/** A file's path (`-` is standard input), an array of objects, or an Arrow table. */
+export type TableSource = string | readonly Row[] | ArrowTable;
