@@ -24,10 +24,20 @@ export interface Log {
   writer(id: string): Promise<Writer>;
   /** Joins the processes that share out the partitions of `topic`. */
   join(group: string, topic: string, listener: GroupListener): Promise<Membership>;
-  /** Declares the records before `offset` no longer needed. What follows depends on the topic's `cleanup`. */
+  /**
+   * Declares the records before `offset` no longer needed. What follows depends on the topic's `cleanup`, which this
+   * object must have been told by `ensureTopics`.
+   */
   release(topic: string, partition: number, offset: number): Promise<void>;
   /** Also closes the readers, writers and memberships that are still open. */
   close(): Promise<void>;
+}
+
+export interface LogOptions {
+  /** With false, a missing embedded log is NOT_FOUND instead of being made. For commands that only read. */
+  readonly create?: boolean;
+  /** Hears the Kafka client's own reports, which are otherwise dropped. A pino logger fits. */
+  readonly logger?: Record<'debug' | 'warn', (fields: object, message: string) => void>;
 }
 
 /** The most that one record's key and value may hold together: under Kafka's default limit, with room for framing. */
