@@ -1,0 +1,20 @@
+import type { Settings } from '../config/settings.js';
+import { quote, TreecastError } from '../errors.js';
+import { levelStructure } from '../hierarchy/levels.js';
+import type { Structure } from '../hierarchy/structure.js';
+import { TreeStructure } from '../hierarchy/tree-structure.js';
+
+/** The structure that `levels` or `tree` describes. It depends on the settings alone, never on the data. */
+export async function loadStructure(settings: Settings): Promise<Structure> {
+  if (settings.tree === undefined) return levelStructure(settings.levels, settings.shardBy);
+  if (settings.levels !== undefined) {
+    throw new TreecastError('BAD_SETTING', 'Both levels and tree are set, and each describes the hierarchy. Keep one.');
+  }
+  const depth = settings.shardBy?.join() ?? '1';
+  if (!/^\d{1,3}$/.test(depth)) {
+    throw new TreecastError('BAD_SETTING', `shardBy ${quote(depth)}: with a tree it is a depth, such as 1 or 2.`);
+  }
+  const { loadTree } = await import('./load-tree.js');
+  const tree = await loadTree(settings);
+  return new TreeStructure(tree, settings.nodeColumn ?? tree.column ?? 'node', Number(depth));
+}
