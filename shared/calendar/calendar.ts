@@ -1,6 +1,9 @@
 export type Unit =
   'second' | 'minute' | 'hour' | 'day' | 'businessDay' | 'week' | 'month' | 'quarter' | 'year' | 'step';
 
+/** The order of day, month and year in dates such as 01/02/2020. */
+export type DateOrder = 'dmy' | 'mdy' | 'ymd';
+
 /** Everything that defines a calendar, as plain data: it crosses threads and is stored with a stream's state. */
 export interface CalendarSpec {
   readonly unit: Unit;
@@ -8,8 +11,15 @@ export interface CalendarSpec {
   readonly multiple: number;
   /** The IANA zone in which days begin. */
   readonly timeZone: string;
-  /** Shifts where periods begin (a week's first day, a fiscal year's first month), in the unit's own small steps. */
+  /**
+   * Shifts where periods begin: months after January for months and longer, days after Monday for weeks, seconds for
+   * units below a day, and otherwise the unit itself.
+   */
   readonly anchor: number;
+  /** How `parse` reads 01/02/2020. It has no effect on the numbering of periods. */
+  readonly dateOrder?: DateOrder;
+  /** The month, from 2 to 12, in which `parse` takes `2020 Q1` to begin. It has no effect on the numbering either. */
+  readonly fiscalYearStart?: number;
 }
 
 /**
