@@ -1,11 +1,41 @@
 import { z } from 'zod';
-import { list } from './fields.js';
+import { type Field, list } from './fields.js';
+
+/** A name or a module's path, alone or with options. */
+export type Choice = string | { name: string; [option: string]: unknown };
+
+type Mapping<Value> = Readonly<Record<string, Value>> | Iterable<readonly [string, Value]>;
+
+function choice(what: string): Field<Choice> {
+  return z.union(
+    [z.string(), z.looseObject({ name: z.string() })],
+    `expected a ${what} name, or {name: ..., option: ...}`,
+  );
+}
+
+/** Held as pairs: the names are the user's, and may be any text. */
+function mapping<Value, Given>(value: Field<Value, Given>, shape: string): Field<[string, Value][], Mapping<Given>> {
+  const toPairs = (given: Mapping<Given>): unknown =>
+    typeof given !== 'object' || !given ? given : Symbol.iterator in given ? [...given] : Object.entries(given);
+  const problem = `expected ${shape}`;
+  return z.preprocess(toPairs, z.array(z.tuple([z.string(), value], problem), problem));
+}
+
+const BY_NODE = 'models by level and then by unique_id, such as {State: {NSW: ets}}';
 
 /** Which base model forecasts each node. */
 export const modelSettings = {
-  model: z
-    .union([z.string(), z.looseObject({ name: z.string() })], 'expected a model name, or {name: ..., option: ...}')
+  model: choice('model')
     .default('auto')
-    .describe('the base model, by name or as {name: ..., option: ...}'),
+    .describe('the base model, by name, by the path of a module, or as {name: ..., option: ...}'),
+  modelByLevel: mapping(choice('model'), 'models by level, such as {total: arima}')
+    .optional()
+    .describe('another model for some levels: {total: arima}'),
+  modelByNode: mapping(mapping(choice('model'), BY_NODE), BY_NODE)
+    .optional()
+    .describe('another model for some nodes, by level and unique_id: {State: {NSW: ets}}'),
+  transform: choice('transform')
+    .default('none')
+    .describe('fit on another scale: none, log, box_cox, {name: box_cox, lambda: 0.5} or the path of a module'),
   holidays: list(z.string()).default([]).describe('country codes such as US or DE-BY, or tables of names and dates'),
 };

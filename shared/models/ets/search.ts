@@ -1,0 +1,73 @@
+import { seasonalIndices } from '../seasonality.js';
+import { type Estimate, Estimator, type Guess } from './estimate.js';
+import {
+  type ErrorKind,
+  type Form,
+  parameterCount,
+  type SeasonalKind,
+  type Smoothing,
+  type TrendKind,
+} from './form.js';
+
+/** The forms to choose among, and the parameters that are not to be estimated. */
+export interface SearchSpace {
+  readonly errors: readonly ErrorKind[];
+  /** Simplest first. */
+  readonly trends: readonly TrendKind[];
+  readonly seasonals: readonly SeasonalKind[];
+  readonly season: number;
+  readonly fixed: Partial<Smoothing>;
+}
+
+/** Periods that a form needs beyond its parameters. */
+const SPARE_PERIODS = 6;
+
+/** Returns a function from a standardized series to the estimates of the forms that suit it, best AICc first. */
+export function formSearch(space: SearchSpace): (values: Float64Array) => Estimate[] {
+  const { errors, trends, seasonals, season, fixed } = space;
+  const estimator = new Estimator(season, fixed);
+
+  return (values) => {
+    const positive = values.every((value) => value > 0);
+    const suits = (form: Form): boolean =>
+      (positive || (form.error === 'additive' && form.seasonal !== 'multiplicative')) &&
+      (form.seasonal === 'none' || values.length >= 2 * season) &&
+      values.length >= parameterCount(form, season, fixed) + SPARE_PERIODS &&
+      // An additive error divided by a small seasonal state is unstable, so that pair is fitted only on request.
+      (form.error === 'multiplicative' || form.seasonal !== 'multiplicative' || errors.length === 1);
+
+    estimator.load(values);
+    const estimates: Estimate[] = [];
+    for (const seasonal of seasonals) {
+      let first: Guess | undefined;
+      for (const error of errors) {
+        let previous: Guess | undefined;
+        for (const trend of trends) {
+          const form = { error, trend, seasonal };
+          if (!suits(form)) continue;
+          first ??= firstGuess(values, seasonal, season);
+          const guess = { ...(previous ?? first), slope: first.slope, beta: first.beta, phi: first.phi };
+          const estimate = estimator.estimate(form, guess);
+          if (estimate) estimates.push((previous = estimate));
+        }
+      }
+    }
+    return estimates.sort((a, b) => a.aicc - b.aicc);
+  };
+}
+
+function firstGuess(values: Float64Array, seasonal: SeasonalKind, season: number): Guess {
+  const indices = seasonal === 'none' ? [] : seasonalIndices(values, season, seasonal === 'multiplicative');
+  const width = Math.min(Math.max(season, 4), values.length >> 1);
+  const adjustedMean = (from: number): number => {
+    let sum = 0;
+    for (let t = from; t < from + width; t++) {
+      if (seasonal === 'multiplicative') sum += values[t] / indices[t % season];
+      else sum += values[t] - (seasonal === 'none' ? 0 : indices[t % season]);
+    }
+    return sum / width;
+  };
+  const level = adjustedMean(0);
+  const slope = (adjustedMean(values.length - width) - level) / (values.length - width);
+  return { alpha: 0.25, beta: 0.005, gamma: 0.03, phi: 0.96, level, slope, indices };
+}

@@ -1,0 +1,10 @@
+import type { ModelDefinition } from './model.js';
+
+/** The built-in models by name. Each is loaded when a run first asks for it. */
+export const MODELS: ReadonlyMap<string, () => Promise<ModelDefinition>> = new Map([
+  ['auto', async () => (await import('./ets/ets.js')).ets],
+  ['ets', async () => (await import('./ets/ets.js')).ets],
+  ['holt_winters', async () => (await import('./ets/ets.js')).holtWinters],
+  ['naive', async () => (await import('./naive.js')).naive],
+  ['seasonal_naive', async () => (await import('./naive.js')).seasonalNaive],
+]);
