@@ -19,6 +19,8 @@ export interface BaseForecasts {
   readonly residuals?: NodeMatrix;
   /** The latest actuals, aligned likewise; NaN before a node began. */
   readonly actuals?: NodeMatrix;
+  /** Each node's mean squared error, for when there are no residuals. */
+  readonly meanSquares?: Float64Array;
   /** Whether any leaf's history holds a negative value, which turns `nonNegative: auto` off. */
   readonly hasNegatives: boolean;
 }
@@ -34,6 +36,8 @@ export interface Names {
 
 export interface Reconciled {
   readonly mean: NodeMatrix;
+  /** Standard deviations, shaped like `mean`; absent when nothing is known about the errors. */
+  readonly sd?: NodeMatrix;
   /** Further output columns in order, by name: `lo-80`, `hi-80` and so on. Each is shaped like `mean`. */
   readonly bounds: ReadonlyMap<string, Float64Array>;
   readonly diagnostics: Diagnostics;
@@ -42,4 +46,57 @@ export interface Reconciled {
 /** Plain JSON data: it is printed in summaries and published with each run. */
 export interface Diagnostics {
   readonly method: string;
+  /** The largest gap between a parent and the sum of its children, in the data's unit. */
+  readonly incoherence: { readonly before: number; readonly after: number };
+  /** For each level, Σ|reconciled − base| as a percentage of Σ|base|; null where the base is all zero. */
+  readonly adjustment: readonly { readonly level: string; readonly percent: number | null }[];
+  /** How many forecasts are below zero. */
+  readonly negatives: { readonly before: number; readonly after: number };
+  /** λ of `mint_shrink`: 1 ignores the residuals' correlations, 0 takes them in full. */
+  readonly lambda?: number;
+  /** Nodes whose residuals do not vary. Their variance was raised to a floor, and they keep their base forecasts. */
+  readonly flooredVariances?: number;
+  /** Nodes with too few residuals for their own variance to be trusted. */
+  readonly shortSeries?: number;
+  /** Present when non-negativity changed a forecast. `capped` is feasible, but may not be the optimum. */
+  readonly nonNegative?: { readonly status: 'clipped' | 'optimal' | 'capped'; readonly iterations: number };
+  /** Sentences for the user. */
+  readonly warnings: readonly string[];
+}
+
+/** Fixes forecasts: those of one node, or of a whole level if there is no `id`. */
+export interface Pin {
+  readonly id?: string;
+  readonly level?: string;
+  /** The period; without it, every period. */
+  readonly ds?: string;
+  /** The planner's number; without it, the base forecast. */
+  readonly value?: number;
+}
+
+/** Multiplies the trust that a least-squares method puts in one node, or in a whole level if there is no `id`. */
+export interface Weight {
+  readonly id?: string;
+  readonly level?: string;
+  readonly weight: number;
+}
+
+/** The reconciliation settings, as plain data. */
+export interface ReconcileOptions {
+  readonly reconcile: string;
+  /** Coverages, in percent. */
+  readonly intervals: readonly number[];
+  /** Undefined means off. */
+  readonly nonNegative?: 'auto' | 'exact' | 'off';
+  readonly middleLevel?: string;
+  readonly centerResiduals?: boolean;
+  readonly ermPenalty?: number;
+  readonly weights?: readonly Weight[];
+  readonly pins?: readonly Pin[];
+  readonly distribution?: 'normality' | 'bootstrap' | 'permbu' | 'conformal';
+  /** Probabilities. */
+  readonly quantiles?: readonly number[];
+  /** How many sample paths to return. */
+  readonly samples?: number;
+  readonly seed?: number;
 }

@@ -1,0 +1,36 @@
+import { gapSolvers, type GapSolver } from './gap-solver.js';
+import { historyOf, type History } from './history.js';
+import { partsOf, type Parts } from './parts.js';
+import type { BaseForecasts, Diagnostics, Names, ReconcileOptions } from './types.js';
+
+/** What methods add to the diagnostics as they work. */
+type Findings = {
+  -readonly [Key in 'method' | 'lambda' | 'flooredVariances' | 'shortSeries' | 'nonNegative']?: Diagnostics[Key];
+};
+
+/** One reconciliation's inputs, and what is derived from them at most once. */
+export class Problem {
+  readonly base: BaseForecasts;
+  readonly options: ReconcileOptions;
+  readonly names: Names;
+  readonly parts: Parts;
+  readonly findings: Findings = {};
+  readonly warnings = new Set<string>();
+  #history?: History;
+  #solvers?: (variances: Float64Array) => GapSolver;
+
+  constructor(base: BaseForecasts, options: ReconcileOptions, names: Names) {
+    this.base = base;
+    this.options = options;
+    this.names = names;
+    this.parts = partsOf(base.summing, base.nodeLevels);
+  }
+
+  get history(): History {
+    return (this.#history ??= historyOf(this.base));
+  }
+
+  get solverFor(): (variances: Float64Array) => GapSolver {
+    return (this.#solvers ??= gapSolvers(this.parts, (warning) => this.warnings.add(warning)));
+  }
+}

@@ -1,0 +1,27 @@
+import { quote, TreecastError } from '../errors.js';
+import type { Method } from './method.js';
+import { bottomUp } from './methods/bottom-up.js';
+import { ols, wlsStruct, wlsVar } from './methods/diagonal.js';
+import { mintCov, mintShrink } from './methods/mint.js';
+import { none } from './methods/none.js';
+
+export const METHODS: ReadonlyMap<string, Method> = new Map([
+  ['mint_shrink', mintShrink],
+  ['mint_cov', mintCov],
+  ['wls_var', wlsVar],
+  ['wls_struct', wlsStruct],
+  ['ols', ols],
+  ['bottom_up', bottomUp],
+  ['none', none],
+]);
+
+/** The method with this name or alias, in any case, and its own name. */
+export function methodNamed(given: string): { name: string; method: Method } {
+  const wanted = given.toLowerCase().replaceAll('-', '_');
+  for (const [name, method] of METHODS)
+    if (name === wanted || method.aliases?.includes(wanted)) return { name, method };
+  throw new TreecastError(
+    'BAD_SETTING',
+    `reconcile ${quote(given)} is not a method. Use one of: ${[...METHODS.keys()].join(', ')}.`,
+  );
+}
