@@ -11,8 +11,15 @@ export interface NaiveFit extends Fit {
   readonly count: number;
 }
 
-/** With fewer errors than this, each one lacking is taken to be as large as the values: a short series is no sure one. */
+/** The fewest errors from which a variance is believed. */
 export const TRUSTED_ERRORS = 4;
+
+/** The mean of `count` squared errors. Each that is lacking is taken to be as large as the `typical` values. */
+export function cautiousVariance(squares: number, count: number, typical: readonly number[]): number {
+  if (count >= TRUSTED_ERRORS) return squares / count;
+  const assumed = typical.reduce((sum, value) => sum + value * value, 0) / typical.length;
+  return (squares + (TRUSTED_ERRORS - count) * assumed) / TRUSTED_ERRORS;
+}
 
 /** Repeats the last `season` values. It declines only a series shorter than that. */
 export function naiveModel(season: number): Model<NaiveFit> {
@@ -39,9 +46,7 @@ export function naiveModel(season: number): Model<NaiveFit> {
     },
     advance: (fit, { values }, fitted) => filter(fit, values, 0, fitted),
     forecast({ recent, squares, count }, { mean, sd }) {
-      const lacking = Math.max(0, TRUSTED_ERRORS - count);
-      const assumed = lacking && (lacking * recent.reduce((sum, value) => sum + value * value, 0)) / season;
-      const variance = (squares + assumed) / (count + lacking);
+      const variance = cautiousVariance(squares, count, recent);
       for (let step = 0; step < mean.length; step++) {
         mean[step] = recent[step % season];
         sd[step] = Math.sqrt(variance * (Math.floor(step / season) + 1));

@@ -5,6 +5,11 @@ export const MODELS: ReadonlyMap<string, () => Promise<ModelDefinition>> = new M
   ['auto', async () => (await import('./ets/ets.js')).ets],
   ['ets', async () => (await import('./ets/ets.js')).ets],
   ['holt_winters', async () => (await import('./ets/ets.js')).holtWinters],
+  ['theta', async () => (await import('./theta.js')).theta],
+  ['mstl', async () => (await import('./mstl/mstl.js')).mstl],
+  ['croston', async () => (await import('./intermittent.js')).croston],
+  ['sba', async () => (await import('./intermittent.js')).sba],
+  ['tsb', async () => (await import('./intermittent.js')).tsb],
   ['naive', async () => (await import('./naive.js')).naive],
   ['seasonal_naive', async () => (await import('./naive.js')).seasonalNaive],
 ]);

@@ -33,3 +33,29 @@ export function seasonalIndices(values: Float64Array, season: number, multiplica
   for (let position = 0; position < season; position++) mean += (indices[position] /= counts[position]) / season;
   return indices.map((index) => (multiplicative ? index / mean : index - mean));
 }
+
+/** Whether the autocorrelation at the season's lag is positive beyond chance, by Bartlett's formula at 5% one-sided. */
+export function isSeasonal(values: Float64Array, season: number): boolean {
+  const n = values.length;
+  if (season < 2 || n < 2 * season) return false;
+  const mean = values.reduce((sum, value) => sum + value, 0) / n;
+  const covariance = (lag: number): number => {
+    let sum = 0;
+    for (let t = lag; t < n; t++) sum += (values[t] - mean) * (values[t - lag] - mean);
+    return sum;
+  };
+  const variance = covariance(0);
+  let spread = 1;
+  for (let lag = 1; lag < season; lag++) spread += 2 * (covariance(lag) / variance) ** 2;
+  return covariance(season) / variance > 1.645 * Math.sqrt(spread / n);
+}
+
+/** A copy of `values` with repeating `indices` taken out. */
+export function adjusted(values: Float64Array, indices: readonly number[], multiplicative: boolean): Float64Array {
+  const out = values.slice();
+  for (let t = 0, at = 0; t < out.length && indices.length > 0; t++) {
+    out[t] = multiplicative ? out[t] / indices[at] : out[t] - indices[at];
+    if (++at === indices.length) at = 0;
+  }
+  return out;
+}

@@ -21,6 +21,9 @@ export interface SearchSpace {
 
 /** Periods that a form needs beyond its parameters. */
 const SPARE_PERIODS = 6;
+const CLOSE_AICC = 1;
+/** A start from which a multiplicative form stays positive, for when the usual one does not. */
+const CAUTIOUS = { alpha: 0.5, beta: 0, slope: 0 };
 
 /** Returns a function from a standardized series to the estimates of the forms that suit it, best AICc first. */
 export function formSearch(space: SearchSpace): (values: Float64Array) => Estimate[] {
@@ -37,19 +40,38 @@ export function formSearch(space: SearchSpace): (values: Float64Array) => Estima
       (form.error === 'multiplicative' || form.seasonal !== 'multiplicative' || errors.length === 1);
 
     estimator.load(values);
-    const estimates: Estimate[] = [];
+    const families: { first: Guess; simplest: Estimate }[] = [];
     for (const seasonal of seasonals) {
       let first: Guess | undefined;
+      let sibling: Estimate | undefined;
       for (const error of errors) {
-        let previous: Guess | undefined;
-        for (const trend of trends) {
-          const form = { error, trend, seasonal };
-          if (!suits(form)) continue;
-          first ??= firstGuess(values, seasonal, season);
-          const guess = { ...(previous ?? first), slope: first.slope, beta: first.beta, phi: first.phi };
-          const estimate = estimator.estimate(form, guess);
-          if (estimate) estimates.push((previous = estimate));
-        }
+        const form = { error, trend: trends[0], seasonal };
+        if (!suits(form)) continue;
+        first ??= firstGuess(values, seasonal, season);
+        const simplest =
+          (sibling && estimator.estimate(form, sibling)) ??
+          estimator.estimate(form, first) ??
+          estimator.estimate(form, { ...first, ...CAUTIOUS });
+        if (simplest) families.push({ first, simplest });
+        sibling = simplest;
+      }
+    }
+    families.sort((a, b) => a.simplest.aicc - b.simplest.aicc);
+
+    const estimates = families.map(({ simplest }) => simplest);
+    let gain = 0;
+    for (const { first, simplest } of families) {
+      // Trends cost most of the search. They are tried only where the most that one has gained so far could matter.
+      if (simplest.aicc - 2 * gain > estimates[0].aicc + CLOSE_AICC) break;
+      let previous = simplest;
+      for (const trend of trends.slice(1)) {
+        const form = { ...simplest.form, trend };
+        if (!suits(form)) continue;
+        const guess = { ...previous, slope: first.slope, beta: first.beta, phi: first.phi };
+        const estimate = estimator.estimate(form, guess) ?? estimator.estimate(form, { ...guess, slope: 0 });
+        if (!estimate) continue;
+        estimates.push((previous = estimate));
+        gain = Math.max(gain, simplest.aicc - estimate.aicc);
       }
     }
     return estimates.sort((a, b) => a.aicc - b.aicc);
