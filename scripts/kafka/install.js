@@ -1,0 +1,58 @@
+import { execFile, spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+
+const POM = fileURLToPath(new URL('pom.xml', import.meta.url));
+const COPY_JARS = 'org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies';
+const LEAST_JAVA = 17;
+
+const pom = readFileSync(POM, 'utf8');
+export const KAFKA_VERSION = /kafka_2\.13<\/artifactId>\s*<version>(.+?)</.exec(pom)[1];
+export const JAVA = process.env.JAVA_HOME ? join(process.env.JAVA_HOME, 'bin', 'java') : 'java';
+
+const JARS = join(
+  process.env.XDG_CACHE_HOME || join(homedir(), '.cache'),
+  'treecast',
+  `kafka-${KAFKA_VERSION}-${createHash('sha256').update(pom).digest('hex').slice(0, 8)}`,
+);
+
+/** Why no broker can run on this machine, or undefined if one can. */
+export function missingTool() {
+  const { stderr } = spawnSync(JAVA, ['-XX:-UsePerfData', '-version'], { encoding: 'utf8' });
+  const version = /version "(?:1\.)?(\d+)/.exec(stderr ?? '')?.[1];
+  if (!(version >= LEAST_JAVA)) {
+    const found = version ? `${JAVA} is Java ${version}` : `${JAVA} was not found`;
+    return `Kafka needs Java ${LEAST_JAVA} or later, and ${found}. Install it, or point JAVA_HOME at it.`;
+  }
+  if (!existsSync(JARS) && spawnSync('mvn', ['--version']).status !== 0) {
+    return "Maven fetches Kafka's jars the first time, and mvn was not found. Install Maven.";
+  }
+  return undefined;
+}
+
+/** The broker's class path. The first call on a machine downloads about 45 MB. */
+export async function installKafka(onDownload, signal) {
+  const problem = missingTool();
+  if (problem) throw new Error(problem);
+  if (!existsSync(JARS)) {
+    onDownload?.(JARS);
+    mkdirSync(dirname(JARS), { recursive: true });
+    // The folder gets its name only when whole, so an interrupted or concurrent download harms nothing.
+    const partial = mkdtempSync(`${JARS}.partial-`);
+    try {
+      const options = ['-B', '-q', '-f', POM, COPY_JARS, '-DincludeScope=runtime', `-DoutputDirectory=${partial}`];
+      await promisify(execFile)('mvn', options, { signal });
+      renameSync(partial, JARS);
+    } catch (cause) {
+      const said = cause.stdout?.split('\n').find((line) => line.includes('ERROR')) ?? cause.message;
+      if (!existsSync(JARS)) throw new Error(`Maven could not fetch Kafka ${KAFKA_VERSION}: ${said}`, { cause });
+    } finally {
+      rmSync(partial, { recursive: true, force: true });
+    }
+  }
+  return join(JARS, '*');
+}
