@@ -63,14 +63,29 @@ export function solveLower(factor: Float64Array, vector: Float64Array): Float64A
   return vector;
 }
 
-/** Overwrites `vector` with (LLᵀ)⁻¹·vector, and returns it. */
-export function solveGram(factor: Float64Array, vector: Float64Array): Float64Array {
+/** Overwrites `vector` with L⁻ᵀ·vector, and returns it. */
+export function solveUpper(factor: Float64Array, vector: Float64Array): Float64Array {
   const size = vector.length;
-  solveLower(factor, vector);
   for (let i = size - 1; i >= 0; i--) {
     const row = i * size;
     const value = (vector[i] = factor[row + i] > 0 ? vector[i] / factor[row + i] : 0);
     for (let k = 0; k < i; k++) vector[k] -= factor[row + k] * value;
   }
   return vector;
+}
+
+/** Overwrites `vector` with (LLᵀ)⁻¹·vector, and returns it. */
+export function solveGram(factor: Float64Array, vector: Float64Array): Float64Array {
+  return solveUpper(factor, solveLower(factor, vector));
+}
+
+/** A new Gram matrix of the chosen columns, in that order. */
+export function pickGram(gram: Float64Array, indices: readonly number[]): Float64Array {
+  const size = Math.round(Math.sqrt(gram.length));
+  const count = indices.length;
+  const picked = new Float64Array(count * count);
+  for (let i = 0; i < count; i++) {
+    for (let j = 0, row = indices[i] * size; j < count; j++) picked[i * count + j] = gram[row + indices[j]];
+  }
+  return picked;
 }

@@ -1,4 +1,5 @@
 /** How the models here read a regressor: about its mean, in units of its spread, with unknown values at the mean. */
+import type { Column } from './columns.js';
 
 export interface RegressorScale {
   readonly mean: number;
@@ -28,4 +29,8 @@ export function standardize(values: Float64Array, { mean, spread }: RegressorSca
     if (Number.isFinite(values[t])) result[t] = (values[t] - mean) / spread;
   }
   return result;
+}
+
+export function regressorColumns(regressors: readonly Float64Array[], scales: readonly RegressorScale[]): Column[] {
+  return scales.map((scale, index) => ({ part: 'regressors', values: standardize(regressors[index], scale) }));
 }

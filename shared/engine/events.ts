@@ -1,0 +1,33 @@
+import type { CalendarSpec } from '../calendar/calendar.js';
+import { quote, TreecastError } from '../errors.js';
+import type { CalendarEvent } from '../models/model.js';
+import { COUNTRY_CODE, countryHolidays } from './country-holidays.js';
+
+export interface EventSettings {
+  /** Country codes, and paths of tables. */
+  readonly holidays: readonly string[];
+  readonly calendar?: CalendarSpec;
+}
+
+/** The events from `firstDay` to `lastDay`, which count from 1970-01-01. */
+export async function loadEvents(settings: EventSettings, firstDay: number, lastDay: number): Promise<CalendarEvent[]> {
+  const { holidays, calendar } = settings;
+  if (holidays.length === 0) return [];
+  if (calendar?.unit === 'step') {
+    const remedy = 'Leave holidays out, or mark the events in a regressor.';
+    throw new TreecastError('BAD_SETTING', `holidays need dates, and these times are steps. ${remedy}`);
+  }
+  const severalCountries = holidays.filter((source) => COUNTRY_CODE.test(source)).length > 1;
+  const lists: CalendarEvent[][] = [];
+  for (const source of holidays) {
+    if (!COUNTRY_CODE.test(source)) throw new TreecastError('BAD_SETTING', `${quote(source)} is not a country code.`);
+    const events = await countryHolidays(source, firstDay, lastDay);
+    // Two countries' Independence Days are two events.
+    lists.push(
+      severalCountries
+        ? events.map((event) => ({ ...event, name: `${event.name} (${source.toUpperCase()})` }))
+        : events,
+    );
+  }
+  return lists.flat().filter(({ day }) => day >= firstDay && day <= lastDay);
+}
