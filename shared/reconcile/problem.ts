@@ -14,16 +14,23 @@ export class Problem {
   readonly options: ReconcileOptions;
   readonly names: Names;
   readonly parts: Parts;
+  /** False for the method `none` alone. */
+  readonly isCoherent: boolean;
+  readonly isNonNegative: boolean;
   readonly findings: Findings = {};
   readonly warnings = new Set<string>();
   #history?: History;
   #solvers?: (variances: Float64Array) => GapSolver;
 
-  constructor(base: BaseForecasts, options: ReconcileOptions, names: Names) {
+  constructor(base: BaseForecasts, options: ReconcileOptions, names: Names, isCoherent: boolean) {
     this.base = base;
     this.options = options;
     this.names = names;
     this.parts = partsOf(base.summing, base.nodeLevels);
+    this.isCoherent = isCoherent;
+    const expectsNegatives = base.hasNegatives || options.pins?.some(({ value = 0 }) => value < 0);
+    this.isNonNegative =
+      options.nonNegative === 'exact' || (options.nonNegative === 'auto' && isCoherent && !expectsNegatives);
   }
 
   get history(): History {

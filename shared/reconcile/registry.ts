@@ -2,8 +2,11 @@ import { quote, TreecastError } from '../errors.js';
 import type { Method } from './method.js';
 import { bottomUp } from './methods/bottom-up.js';
 import { ols, wlsStruct, wlsVar } from './methods/diagonal.js';
+import { emint, ermClosed } from './methods/erm.js';
+import { ermReg, ermRegBu } from './methods/erm-lasso.js';
 import { mintCov, mintShrink } from './methods/mint.js';
 import { none } from './methods/none.js';
+import { averageProportions, forecastProportions, middleOut, proportionAverages } from './methods/top-down.js';
 
 export const METHODS: ReadonlyMap<string, Method> = new Map([
   ['mint_shrink', mintShrink],
@@ -12,6 +15,14 @@ export const METHODS: ReadonlyMap<string, Method> = new Map([
   ['wls_struct', wlsStruct],
   ['ols', ols],
   ['bottom_up', bottomUp],
+  ['forecast_proportions', forecastProportions],
+  ['average_proportions', averageProportions],
+  ['proportion_averages', proportionAverages],
+  ['middle_out', middleOut],
+  ['emint', emint],
+  ['erm_closed', ermClosed],
+  ['erm_reg', ermReg],
+  ['erm_reg_bu', ermRegBu],
   ['none', none],
 ]);
 

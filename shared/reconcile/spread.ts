@@ -8,7 +8,7 @@ import type { Problem } from './problem.js';
 import type { NodeMatrix } from './types.js';
 
 /** With fewer periods of residuals than this, the base errors are taken to be independent. */
-export const LEAST_PERIODS = 4;
+const LEAST_PERIODS = 4;
 /** Independent errors are followed one node at a time up to this many nodes, and in `PROBES` groups beyond. */
 const EXACT_NODES = 1024;
 const PROBES = 128;
@@ -31,7 +31,7 @@ export interface Spread {
 export function spreadOf(problem: Problem, reconciler: Reconciler, keepErrors: boolean): Spread | undefined {
   if (problem.history.residuals.width < LEAST_PERIODS) {
     const sd = statedSd(problem);
-    return sd && { sd: independentSd(problem, reconciler, sd) };
+    return sd && { sd: problem.isCoherent ? independentSd(problem, reconciler, sd) : sd };
   }
   const { baseSquares, squares, errors } = pastErrors(problem, reconciler, keepErrors);
   const { mean, sd } = problem.base;
@@ -79,7 +79,7 @@ function grow(problem: Problem, variances: Float64Array, baseVariances: Float64A
   // A parent with one part is the same quantity.
   parts.aggregates.forEach((node, row) => {
     const only = partsAt(parts, row);
-    if (only.length === 1) ahead.copyWithin(node * width, only[0] * width, (only[0] + 1) * width);
+    if (only.length === 1 && problem.isCoherent) ahead.copyWithin(node * width, only[0] * width, (only[0] + 1) * width);
   });
   return { width, values: ahead };
 }
