@@ -1,0 +1,151 @@
+/** Between tables and Arrow. Importing this loads the Arrow library. */
+import {
+  type Data,
+  DateDay,
+  Dictionary,
+  Field,
+  Float64,
+  Int32,
+  Int64,
+  makeData,
+  RecordBatch,
+  Schema,
+} from 'apache-arrow';
+import { Struct, Table as ArrowTable, tableToIPC, TimestampMillisecond, Type, Utf8, Vector } from 'apache-arrow';
+import type { DataType } from 'apache-arrow';
+import { messageOf, quote, TreecastError } from '../errors.js';
+import { columnFromArrow, type Spend } from './arrow-columns.js';
+import { readMessages } from './arrow-messages.js';
+import type { Column, Table, TextColumn } from './table.js';
+import { storedTimes } from './timestamps.js';
+
+/** The memory that one record from the log may take once decoded. */
+const RECORD_LIMIT_BYTES = 256 * 2 ** 20;
+
+/** Numbers share their memory with `table`. Text is dictionary-coded, and period labels become dates or the like. */
+export function toArrow(table: Table): ArrowTable {
+  return new ArrowTable(toBatch(table, codedText));
+}
+
+/** The table with its text written out in each row, as batches of one file need: they cannot replace a dictionary. */
+export const toPlainBatch = (table: Table): RecordBatch => toBatch(table, plainText);
+
+/** The IPC stream format. */
+export const encodeArrow = (table: Table): Uint8Array => tableToIPC(toArrow(table), 'stream');
+
+/** Numbers of every kind become numbers, unless they are too long to be held exactly. All else becomes text. */
+export function fromArrow({ schema, batches, numRows }: ArrowTable): Table {
+  const columns = schema.fields.map(({ name, type }, at) =>
+    columnFromArrow(
+      name,
+      type as DataType,
+      batches.map(({ data }) => data.children[at]),
+      () => {},
+    ),
+  );
+  return { rowCount: numRows, columns };
+}
+
+/**
+ * Reads IPC, stream or file, plain or compressed, and leaves out nested columns. Throws BAD_INPUT for bytes that are
+ * malformed or would take more than `limitBytes` to decode.
+ */
+export function decodeArrow(bytes: Uint8Array, limitBytes = RECORD_LIMIT_BYTES): Table {
+  let spent = 0;
+  const spend: Spend = (more) => {
+    if (!(more >= 0)) throw new Error('it states a negative size');
+    if ((spent += more) > limitBytes) throw new Error(`it would take more than ${Math.round(limitBytes / 2 ** 20)} MB`);
+  };
+  try {
+    const { schema, batches } = readMessages(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength), spend);
+    const columns = schema.fields.flatMap(({ name, type }, at) =>
+      isNested(type as DataType)
+        ? []
+        : columnFromArrow(
+            name ?? '',
+            type as DataType,
+            batches.map((data) => data[at]),
+            spend,
+          ),
+    );
+    const names = new Set<string>();
+    for (const { name } of columns)
+      if (names.size === names.add(name).size) throw new Error(`two columns are named ${quote(name)}`);
+    return { rowCount: batches.reduce((sum, [first]) => sum + (first?.length ?? 0), 0), columns };
+  } catch (cause) {
+    const problem =
+      cause instanceof RangeError || cause instanceof TypeError ? 'it is damaged or cut short' : messageOf(cause);
+    throw new TreecastError('BAD_INPUT', `This cannot be read as Arrow IPC: ${problem}. Write it again.`, { cause });
+  }
+}
+
+/** Lists and structs are no key, time or value, and their offsets could repeat a few bytes without end. */
+function isNested(type: DataType): boolean {
+  return type.typeId === Type.Dictionary
+    ? isNested((type as Dictionary<DataType>).dictionary)
+    : Boolean(type.children?.length);
+}
+
+function toBatch({ rowCount, columns }: Table, textData: (column: TextColumn, at: number) => Data): RecordBatch {
+  const children = columns.map((column, at) =>
+    column.kind === 'text' && !column.time ? textData(column, at) : typedData(column),
+  );
+  const fields = columns.map(({ name }, at) => new Field(name, children[at].type, true));
+  return new RecordBatch(new Schema(fields), makeData({ type: new Struct(fields), length: rowCount, children }));
+}
+
+function validity(
+  length: number,
+  isEmpty: (row: number) => boolean,
+): { length: number; nullCount: number; nullBitmap: Uint8Array } {
+  const nullBitmap = new Uint8Array(8 * Math.ceil(length / 64)).fill(0xff);
+  let nullCount = 0;
+  for (let row = 0; row < length; row++) {
+    if (!isEmpty(row)) continue;
+    nullBitmap[row >> 3] &= ~(1 << (row & 7));
+    nullCount++;
+  }
+  return { length, nullCount, nullBitmap };
+}
+
+function typedData(column: Column): Data {
+  const values = column.kind === 'number' ? column.values : storedTimes(column);
+  const shape = validity(values.length, (row) => Number.isNaN(values[row]));
+  if (column.kind === 'number') return makeData({ type: new Float64(), ...shape, data: values });
+  if (column.time === 'date') return makeData({ type: new DateDay(), ...shape, data: new Int32Array(values) });
+  const data = BigInt64Array.from(values, (value) => BigInt(value || 0));
+  if (column.time === 'step') return makeData({ type: new Int64(), ...shape, data });
+  return makeData({ type: new TimestampMillisecond('UTC'), ...shape, data });
+}
+
+function stringData(texts: readonly string[], isEmpty: (row: number) => boolean): Data<Utf8> {
+  const data = Buffer.from(new ArrayBuffer(texts.reduce((sum, text) => sum + Buffer.byteLength(text), 0)));
+  const valueOffsets = new Int32Array(texts.length + 1);
+  texts.forEach((text, at) => (valueOffsets[at + 1] = valueOffsets[at] + data.write(text, valueOffsets[at])));
+  return makeData({
+    type: new Utf8(),
+    ...validity(texts.length, isEmpty),
+    valueOffsets,
+    data: new Uint8Array(data.buffer),
+  });
+}
+
+function plainText({ dictionary, codes }: TextColumn): Data {
+  return stringData(
+    Array.from(codes, (code) => (code < 0 ? '' : dictionary[code])),
+    (row) => codes[row] < 0,
+  );
+}
+
+/** A part of a large table carries only the entries that it uses. */
+function codedText({ dictionary, codes }: TextColumn, id: number): Data {
+  const used: string[] = [];
+  const positions = new Int32Array(dictionary.length).fill(-1);
+  const data = codes.map((code) => {
+    if (code >= 0 && positions[code] < 0) positions[code] = used.push(dictionary[code]) - 1;
+    return code < 0 ? 0 : positions[code];
+  });
+  const type = new Dictionary(new Utf8(), new Int32(), id);
+  const shape = validity(codes.length, (row) => codes[row] < 0);
+  return makeData({ type, ...shape, data, dictionary: new Vector([stringData(used, () => false)]) });
+}

@@ -1,0 +1,157 @@
+/** Finding, building and rearranging columns. */
+import { quote, TreecastError } from '../errors.js';
+import type { Column, NumberColumn, Table, TextColumn } from './table.js';
+
+/** The most entries that a `Map` holds. */
+const MOST_TEXTS = 2 ** 24 - 1;
+
+/** A column that the caller has asked the reader for as text. */
+export function textColumn(table: Table, name: string): TextColumn {
+  const column = table.columns.find((candidate) => candidate.name === name);
+  if (column?.kind === 'text') return column;
+  throw new Error(`The table has no text column ${quote(name)}.`);
+}
+
+/** A column that the caller has asked the reader for as numbers. */
+export function numberColumn(table: Table, name: string): NumberColumn {
+  const column = table.columns.find((candidate) => candidate.name === name);
+  if (column?.kind === 'number') return column;
+  throw new Error(`The table has no number column ${quote(name)}.`);
+}
+
+/** The column with its rows taken in the order of `rows`. The dictionary is shared. */
+export function takeRows(column: Column, rows: Int32Array): Column {
+  if (column.kind === 'text') return { ...column, codes: rows.map((row) => column.codes[row]) };
+  const values = new Float64Array(rows.length);
+  for (let at = 0; at < rows.length; at++) values[at] = column.values[rows[at]];
+  return { ...column, values };
+}
+
+/** Rows `from` up to `to`, as views. */
+export function sliceRows(table: Table, from: number, to: number): Table {
+  const columns = table.columns.map((column) =>
+    column.kind === 'text'
+      ? { ...column, codes: column.codes.subarray(from, to) }
+      : { ...column, values: column.values.subarray(from, to) },
+  );
+  return { rowCount: Math.min(to, table.rowCount) - from, columns };
+}
+
+/** A copy with twice the room. The new half takes no memory until it is written to. */
+export function doubled<Values extends Int32Array | Float64Array | Uint8Array>(values: Values): Values {
+  const larger = new (values.constructor as new (length: number) => Values)(2 * values.length);
+  larger.set(values);
+  return larger;
+}
+
+/** Builds a text column cell by cell. */
+export class TextCells {
+  readonly #name: string;
+  readonly #dictionary: string[] = [];
+  readonly #known = new Map<string, number>();
+  /** For each code, the code that last came after it. In sorted files that is nearly always the next one again. */
+  readonly #followers: number[] = [];
+  #previous = -1;
+  #codes = new Int32Array(16);
+  #length = 0;
+
+  constructor(name: string) {
+    this.#name = name;
+  }
+
+  add(text: string): void {
+    if (text === '') return this.addCode(-1);
+    const previous = this.#previous;
+    let code = previous < 0 ? -1 : this.#followers[previous];
+    if (code < 0 || this.#dictionary[code] !== text) {
+      code = this.codeOf(text);
+      if (previous >= 0) this.#followers[previous] = code;
+    }
+    this.#previous = code;
+    this.addCode(code);
+  }
+
+  addCode(code: number): void {
+    if (this.#length === this.#codes.length) this.#codes = doubled(this.#codes);
+    this.#codes[this.#length++] = code;
+  }
+
+  codeOf(text: string): number {
+    if (text === '') return -1;
+    const known = this.#known.get(text);
+    if (known !== undefined) return known;
+    if (this.#known.size === MOST_TEXTS) {
+      const problem = `Column ${quote(this.#name)} has more than ${MOST_TEXTS} different texts`;
+      throw new TreecastError('LIMIT', `${problem}. Split the input, or send it to a stream in parts.`);
+    }
+    // A slice keeps the whole of its source alive. Slicing a joined string makes a copy that does not.
+    const own = ` ${text}`.slice(1);
+    this.#known.set(own, this.#dictionary.length);
+    this.#followers.push(-1);
+    return this.#dictionary.push(own) - 1;
+  }
+
+  finish(): TextColumn {
+    return {
+      kind: 'text',
+      name: this.#name,
+      dictionary: this.#dictionary,
+      codes: this.#codes.subarray(0, this.#length),
+    };
+  }
+}
+
+/** The column as text. `spell` is called once for each distinct number. */
+export function asText(column: Column, spell: (value: number) => string = String): TextColumn {
+  if (column.kind === 'text') return column;
+  const cells = new TextCells(column.name);
+  const codes = new Map<number, number>([[NaN, -1]]);
+  for (const value of column.values) {
+    let code = codes.get(value);
+    if (code === undefined) codes.set(value, (code = cells.codeOf(spell(value))));
+    cells.addCode(code);
+  }
+  return cells.finish();
+}
+
+/** Builds a column from a program's values: numbers for as long as all are, and text from the first that is not. */
+export class ValueCells {
+  readonly #name: string;
+  #values = new Float64Array(16);
+  #text: TextCells | undefined;
+  length = 0;
+
+  constructor(name: string) {
+    this.#name = name;
+  }
+
+  add(cell: unknown): void {
+    const value = typeof cell === 'bigint' && Number.isSafeInteger(Number(cell)) ? Number(cell) : (cell ?? NaN);
+    if (!this.#text && (typeof value === 'number' || value === '')) {
+      if (this.length === this.#values.length) this.#values = doubled(this.#values);
+      this.#values[this.length++] = value === '' ? NaN : value;
+      return;
+    }
+    if (!this.#text) {
+      this.#text = new TextCells(this.#name);
+      for (const earlier of this.#values.subarray(0, this.length)) this.#text.add(textOf(earlier));
+    }
+    this.#text.add(textOf(value));
+    this.length++;
+  }
+
+  finish(): Column {
+    return this.#text?.finish() ?? { kind: 'number', name: this.#name, values: this.#values.subarray(0, this.length) };
+  }
+}
+
+/** A program's value as the text of a cell. */
+export function textOf(value: unknown): string {
+  if (typeof value === 'string') return value;
+  if (value === null || value === undefined || Number.isNaN(value)) return '';
+  if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean') return String(value);
+  if (value instanceof Date) return Number.isNaN(value.getTime()) ? 'Invalid Date' : value.toISOString();
+  const json = JSON.stringify(value, (_, inner: unknown) => (typeof inner === 'bigint' ? String(inner) : inner)) ?? '';
+  // Date and decimal classes turn themselves into a JSON string.
+  return json.startsWith('"') ? (JSON.parse(json) as string) : json;
+}

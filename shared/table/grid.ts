@@ -1,0 +1,126 @@
+import { quote } from '../errors.js';
+import { expectedNames, numbersIfAll, planColumns, type PlannedColumn, PREVIEW_ROWS, unnamed } from './column-plan.js';
+import { TextCells } from './columns.js';
+import { type Cell, findHeader, type GridRow, widthOf } from './header.js';
+import { NumberCells } from './number-cells.js';
+import { badInput, Lines, type Place, type PlacedTable, type Reading } from './reading.js';
+import type { Column, Table } from './table.js';
+
+/** Turns the rows of a text file or a sheet into the requested columns, holding on to the first few rows only. */
+export class Grid {
+  readonly #reading: Reading;
+  /** Undefined for a sheet. */
+  readonly #delimiter: string | undefined;
+  readonly #lines = new Lines();
+  #waiting: GridRow[] | undefined = [];
+  #header: readonly string[] = [];
+  #plan: PlannedColumn[] = [];
+  #texts: { at: number; cells: TextCells }[] = [];
+  #numbers: { at: number; cells: NumberCells }[] = [];
+  /** The header's cells up to its last name. */
+  #namedWidth = 0;
+  #shortRows = 0;
+  #firstShortLine = 0;
+
+  constructor(reading: Reading, delimiter?: string) {
+    this.#reading = reading;
+    this.#delimiter = delimiter;
+  }
+
+  /** `cells` is not kept, so the caller may fill it again. */
+  add(cells: readonly Cell[], line: number): void {
+    if (cells.length === 0 || (cells[0] === '' && widthOf(cells) === 0)) return;
+    if (!this.#waiting) return this.#addRow(cells, line);
+    if (this.#waiting.push({ cells: [...cells], line }) === PREVIEW_ROWS) this.#begin(this.#waiting);
+  }
+
+  finish(): PlacedTable {
+    if (this.#waiting) this.#begin(this.#waiting);
+    if (this.#shortRows > 0) {
+      const others = this.#shortRows > 1 ? ` and ${this.#shortRows - 1} more` : '';
+      const where = `${this.#at(this.#firstShortLine)}${others}`;
+      this.#reading.notes.push(`${where}: there are fewer cells than names; the last were taken as empty.`);
+    }
+    const numbers = NumberCells.finishAll(
+      this.#numbers.map(({ cells }) => cells),
+      this.#delimiter,
+    );
+    const built = [...numbers, ...this.#texts.map(({ cells }) => cells.finish())];
+    const byName = new Map(built.map((column) => [column.name, column]));
+    const columns = this.#plan.map(({ name, as }) => {
+      const column = byName.get(name) as Column;
+      return as === 'auto' && column.kind === 'text' ? numbersIfAll(column, this.#reading, this.#delimiter) : column;
+    });
+    return { table: { rowCount: this.#lines.rowCount, columns }, place: this.#placer() };
+  }
+
+  #at(line: number): string {
+    return `${this.#reading.source}, ${this.#delimiter ? 'line' : 'row'} ${line}`;
+  }
+
+  /** It outlives the grid, and so must not hold on to it. */
+  #placer(): Place {
+    const [start, lines] = [this.#at(0).slice(0, -1), this.#lines];
+    return (row) => `${start}${lines.of(row)}`;
+  }
+
+  #begin(rows: GridRow[]): void {
+    const reading = this.#reading;
+    if (rows.length === 0) throw badInput(reading.source, 'it is empty. It needs a header and a row for each value.');
+    const headerAt = findHeader(rows, expectedNames(reading));
+    if (headerAt > 0) reading.notes.push(`${this.#at(rows[headerAt].line)} was taken as the header.`);
+    this.#header = rows[headerAt].cells.map((cell) => String(cell).trim());
+    this.#namedWidth = widthOf(this.#header);
+    const body = rows.slice(headerAt + 1);
+
+    // Spreadsheets pad a table with columns that have neither a name nor a value.
+    const used = [...this.#header.keys()].filter(
+      (at) => this.#header[at] || body.some(({ cells }) => (cells[at] ?? '') !== ''),
+    );
+    this.#plan = planColumns(this.#preview(used, body), reading).map((column) => ({ ...column, at: used[column.at] }));
+    for (const { at, name, as } of this.#plan) {
+      if (as === 'numbers') this.#numbers.push({ at, cells: new NumberCells(name, reading, this.#placer()) });
+      else this.#texts.push({ at, cells: new TextCells(name) });
+    }
+    this.#waiting = undefined;
+    for (const { cells, line } of body) this.#addRow(cells, line);
+  }
+
+  #preview(used: number[], body: GridRow[]): Table {
+    const rows = body.filter(({ cells }) => !this.#isHeader(cells));
+    const columns = used.map((at) => {
+      const texts = new TextCells(this.#header[at] || unnamed(at));
+      for (const { cells } of rows) texts.add(String(cells[at] ?? ''));
+      return texts.finish();
+    });
+    return { rowCount: rows.length, columns };
+  }
+
+  /** Files that were joined end to end repeat their header. */
+  #isHeader(cells: readonly Cell[]): boolean {
+    const header = this.#header;
+    return cells[0] === header[0] && this.#namedWidth > 1 && header.every((name, at) => cells[at] === name);
+  }
+
+  #addRow(cells: readonly Cell[], line: number): void {
+    if (this.#isHeader(cells)) return;
+    if (cells.length !== this.#header.length) return this.#addRow(this.#fitted(cells, line), line);
+    const row = this.#lines.rowCount;
+    this.#lines.add(line);
+    for (const { at, cells: texts } of this.#texts) {
+      const cell = cells[at];
+      texts.add(typeof cell === 'string' ? cell : String(cell));
+    }
+    for (const { at, cells: numbers } of this.#numbers) numbers.add(cells[at], row);
+  }
+
+  #fitted(cells: readonly Cell[], line: number): Cell[] {
+    const header = this.#header;
+    if (widthOf(cells) > header.length) {
+      const problem = `there are ${widthOf(cells)} cells, but the header has ${header.length}`;
+      throw badInput(this.#at(line), `${problem}. Put quotes around any cell that holds ${quote(this.#delimiter)}.`);
+    }
+    if (cells.length < this.#namedWidth && this.#shortRows++ === 0) this.#firstShortLine = line;
+    return header.map((_, at) => cells[at] ?? '');
+  }
+}

@@ -1,0 +1,114 @@
+import type { Settings } from '../config/settings.js';
+import { quote } from '../errors.js';
+import { splitId } from '../hierarchy/node-id.js';
+import { takeRows, TextCells } from './columns.js';
+import { findLayout, type Layout, type Roles } from './layout.js';
+import { readTable, type ReadTable, sourceName } from './read-table.js';
+import { badInput, type ColumnChoice, type PlacedTable } from './reading.js';
+import type { Column, NumberColumn, Table, TableSource } from './table.js';
+
+export interface LongRequest extends Roles {
+  /** What becomes of the columns that have no role. The default is `drop`. */
+  readonly others?: 'drop' | 'text' | 'auto';
+  /** The input's name for a key, if it differs. It is asked after a look at the first rows, which come as text. */
+  readonly findKey?: (key: string, preview: Table) => string | undefined;
+  /**
+   * For a table with a column a series: the values of `keys`, the key columns that it lacks, that the column `name`
+   * stands for. By default one key takes the name as it is, and several take the parts of an id such as `ACT/Canberra`.
+   */
+  readonly keysOfSeries?: (name: string, keys: readonly string[]) => readonly string[];
+}
+
+export interface LongTable extends ReadTable {
+  /** The name of the time column, which is text: the `time` setting, or `ds`. */
+  readonly time: string;
+  /** The names of the value columns: those requested, or the `value` setting, or `y`. */
+  readonly values: readonly string[];
+  /** Whether the input had a column a series or a column a period. */
+  readonly wide: boolean;
+}
+
+/** Reads series in any layout as a table with at least one row, and a row for each series and time. */
+export async function readLong(source: TableSource, settings: Settings, request: LongRequest): Promise<LongTable> {
+  const { keys, text = [], numbers = [], others = 'drop' } = request;
+  const time = settings.time ?? 'ds';
+  const values = request.values ?? [settings.value ?? 'y'];
+  let layout!: Layout;
+  let givenKeys = keys;
+  const choose = (preview: Table, name: string): ColumnChoice => {
+    if (preview.rowCount === 0) throw badInput(name, 'there is a header, but there are no rows.');
+    givenKeys = keys.map((key) => request.findKey?.(key, preview) ?? key);
+    layout = findLayout(preview, name, { ...request, keys: givenKeys }, settings);
+    const absent = layout.kind === 'series' ? layout.absent : [];
+    const named = [
+      ...givenKeys.filter((key) => !absent.includes(key)),
+      ...text,
+      ...('time' in layout ? [layout.time] : []),
+    ];
+    return { text: named, numbers: [...layout.values, ...numbers], others };
+  };
+  const read = await readTable(source, settings, {
+    text: [...keys, ...text, time],
+    numbers: [...values, ...numbers],
+    choose,
+  });
+
+  const names = new Map(givenKeys.map((given, at) => [given, keys[at]]));
+  if (layout.kind !== 'periods') names.set(layout.time, time);
+  let long: PlacedTable = read;
+  if (layout.kind === 'long') layout.values.forEach((given, at) => names.set(given, values[at]));
+  else {
+    const parts =
+      layout.kind === 'series' ? seriesKeys(layout, request, sourceName(source)) : layout.times.map((label) => [label]);
+    long = lengthen(read, layout.values, layout.kind === 'series' ? layout.absent : [time], parts, values[0]);
+  }
+  const columns = long.table.columns.map((column) => ({ ...column, name: names.get(column.name) ?? column.name }));
+  const notes = [...read.notes, ...layout.notes];
+  return { table: { ...long.table, columns }, place: long.place, notes, time, values, wide: layout.kind !== 'long' };
+}
+
+function seriesKeys(layout: Layout & { kind: 'series' }, request: LongRequest, source: string): (readonly string[])[] {
+  const { absent } = layout;
+  return layout.values.map((name) => {
+    const parts = request.keysOfSeries?.(name, absent) ?? (absent.length === 1 ? [name] : splitId(name));
+    if (parts.length === absent.length) return parts;
+    const remedy = `Name each series by its ${absent.map(quote).join(', ')} joined with /, or give those keys as columns`;
+    throw badInput(
+      source,
+      `column ${quote(name)} was taken for a series of a wide table, but is not named as one. ${remedy}.`,
+    );
+  });
+}
+
+/**
+ * Stacks the `spread` columns into one named `value`. Each gives its rows the texts `labels[its position]` in the new
+ * columns `labelNames`. The other columns are repeated.
+ */
+function lengthen(
+  { table, place }: PlacedTable,
+  spread: readonly string[],
+  labelNames: readonly string[],
+  labels: readonly (readonly string[])[],
+  value: string,
+): PlacedTable {
+  const height = table.rowCount;
+  const rowCount = height * spread.length;
+  const byName = new Map(table.columns.map((column) => [column.name, column]));
+  const values = new Float64Array(rowCount);
+  spread.forEach((name, at) => {
+    values.set((byName.get(name) as NumberColumn).values, at * height);
+    byName.delete(name);
+  });
+  const rows = new Int32Array(rowCount).map((_, row) => row % height);
+  const labelled = labelNames.map((name, part): Column => {
+    const cells = new TextCells(name);
+    const codes = new Int32Array(rowCount);
+    labels.forEach((label, at) => codes.fill(cells.codeOf(label[part]), at * height, (at + 1) * height));
+    return { ...cells.finish(), codes };
+  });
+  const repeated = [...byName.values()].map((column) => takeRows(column, rows));
+  return {
+    table: { rowCount, columns: [...repeated, ...labelled, { kind: 'number', name: value, values }] },
+    place: (row) => `${place(row % height)}, under ${quote(spread[Math.floor(row / height)])}`,
+  };
+}

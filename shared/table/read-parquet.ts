@@ -1,0 +1,66 @@
+import { brotliDecompressSync, gunzipSync } from 'node:zlib';
+import { type Compressors, type FileMetaData, parquetMetadata, parquetScan, parquetSchema } from 'hyparquet';
+import type { ParquetParsers, SchemaElement } from 'hyparquet';
+import { DAY_MS } from '../calendar/civil.js';
+import { messageOf, TreecastError } from '../errors.js';
+import { ValueCells } from './columns.js';
+import { unlz4Block, unzstd } from './decompress.js';
+import { badInput } from './reading.js';
+import type { Column, Table } from './table.js';
+import { millisecondsOf, timesAsText } from './timestamps.js';
+
+const compressors: Compressors = {
+  GZIP: (bytes, size) => gunzipSync(bytes, { maxOutputLength: size || 1 }),
+  BROTLI: (bytes, size) => brotliDecompressSync(bytes, { maxOutputLength: size || 1 }),
+  ZSTD: unzstd,
+  LZ4_RAW: unlz4Block,
+};
+
+/** Times come out as milliseconds, which cost far less than a `Date` for each row. */
+const parsers: Partial<ParquetParsers> = {
+  dateFromDays: (days) => days * DAY_MS,
+  timestampFromMilliseconds: (count) => millisecondsOf(count, 1e3),
+  timestampFromMicroseconds: (count) => millisecondsOf(count, 1e6),
+  timestampFromNanoseconds: (count) => millisecondsOf(count, 1e9),
+};
+
+/** Decodes one column of one row group at a time, so that little is held beside the file and the result. */
+export async function readParquet(bytes: Uint8Array, source: string): Promise<Table> {
+  try {
+    const file = new Uint8Array(bytes).buffer;
+    const metadata = parquetMetadata(file);
+    const scan = await parquetScan({ file, metadata, compressors, parsers });
+    const columns: Column[] = [];
+    for (const { element } of parquetSchema(metadata).children) {
+      const cells = new ValueCells(element.name);
+      for (const range of scan.ranges) {
+        for (const cell of await scan.readColumn({ ...range, column: element.name })) cells.add(cell);
+      }
+      if (cells.length !== Number(metadata.num_rows)) throw new Error('a column has the wrong number of rows');
+      const column = cells.finish();
+      columns.push(
+        column.kind === 'number' && isTime(element) ? timesAsText(column, zoneIn(metadata, element)) : column,
+      );
+    }
+    return { rowCount: Number(metadata.num_rows), columns };
+  } catch (cause) {
+    if (cause instanceof TreecastError) throw cause;
+    throw badInput(source, `it cannot be read as Parquet (${messageOf(cause)}). Copy or write it again.`, cause);
+  }
+}
+
+function isTime({ type, converted_type: converted = 'UTF8', logical_type: logical }: SchemaElement): boolean {
+  return type === 'INT96' || /^(DATE|TIMESTAMP)/.test(converted) || logical?.type === 'TIMESTAMP';
+}
+
+/** Parquet says only whether times are instants. pandas notes their zone beside the data. */
+function zoneIn(
+  metadata: FileMetaData,
+  { name, converted_type: converted, logical_type: logical }: SchemaElement,
+): string | undefined {
+  const areInstants = logical?.type === 'TIMESTAMP' ? logical.isAdjustedToUTC : converted?.startsWith('TIMESTAMP');
+  if (!areInstants) return undefined;
+  const note = metadata.key_value_metadata?.find(({ key }) => key === 'pandas')?.value ?? '{}';
+  const { columns } = JSON.parse(note) as { columns?: { field_name?: string; metadata?: { timezone?: string } }[] };
+  return columns?.find((column) => column.field_name === name)?.metadata?.timezone ?? 'UTC';
+}

@@ -1,0 +1,72 @@
+/** What every reader of a format is given, and what it gives back. */
+import type { Settings } from '../config/settings.js';
+import { quote, TreecastError } from '../errors.js';
+import type { Table } from './table.js';
+
+export type ReadSettings = Partial<Pick<Settings, 'decimal' | 'delimiter' | 'encoding' | 'sheet' | 'formulaGuard'>>;
+
+/** Names are matched ignoring case and outer spaces, and come back as they are written here, in the input's order. */
+export interface ColumnChoice {
+  /** Columns to keep as text, exactly as typed. */
+  readonly text?: readonly string[];
+  /** Columns to read as numbers. A cell that is neither a finite number nor empty is an error. */
+  readonly numbers?: readonly string[];
+  /** Those of the named columns that may be absent. */
+  readonly optional?: readonly string[];
+  /**
+   * What becomes of the columns that are not named. `auto` is numbers where every cell is one and none has a leading
+   * zero, and otherwise text. The default is `drop` if any column is named, and `text` if none is.
+   */
+  readonly others?: 'drop' | 'text' | 'numbers' | 'auto';
+}
+
+export interface TableRequest extends ColumnChoice {
+  /**
+   * Chooses the columns after a look at the first rows, which come as text under the input's own names. The columns
+   * named beside it then only help to find the header. `source` names the input, for errors.
+   */
+  readonly choose?: (preview: Table, source: string) => ColumnChoice;
+}
+
+/** Where a row came from, such as `sales.csv, line 7`. */
+export type Place = (row: number) => string;
+
+export interface Reading {
+  /** The input, as messages name it. */
+  readonly source: string;
+  readonly settings: ReadSettings;
+  readonly request: TableRequest;
+  /** Whole sentences about what was assumed. Readers add to it. */
+  readonly notes: string[];
+}
+
+export interface PlacedTable {
+  readonly table: Table;
+  readonly place: Place;
+}
+
+export const badInput = (place: string, problem: string, cause?: unknown): TreecastError =>
+  new TreecastError('BAD_INPUT', `${place}: ${problem}`, cause === undefined ? undefined : { cause });
+
+export const badCell = (place: string, column: string, problem: string): TreecastError =>
+  badInput(`${place}, column ${quote(column)}`, problem);
+
+/** Remembers each row's line, at the cost of one entry wherever lines were skipped. */
+export class Lines {
+  readonly #rows: number[] = [];
+  readonly #skipped: number[] = [];
+  #lastSkipped = NaN;
+  rowCount = 0;
+
+  add(line: number): void {
+    if (line - this.rowCount !== this.#lastSkipped) {
+      this.#rows.push(this.rowCount);
+      this.#skipped.push((this.#lastSkipped = line - this.rowCount));
+    }
+    this.rowCount++;
+  }
+
+  of(row: number): number {
+    return row + this.#skipped[this.#rows.findLastIndex((first) => first <= row)];
+  }
+}
