@@ -1,5 +1,4 @@
-import type { SchemaElement } from 'hyparquet';
-import { ByteWriter, ParquetWriter } from 'hyparquet-writer';
+import { ByteWriter, ParquetWriter, type SchemaElement } from 'hyparquet-writer';
 import { sliceRows } from './columns.js';
 import type { Column, Table } from './table.js';
 import { storedTimes } from './timestamps.js';
