@@ -1,7 +1,8 @@
 import type { Settings } from '../config/settings.js';
 import { quote } from '../errors.js';
 import { splitId } from '../hierarchy/node-id.js';
-import { takeRows, TextCells } from './columns.js';
+import { listNames, missingColumn } from './column-plan.js';
+import { takeRows, TextCells, textColumn } from './columns.js';
 import { findLayout, type Layout, type Roles } from './layout.js';
 import { readTable, type ReadTable, sourceName } from './read-table.js';
 import { badInput, type ColumnChoice, type PlacedTable } from './reading.js';
@@ -35,49 +36,50 @@ export async function readLong(source: TableSource, settings: Settings, request:
   const values = request.values ?? [settings.value ?? 'y'];
   let layout!: Layout;
   let givenKeys = keys;
+  let header: string[] = [];
   const choose = (preview: Table, name: string): ColumnChoice => {
     if (preview.rowCount === 0) throw badInput(name, 'there is a header, but there are no rows.');
+    header = preview.columns.map((column) => column.name);
     givenKeys = keys.map((key) => request.findKey?.(key, preview) ?? key);
     layout = findLayout(preview, name, { ...request, keys: givenKeys }, settings);
-    const absent = layout.kind === 'series' ? layout.absent : [];
-    const named = [
-      ...givenKeys.filter((key) => !absent.includes(key)),
-      ...text,
-      ...('time' in layout ? [layout.time] : []),
-    ];
-    return { text: named, numbers: [...layout.values, ...numbers], others };
+    const present = givenKeys.filter((key) => !layout.seriesKeys?.includes(key));
+    return { text: present.concat(text, layout.time ?? []), numbers: [...layout.values, ...numbers], others };
   };
-  const read = await readTable(source, settings, {
-    text: [...keys, ...text, time],
-    numbers: [...values, ...numbers],
-    choose,
-  });
+  const expected = { text: [...keys, ...text, time], numbers: [...values, ...numbers] };
+  const read = await readTable(source, settings, { ...expected, choose });
 
+  const { seriesKeys, times } = layout;
   const names = new Map(givenKeys.map((given, at) => [given, keys[at]]));
-  if (layout.kind !== 'periods') names.set(layout.time, time);
+  if (layout.time !== undefined) names.set(layout.time, time);
   let long: PlacedTable = read;
-  if (layout.kind === 'long') layout.values.forEach((given, at) => names.set(given, values[at]));
-  else {
-    const parts =
-      layout.kind === 'series' ? seriesKeys(layout, request, sourceName(source)) : layout.times.map((label) => [label]);
-    long = lengthen(read, layout.values, layout.kind === 'series' ? layout.absent : [time], parts, values[0]);
-  }
+  if (seriesKeys) {
+    // Times that repeat are those of a long table, whose key is misnamed and happens to be a number.
+    const isLong =
+      !settings.layout && textColumn(read.table, layout.time ?? time).dictionary.length < read.table.rowCount;
+    if (isLong)
+      throw missingColumn(sourceName(source), seriesKeys[0], header, 'Correct the name, or set layout to wide');
+    const labels = layout.values.map((name) => keysOfSeries(name, seriesKeys, request, sourceName(source)));
+    long = lengthen(read, layout.values, seriesKeys, labels, values[0]);
+  } else if (times)
+    long = lengthen(
+      read,
+      layout.values,
+      [time],
+      times.map((label) => [label]),
+      values[0],
+    );
+  else layout.values.forEach((given, at) => names.set(given, values[at]));
+
   const columns = long.table.columns.map((column) => ({ ...column, name: names.get(column.name) ?? column.name }));
   const notes = [...read.notes, ...layout.notes];
-  return { table: { ...long.table, columns }, place: long.place, notes, time, values, wide: layout.kind !== 'long' };
+  return { table: { ...long.table, columns }, place: long.place, notes, time, values, wide: long !== read };
 }
 
-function seriesKeys(layout: Layout & { kind: 'series' }, request: LongRequest, source: string): (readonly string[])[] {
-  const { absent } = layout;
-  return layout.values.map((name) => {
-    const parts = request.keysOfSeries?.(name, absent) ?? (absent.length === 1 ? [name] : splitId(name));
-    if (parts.length === absent.length) return parts;
-    const remedy = `Name each series by its ${absent.map(quote).join(', ')} joined with /, or give those keys as columns`;
-    throw badInput(
-      source,
-      `column ${quote(name)} was taken for a series of a wide table, but is not named as one. ${remedy}.`,
-    );
-  });
+function keysOfSeries(name: string, keys: readonly string[], request: LongRequest, source: string): readonly string[] {
+  const parts = request.keysOfSeries?.(name, keys) ?? (keys.length === 1 ? [name] : splitId(name));
+  if (parts.length === keys.length) return parts;
+  const problem = `column ${quote(name)} was taken for a series of a wide table, but is not named as one`;
+  throw badInput(source, `${problem}. Join its ${listNames(keys)} with /, or give those keys as columns.`);
 }
 
 /**

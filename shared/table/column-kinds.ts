@@ -1,0 +1,49 @@
+/** What the first rows of a column suggest that it holds. */
+import { BARE_NUMBER } from '../calendar/parse-time.js';
+import { numberFormsFor } from '../calendar/time-number.js';
+import { readStamp } from '../calendar/time-text.js';
+import { isUnnamed } from './column-plan.js';
+import { meansUnknown, readSpelling } from './numbers.js';
+import type { TextColumn } from './table.js';
+
+const TIME_NAME = /^(date|datetime|time|timestamp|period|step|t|day|week|month|quarter|year)$/i;
+
+/** Whether `text` is a date in some order, and not just digits. */
+export function isDate(text: string): boolean {
+  return !BARE_NUMBER.test(text) && Boolean(readStamp(text, 'dmy') ?? readStamp(text, 'mdy'));
+}
+
+/** More than half, so that one bad cell is reported as such and does not hide its column. */
+function holds({ dictionary }: TextColumn, test: (text: string) => boolean): boolean {
+  const known = dictionary.filter((text) => !meansUnknown(text));
+  return 2 * known.filter(test).length > known.length;
+}
+
+export const holdsNumbers = (column: TextColumn): boolean =>
+  holds(column, (text) => Boolean(readSpelling(text.trim())));
+
+export const holdsNothing = ({ dictionary }: TextColumn): boolean => dictionary.every(meansUnknown);
+
+/** The columns of dates, or if there is none, the columns of numbers whose name says that they are times. */
+export function timeColumns(columns: readonly TextColumn[]): TextColumn[] {
+  const dated = columns.filter((column) => holds(column, isDate));
+  return dated.length > 0 ? dated : columns.filter((column) => TIME_NAME.test(column.name) && holdsNumbers(column));
+}
+
+/** The names that are times, and those times. Counts such as `d_1` are taken only from a table known to be wide. */
+export function periodColumns(
+  columns: readonly TextColumn[],
+  isWide: boolean,
+): { values: string[]; times: string[] } | undefined {
+  const names = columns.map(({ name }) => name).filter((name) => !isUnnamed(name));
+  const forms = numberFormsFor();
+  const numbers = names.filter((name) => BARE_NUMBER.test(name));
+  const numbersAreDates = numbers.every((name) => forms.some((form) => form.read(+name)));
+  const dated = names.filter((name) => BARE_NUMBER.test(name) || isDate(name));
+  if (numbersAreDates && dated.length > (isWide ? 0 : 1)) return { values: dated, times: dated };
+
+  const prefix = /^(\D*)\d+$/.exec(names.at(-1) ?? '')?.[1];
+  if (!isWide || prefix === undefined) return undefined;
+  const counted = names.filter((name) => name.startsWith(prefix) && /^\d+$/.test(name.slice(prefix.length)));
+  return { values: counted, times: counted.map((name) => name.slice(prefix.length)) };
+}
