@@ -19,6 +19,10 @@ export const logSettings = {
     .refine((ms) => ms >= 100 && ms <= 1_800_000, 'must be between 100ms and 30min')
     .prefault('30s')
     .describe("silence after which a process's work goes to another"),
+  transactionTimeout: durationMs()
+    .refine((ms) => ms >= 1000 && ms <= 86_400_000, 'must be between 1s and 1d')
+    .prefault('2min')
+    .describe('how long a Kafka transaction may stay open: the time to publish one run'),
   tls: toggle().optional().describe('reach Kafka over TLS (default: on if a TLS file is given)'),
   tlsCa: text().optional().describe("PEM file of the authorities to trust, instead of Node's"),
   tlsCert: text().optional().describe('PEM file of the client certificate'),

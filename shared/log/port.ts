@@ -2,7 +2,7 @@
  * The log as the services see it: partitioned topics, atomic writes with fencing, and assignment of partitions to
  * processes. Kafka and the embedded log both implement it, and one contract suite tests them.
  *
- * Failures are TreecastErrors: UNAVAILABLE (try again), FENCED, LOG_GAP, LIMIT, DENIED, STORAGE, NOT_FOUND (no such
+ * Failures are TreecastErrors: UNAVAILABLE (try again), FENCED, LOG_GAP, LIMIT, DENIED, STORAGE, DAMAGED, NOT_FOUND (no such
  * topic). Calls fail within a bounded time; waiting out an outage is the caller's job.
  */
 export interface Log {
@@ -36,7 +36,7 @@ export interface Log {
 export interface LogOptions {
   /** With false, a missing embedded log is NOT_FOUND instead of being made. For commands that only read. */
   readonly create?: boolean;
-  /** Hears the Kafka client's own reports, which are otherwise dropped. A pino logger fits. */
+  /** Hears of Kafka's passing troubles, such as a request that was retried. A pino logger fits. */
   readonly logger?: Record<'debug' | 'warn', (fields: object, message: string) => void>;
 }
 
@@ -85,6 +85,7 @@ export interface Reader {
 export interface Outgoing {
   readonly topic: string;
   readonly partition: number;
+  /** Required in a `compact` topic. */
   readonly key?: string;
   readonly value: Uint8Array | string | null;
 }
@@ -116,13 +117,14 @@ export interface Writer {
   /**
    * Writes all of the records or none, durably, in order within each partition. After a failure the outcome is
    * unknown and the writer is spent: take a new one with the same id, and read the log to learn what happened.
+   * A transaction with no records may succeed though the writer is fenced.
    */
   commit(transaction: Transaction): Promise<void>;
   close(): Promise<void>;
 }
 
 export interface GroupListener {
-  /** All the partitions that this member now has, each time they may have changed; empty for a standby. */
+  /** All this member's partitions, each time they may have changed and when contact returns; empty for a standby. */
   onAssigned(partitions: readonly number[]): void;
   /** Contact with the group is lost. The member rejoins by itself if the error is retriable. */
   onError(error: Error): void;

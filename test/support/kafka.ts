@@ -1,7 +1,8 @@
-import { randomBytes } from 'node:crypto';
 import { afterAll, beforeAll } from 'vitest';
 import { startCluster } from '../../scripts/kafka/cluster.js';
 import { missingTool } from '../../scripts/kafka/install.js';
+
+export { uniqueName } from './kafka-names.js';
 
 const given = process.env.KAFKA_BROKERS?.split(',').flatMap((address) => address.trim() || []) ?? [];
 const problem = missingTool();
@@ -32,10 +33,6 @@ export function useKafka({ secure = false } = {}) {
   });
   afterAll(() => own?.close());
   return kafka;
-}
-
-export function uniqueName(prefix = 'test') {
-  return `${prefix}-${randomBytes(5).toString('hex')}`;
 }
 
 async function sharedBroker() {

@@ -1,4 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
+import { TreecastError } from '../../errors.js';
 import { fenced, spentWriter } from '../port-errors.js';
 import type { Outgoing, Transaction, Writer } from '../port.js';
 import type { Bell } from './bell.js';
@@ -53,6 +54,9 @@ function append(store: Store, { records, seal }: Transaction): void {
     if (!partition) {
       const stored = store.partition(record.topic, record.partition);
       touched.set(name, (partition = { ...stored, first: stored.state.end }));
+    }
+    if (record.key === undefined && partition.topic.cleanup === 'compact') {
+      throw new TreecastError('BAD_INPUT', `A record of the compacted topic ${record.topic} needs a key.`);
     }
     store.records.putSync([partition.id, partition.state.end++], encodeRecord(record, nowMs));
   };
