@@ -155,7 +155,7 @@ export class OpenTransaction {
       timeout: REPLICATION_TIMEOUT_MS,
       topics: byTopic(batches, ({ partition, batch }) => ({ partition, batch })),
     });
-    const answers = new Map(
+    const answers = new Map<string, { errorCode: number; baseOffset: string }>(
       response.topics.flatMap(({ topicName, partitions }) =>
         partitions.map((answer) => [`${answer.partition} ${topicName}`, answer] as const),
       ),
