@@ -9,6 +9,13 @@ const MAX_DEPTH = 255;
 
 /** The name of the child that holds the values booked on an inner node itself. */
 const OWN = '(own)';
+export const OWN_SUFFIX = `/${OWN}`;
+
+export const levelAt = (depth: number): string => (depth === 0 ? TOTAL : `depth_${depth}`);
+
+/** Each node's `unique_id`. The ids of a tree of paths are encoded already. */
+export const uniqueIdsOf = (tree: Tree): string[] =>
+  tree.nodes.map(({ id }) => (tree.separator === undefined ? encodeKey(id) : id));
 
 interface TreeIdentity {
   readonly shardBy: number;
@@ -48,13 +55,18 @@ export class TreeStructure implements Structure {
     }
     this.tree = tree;
     this.keyColumns = [nodeColumn];
-    this.levels = Array.from({ length: tree.height + 1 }, (_, depth) => (depth === 0 ? TOTAL : `depth_${depth}`));
-    this.#ids = tree.nodes.map(({ id }) => (tree.separator === undefined ? encodeKey(id) : id));
+    this.levels = Array.from({ length: tree.height + 1 }, (_, depth) => levelAt(depth));
+    this.#ids = uniqueIdsOf(tree);
     this.identity = { shardBy, topDepth: tree.roots[0].depth, nodes: tree.size, digest: this.#digest(tree.size) };
   }
 
   leafOf([name]: readonly string[]): string {
     return encodeKey(this.tree.node(name).id);
+  }
+
+  /** The node that `name` names, as data does or as a `unique_id`. */
+  nodeNamed(name: string): TreeNode | undefined {
+    return this.tree.find(name) ?? (name.includes('/') ? undefined : this.tree.find(splitId(name)[0]));
   }
 
   /** The node on which the values of `leaf` were booked. */
@@ -72,14 +84,14 @@ export class TreeStructure implements Structure {
     const { index, depth, height } = this.nodeOf(leaf);
     const ids = new Array<string | undefined>(this.levels.length).fill(undefined);
     ids[0] = TOTAL;
-    if (height > 0) ids[depth + 1] = `${this.#ids[index]}/${OWN}`;
+    if (height > 0) ids[depth + 1] = this.#ids[index] + OWN_SUFFIX;
     for (let node = index, at = depth; node >= 0; node = this.tree.parents[node]) ids[at--] = this.#ids[node];
     return ids;
   }
 
   keysOf(level: number, id: string): (string | undefined)[] {
     if (level < this.identity.topDepth) return [undefined, undefined];
-    if (id.endsWith(`/${OWN}`)) return [OWN, id.slice(0, -OWN.length - 1)];
+    if (id.endsWith(OWN_SUFFIX)) return [OWN, id.slice(0, -OWN_SUFFIX.length)];
     const { name, index } = this.tree.node(this.tree.separator === undefined ? splitId(id)[0] : id);
     return [name, level === 0 ? undefined : (this.#ids[this.tree.parents[index]] ?? TOTAL)];
   }

@@ -3,6 +3,8 @@ import { quote, TreecastError } from '../errors.js';
 import { levelStructure } from '../hierarchy/levels.js';
 import type { Structure } from '../hierarchy/structure.js';
 import { TreeStructure } from '../hierarchy/tree-structure.js';
+import { nodeColumnOf } from './find-nodes.js';
+import { loadTree } from './load-tree.js';
 
 /** The structure that `levels` or `tree` describes. It depends on the settings alone, never on the data. */
 export async function loadStructure(settings: Settings): Promise<Structure> {
@@ -14,7 +16,6 @@ export async function loadStructure(settings: Settings): Promise<Structure> {
   if (!/^\d{1,3}$/.test(depth)) {
     throw new TreecastError('BAD_SETTING', `shardBy ${quote(depth)}: with a tree it is a depth, such as 1 or 2.`);
   }
-  const { loadTree } = await import('./load-tree.js');
   const tree = await loadTree(settings);
-  return new TreeStructure(tree, settings.nodeColumn ?? tree.column ?? 'node', Number(depth));
+  return new TreeStructure(tree, nodeColumnOf(tree, settings), Number(depth));
 }

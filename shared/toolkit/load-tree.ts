@@ -1,11 +1,80 @@
-import type { Settings } from '../config/settings.js';
-import { TreecastError } from '../errors.js';
-import { treeFromChildren, type ChildMap } from '../hierarchy/tree-from-parents.js';
+import type { TreeSource } from '../config/hierarchy.js';
+import { type Options, parseSettings, type Settings } from '../config/settings.js';
+import { quote, TreecastError } from '../errors.js';
+import { type ChildMap, treeFromChildren, treeFromParents } from '../hierarchy/tree-from-parents.js';
+import { treeFromColumns, treeFromPaths } from '../hierarchy/tree-from-paths.js';
 import { Tree } from '../hierarchy/tree.js';
+import { numbersIfAll } from '../table/column-plan.js';
+import { toRows } from '../table/convert.js';
+import { readTable, sourceName } from '../table/read-table.js';
+import type { Column, Row, TableSource, TextColumn } from '../table/table.js';
+import { findTreeLayout, guessSeparator } from './tree-layout.js';
+
+/** Builds a tree from any source that the `tree` setting takes. */
+export async function readTree(source: TreeSource, options: Options = {}): Promise<Tree> {
+  return loadTree(parseSettings({ ...options, tree: source }));
+}
 
 /** The tree that the settings name. */
-export function loadTree({ tree }: Settings): Promise<Tree> {
-  if (tree instanceof Tree) return Promise.resolve(tree);
-  if (typeof tree === 'object' && !Array.isArray(tree)) return Promise.resolve(treeFromChildren(tree as ChildMap));
-  throw new TreecastError('BAD_SETTING', 'tree must be a map of node to children.');
+export async function loadTree(settings: Settings): Promise<Tree> {
+  const { tree } = settings;
+  if (tree === undefined) {
+    throw new TreecastError('BAD_SETTING', 'tree is not set. Give it a table with a child and a parent column.');
+  }
+  if (tree instanceof Tree) return tree;
+  if (Array.isArray(tree) && tree.every((path) => typeof path === 'string')) {
+    return treeFromPaths(tree, { separator: settings.treeSeparator ?? guessSeparator(tree) });
+  }
+  const isTable = typeof tree === 'string' || Array.isArray(tree) || ('schema' in tree && 'numRows' in tree);
+  return isTable ? treeFromTable(tree as TableSource, settings) : treeFromChildren(checkedMap(tree));
 }
+
+function checkedMap(map: object): ChildMap {
+  const isName = (name: unknown): boolean => typeof name === 'string' || typeof name === 'number';
+  for (const [node, children] of map instanceof Map ? (map as Map<unknown, unknown>) : Object.entries(map)) {
+    if (Array.isArray(children) && children.every(isName)) continue;
+    throw new TreecastError(
+      'BAD_SETTING',
+      `tree: the children of ${quote(node)} are ${quote(children)}. Give a list of names, as in {World: [Asia, Europe]}.`,
+    );
+  }
+  return map as ChildMap;
+}
+
+async function treeFromTable(source: TableSource, settings: Settings): Promise<Tree> {
+  const { treeChild, treeParent, treeColumns = [], treeRoot: root, formulaGuard } = settings;
+  const name = typeof source === 'string' ? sourceName(source) : 'the tree';
+  const named = [treeChild, treeParent, ...treeColumns].filter((column) => column !== undefined);
+  // The settings for a sheet, a delimiter and so on describe the data's file, not this one.
+  const { table, place: placeOf } = await readTable(source, { formulaGuard }, { text: named, others: 'text' });
+  const columns = table.columns as readonly TextColumn[];
+  const layout = findTreeLayout(columns, name, settings);
+  const rowsBeside = (...used: TextColumn[]): Row[] => {
+    const reading = { source: name, settings: {}, request: {}, notes: [] };
+    const typed = (column: TextColumn): Column =>
+      treeColumns.includes(column.name) ? column : numbersIfAll(column, reading);
+    return toRows({ ...table, columns: columns.filter((column) => !used.includes(column)).map(typed) });
+  };
+  const textsOf = ({ codes, dictionary }: TextColumn): string[] => Array.from(codes, (code) => dictionary[code] ?? '');
+
+  if (layout.kind === 'columns') return treeFromColumns(rowsBeside(), treeColumns);
+  if (layout.kind === 'paths') {
+    const { paths, separator } = layout;
+    // A bare list of paths has no header, so the reader took its first path for one.
+    const isBare = columns.length === 1 && textsOf(paths).some((path) => isRelated(path, paths.name, separator));
+    if (isBare) return treeFromPaths([paths.name, ...textsOf(paths)], { separator });
+    return treeFromPaths(textsOf(paths), { separator, attributes: rowsBeside(paths), column: paths.name });
+  }
+  const [parents, attributes] = [textsOf(layout.parent), rowsBeside(layout.child, layout.parent)];
+  const links = textsOf(layout.child).map((child, row) => ({
+    child,
+    parent: parents[row],
+    attributes: attributes[row],
+  }));
+  const place = (rows: readonly number[]): string =>
+    `${name}, ${rows.map((row) => placeOf(row).slice(sourceName(source).length + 2)).join(', ')}`;
+  return treeFromParents(links, { root, column: layout.child.name, place });
+}
+
+const isRelated = (path: string, header: string, separator: string): boolean =>
+  header.includes(separator) || path.startsWith(header + separator);

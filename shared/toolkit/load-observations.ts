@@ -1,0 +1,60 @@
+import type { Calendar } from '../calendar/calendar.js';
+import type { Settings } from '../config/settings.js';
+import { slotsOf } from '../hierarchy/row-groups.js';
+import type { Structure } from '../hierarchy/structure.js';
+import { TextCells } from '../table/columns.js';
+import type { Observations } from '../table/observations.js';
+import { readObservations } from '../table/read-observations.js';
+import { sourceName } from '../table/read-table.js';
+import type { TextColumn } from '../table/table.js';
+import { stripTotals } from './inner-totals.js';
+import { loadStructure } from './load-structure.js';
+import { Placement } from './placement.js';
+import { type Data, sourceOf } from './table-result.js';
+
+export interface LoadedObservations {
+  readonly structure: Structure;
+  /** The leaves' own values. Totals that the input stated have been checked and taken out. */
+  readonly observations: Observations;
+  readonly calendar: Calendar;
+  /** Whole sentences about what was assumed, for the user to see. */
+  readonly notes: string[];
+}
+
+/** Reads data for forecasting, long or wide, under `levels` or `tree`. */
+export async function loadObservations(data: Data, settings: Settings): Promise<LoadedObservations> {
+  const structure = await loadStructure(settings);
+  const source = await sourceOf(data);
+  const placement = new Placement(structure, settings, sourceName(source));
+  const { observations, calendar, wide, place, ...read } = await readObservations(
+    source,
+    settings,
+    placement,
+    placement.hooks,
+  );
+  const notes = [...placement.notes, ...read.notes];
+  const resolved = placement.resolve(observations.leaves, wide);
+  if (!resolved) return { structure, observations, calendar, notes };
+
+  const { period, value, regressors, id, revision } = observations;
+  const { periods, slot } = slotsOf(period);
+  const rows = { ...observations, slot, slotCount: periods.length, values: [value], id: id && coded(id) };
+  const { kept, leaves, leaf, ...checked } = stripTotals(rows, resolved, settings, place);
+  const take = (values: Float64Array): Float64Array => Float64Array.from(kept, (row) => values[row]);
+  const remaining: Observations = {
+    leaves,
+    leaf,
+    period: take(period),
+    value: take(value),
+    regressors: regressors.map(take),
+    ...(id && { id: Array.from(kept, (row) => id[row]) }),
+    ...(revision && { revision: take(revision) }),
+  };
+  return { structure, observations: remaining, calendar, notes: [...notes, ...checked.notes] };
+}
+
+function coded(texts: readonly string[]): TextColumn {
+  const cells = new TextCells('id');
+  for (const text of texts) cells.add(text);
+  return cells.finish();
+}

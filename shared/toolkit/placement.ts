@@ -1,0 +1,130 @@
+import type { Settings } from '../config/settings.js';
+import { quote, TreecastError } from '../errors.js';
+import { levelStructure } from '../hierarchy/levels.js';
+import { encodeKey, joinId, splitId, TOTAL } from '../hierarchy/node-id.js';
+import type { Structure } from '../hierarchy/structure.js';
+import { isInnerLeaf, OWN_SUFFIX, TreeStructure } from '../hierarchy/tree-structure.js';
+import { foldName } from '../table/column-plan.js';
+import type { Table } from '../table/table.js';
+import { findNodeColumn } from './find-nodes.js';
+
+/** A series that states the total of a node. */
+export interface Claim {
+  /** As the input names it. */
+  readonly name: string;
+  /** The structure in which the node is looked for. */
+  readonly structure: Structure;
+  /** The node's id, or a label from `nodeLabels`. */
+  readonly id: string;
+  /** Known unless only the input's name for the node is. */
+  readonly level?: number;
+}
+
+/** Starts a stand-in key. The whole key is then looked up, so data that has this character is still safe. */
+const STAND_IN = '\0';
+
+/**
+ * Stands between a reader and a structure for one read. It finds the column of nodes, and lets parents and `total`
+ * through as leaves of their own, so that they can be checked against their children afterwards.
+ */
+export class Placement {
+  readonly keyColumns: readonly string[];
+  readonly notes: string[] = [];
+  readonly #structure: Structure;
+  readonly #settings: Settings;
+  readonly #source: string;
+  /** The wide columns that are parents, by their stand-in key, with the keys that the table has as columns. */
+  readonly #parents = new Map<string, { name: string; given: string[] }>();
+  readonly #claims = new Map<string, Claim>();
+  /** For each wide column that is an inner node's own values, by its stand-in key, the node. */
+  readonly #owned = new Map<string, string>();
+  #byRow: Structure | undefined;
+
+  constructor(structure: Structure, settings: Settings, source: string) {
+    this.keyColumns = structure.keyColumns;
+    this.#structure = structure;
+    this.#settings = settings;
+    this.#source = source;
+  }
+
+  /** What the readers take. */
+  readonly hooks = {
+    findKey: (key: string, preview: Table): string | undefined => {
+      const structure = this.#structure;
+      if (!(structure instanceof TreeStructure)) return undefined;
+      const nodes = preview.columns.filter(({ name }) => structure.nodeNamed(name)).length;
+      if (nodes > 0 && 2 * nodes >= preview.columns.length - 1) return undefined;
+      const found = findNodeColumn(preview, this.#source, structure.tree, this.#settings);
+      if (foldName(found) !== foldName(key)) this.notes.push(`Took ${quote(found)} as the column of nodes.`);
+      return found;
+    },
+
+    keysOfSeries: (name: string, absent: readonly string[]): readonly string[] => {
+      const structure = this.#structure;
+      const standIn = STAND_IN + name;
+      if (structure instanceof TreeStructure) {
+        const owner = name.endsWith(OWN_SUFFIX) ? structure.nodeNamed(name.slice(0, -OWN_SUFFIX.length)) : undefined;
+        if (owner) this.#owned.set(standIn, owner.id);
+        const node = structure.nodeNamed(name);
+        if (owner || node || !isTotal(name)) return [owner ? standIn : (node?.id ?? name)];
+      } else {
+        const parts = absent.length === 1 ? [name] : splitId(name);
+        const isParent = isTotal(name) || (parts.length < absent.length && absent.length === this.keyColumns.length);
+        if (!isParent || this.#settings.innerValues === 'own') return parts;
+      }
+      this.#parents.set(standIn, { name, given: this.keyColumns.filter((key) => !absent.includes(key)) });
+      return absent.map(() => standIn);
+    },
+  };
+
+  leafOf(values: readonly string[]): string {
+    const structure = this.#structure;
+    const standIn = values.find((value) => this.#parents.has(value));
+    if (standIn !== undefined) return this.#claim(values, this.#claimOfColumn(standIn, values));
+    if (this.#owned.has(values[0])) return joinId(values);
+    const isTopRow = structure instanceof TreeStructure && isTotal(values[0]) && !structure.tree.find(values[0]);
+    if (isTopRow) return this.#claim([STAND_IN + values[0]], { name: values[0], structure, id: TOTAL, level: 0 });
+    return structure.leafOf(values);
+  }
+
+  /** What the leaves that `leafOf` gave turn out to be, once the layout is known. Undefined if each is just itself. */
+  resolve(leaves: readonly string[], wide: boolean): (string | Claim)[] | undefined {
+    const resolved = leaves.map((leaf) => this.#resolve(leaf, wide));
+    return resolved.some((leaf, at) => leaf !== leaves[at]) ? resolved : undefined;
+  }
+
+  #resolve(leaf: string, wide: boolean): string | Claim {
+    const structure = this.#structure;
+    const areTotals = (this.#settings.innerValues ?? (wide ? 'totals' : 'own')) === 'totals';
+    const claim = this.#claims.get(leaf);
+    if (claim && (areTotals || wide)) return claim;
+    if (claim) {
+      const remedy = 'Set innerValues to totals to check such rows, or remove them';
+      throw new TreecastError(
+        'BAD_INPUT',
+        `${this.#source}: ${quote(claim.name)} is not a node of the tree. ${remedy}.`,
+      );
+    }
+    if (!(structure instanceof TreeStructure)) return leaf;
+    const owner = this.#owned.get(splitId(leaf)[0]);
+    if (owner !== undefined) return encodeKey(owner);
+    if (!areTotals || !isInnerLeaf(structure, leaf)) return leaf;
+    const { id: name, depth: level } = structure.nodeOf(leaf);
+    return { name, structure, id: structure.ancestry(leaf)[level]!, level };
+  }
+
+  #claim(values: readonly string[], claim: Claim): string {
+    this.#claims.set(joinId(values), claim);
+    return joinId(values);
+  }
+
+  #claimOfColumn(standIn: string, values: readonly string[]): Claim {
+    const { name, given } = this.#parents.get(standIn)!;
+    if (given.length === 0) return { name, structure: this.#structure, id: name, level: isTotal(name) ? 0 : undefined };
+    // Beside key columns, `total` is the total of each row.
+    const id = joinId(values.filter((value) => value !== standIn));
+    return { name, structure: (this.#byRow ??= levelStructure([this.keyColumns, given])), id, level: 1 };
+  }
+}
+
+const isTotal = (name: string): boolean => /^(grand )?total$/.test(foldName(name));
