@@ -57,9 +57,24 @@ export function sparseProduct(
 ): Float64Array {
   const { offsets, columns, values } = matrix;
   for (let row = 0; row < matrix.rowCount; row++) {
-    for (let at = offsets[row]; at < offsets[row + 1]; at++) {
-      addScaled(result, row * width, dense, columns[at] * width, width, values[at]);
+    const to = row * width;
+    let at = offsets[row];
+    // Four rows at a time: the loop is bound by its stores.
+    for (; at + 3 < offsets[row + 1]; at += 4) {
+      const a = columns[at] * width;
+      const b = columns[at + 1] * width;
+      const c = columns[at + 2] * width;
+      const d = columns[at + 3] * width;
+      const timesA = values[at];
+      const timesB = values[at + 1];
+      const timesC = values[at + 2];
+      const timesD = values[at + 3];
+      for (let k = 0; k < width; k++) {
+        result[to + k] +=
+          timesA * dense[a + k] + timesB * dense[b + k] + (timesC * dense[c + k] + timesD * dense[d + k]);
+      }
     }
+    for (; at < offsets[row + 1]; at++) addScaled(result, to, dense, columns[at] * width, width, values[at]);
   }
   return result;
 }

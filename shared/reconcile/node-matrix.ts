@@ -40,9 +40,15 @@ export function columnBlocks(nodeCount: number, width: number): [number, number]
 /** The sum of squares of each row, added to `sums`. */
 export function addRowSquares(sums: Float64Array, values: Float64Array, width: number): Float64Array {
   for (let row = 0; row < sums.length; row++) {
-    let sum = 0;
-    for (let at = row * width; at < (row + 1) * width; at++) sum += values[at] * values[at];
-    sums[row] += sum;
+    // Two running sums let the processor overlap the additions.
+    let even = 0;
+    let odd = 0;
+    let at = row * width;
+    for (const last = at + width - 1; at < last; at += 2) {
+      even += values[at] * values[at];
+      odd += values[at + 1] * values[at + 1];
+    }
+    sums[row] += even + odd + (width % 2 ? values[at] * values[at] : 0);
   }
   return sums;
 }

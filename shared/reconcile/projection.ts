@@ -7,13 +7,15 @@ import { columnsOf } from './node-matrix.js';
 import { sumLeaves, type Parts } from './parts.js';
 import type { NodeMatrix } from './types.js';
 
-/** The base errors' covariance, up to a factor: κ·diag(variances) + E·Eᵀ, or the diagonal alone. It is never formed. */
+const NOTHING = new Float64Array(0);
+
+/** The base errors' covariance, up to a factor: D^½·(κI + Z·Zᵀ)·D^½, or the diagonal D alone. It is never formed. */
 export interface Covariance {
   readonly variances: Float64Array;
   /** The variance given to nodes that have none. */
   readonly floor?: number;
-  /** E, nodes × periods, and κ. */
-  readonly lowRank?: { readonly residuals: NodeMatrix; readonly ridge: number; readonly isCentered: boolean };
+  /** Z, nodes × periods, and κ. */
+  readonly lowRank?: { readonly standard: NodeMatrix; readonly ridge: number; readonly isCentered: boolean };
 }
 
 export interface Constraints {
@@ -43,10 +45,10 @@ export class Projection {
     for (const node of fixed) this.#variances[node] = 0;
     this.#solve = solverFor(this.#variances);
     if (covariance.lowRank && parts.aggregates.length + fixed.length > 0) {
-      const { residuals, ridge } = covariance.lowRank;
-      const past = this.#gapsOf(residuals.values, residuals.width);
+      const { standard, ridge } = covariance.lowRank;
+      const past = this.#pastGaps(standard);
       const noise = { solve: this.#solveNoise.bind(this), dense: this.#denseNoise.bind(this) };
-      this.#regression = { past, mixFor: gapRegression({ width: residuals.width, values: past }, noise, ridge) };
+      this.#regression = { past, mixFor: gapRegression({ width: standard.width, values: past }, noise, ridge) };
     }
   }
 
@@ -57,7 +59,7 @@ export class Projection {
   apply(
     base: Float64Array,
     width: number,
-    held: Float64Array = new Float64Array(0),
+    held: Float64Array = NOTHING,
   ): { values: Float64Array; released: Float64Array } {
     const values = this.#withoutMix(base, width, this.#regression?.mixFor(this.#gapsOf(base, width, held), width));
     const released = new Float64Array(held.length);
@@ -76,8 +78,8 @@ export class Projection {
   applyLeavingOut(errors: Float64Array, width: number, first: number): Float64Array {
     if (!this.#regression) return this.apply(errors, width).values;
     const { past, mixFor } = this.#regression;
-    const { residuals, isCentered } = this.#covariance.lowRank!;
-    const periods = residuals.width;
+    const { standard, isCentered } = this.#covariance.lowRank!;
+    const periods = standard.width;
     const mix = mixFor(this.#gapsOf(errors, width), width);
     const hat = mixFor(columnsOf({ width: periods, values: past }, first, width), width);
     // Centring spreads a period over all the others, and that trace of it must go too.
@@ -89,27 +91,49 @@ export class Projection {
       mix[own] = 0;
     }
     const values = this.#withoutMix(errors, width, mix);
-    this.#shareGaps(values, width, new Float64Array(0));
+    this.#shareGaps(values, width, NOTHING);
     return values;
   }
 
   #withoutMix(base: Float64Array, width: number, mix: Float64Array | undefined): Float64Array {
-    const values = base.slice();
-    if (!mix) return values;
-    const { residuals } = this.#covariance.lowRank!;
-    const negated = mix.map((value) => -value);
-    return multiply(residuals.values, negated, residuals.width, width, values);
+    if (!mix) return base.slice();
+    const { variances, lowRank } = this.#covariance;
+    const values = multiply(lowRank!.standard.values, mix, lowRank!.standard.width, width);
+    for (let node = 0, at = 0; node < variances.length; node++) {
+      const sd = Math.sqrt(variances[node]);
+      for (const end = at + width; at < end; at++) values[at] = base[at] - sd * values[at];
+    }
+    return values;
   }
 
-  /** C·y with the fixed nodes at their held values (zero if none), then each fixed node's distance from that value. */
-  #gapsOf(values: Float64Array, width: number, held?: Float64Array): Float64Array {
+  /** `#gapsOf` the residuals D^½·Z, without forming them. */
+  #pastGaps({ width, values }: NodeMatrix): Float64Array {
+    const c = this.#parts.constraints;
+    const gaps = new Float64Array((c.rowCount + this.#fixed.length) * width);
+    this.#fixed.forEach((node, at) => {
+      addScaled(
+        gaps,
+        (c.rowCount + at) * width,
+        values,
+        node * width,
+        width,
+        Math.sqrt(this.#covariance.variances[node]),
+      );
+    });
+    const scaled = c.values.slice();
+    for (let at = 0; at < scaled.length; at++) scaled[at] *= Math.sqrt(this.#variances[c.columns[at]]);
+    return sparseProduct({ ...c, values: scaled }, values, width, gaps);
+  }
+
+  /** C·y with the fixed nodes at their held values, then each fixed node's distance from that value. */
+  #gapsOf(values: Float64Array, width: number, held: Float64Array = NOTHING): Float64Array {
     const c = this.#parts.constraints;
     const gaps = new Float64Array((c.rowCount + this.#fixed.length) * width);
     if (this.#fixed.length === 0) return sparseProduct(c, values, width, gaps);
     const moved = values.slice();
     this.#fixed.forEach((node, at) => {
       for (let column = 0; column < width; column++) {
-        moved[node * width + column] = held ? held[at * width + column] : 0;
+        moved[node * width + column] = held[at * width + column];
         gaps[(c.rowCount + at) * width + column] = values[node * width + column] - moved[node * width + column];
       }
     });

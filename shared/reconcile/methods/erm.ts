@@ -1,7 +1,7 @@
 /** Maps from base forecasts to leaves that are fitted by least squares on the past, with no promise of unbiasedness. */
-import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { TreecastError } from '../../errors.js';
 import { crossProduct, multiply } from '../../numeric/matrix-product.js';
+import { loadMlMatrix } from '../../numeric/ml-matrix.cjs';
 import { learned } from '../learned.js';
 import type { Method, Reconciler } from '../method.js';
 import type { Problem } from '../problem.js';
@@ -48,11 +48,12 @@ function regression(problem: Problem, latest: number): Reconciler {
 
 /** U and V·Σ⁻¹. */
 function pseudoInverse({ width, values }: NodeMatrix): { u: NodeMatrix; v: NodeMatrix } {
+  const { Matrix, SingularValueDecomposition } = loadMlMatrix();
   const svd = new SingularValueDecomposition(Matrix.from1DArray(values.length / width, width, values), {
     autoTranspose: true,
   });
   const inverses = svd.diagonal.map((value) => (value > RANK_TOLERANCE * svd.diagonal[0] ? 1 / value : 0));
-  const flat = (matrix: Matrix): NodeMatrix => ({
+  const flat = (matrix: InstanceType<typeof Matrix>): NodeMatrix => ({
     width: matrix.columns,
     values: Float64Array.from(matrix.to1DArray()),
   });

@@ -4,8 +4,7 @@ import { leastSquares } from '../least-squares.js';
 import type { Method, Reconciler } from '../method.js';
 import { partsAt } from '../parts.js';
 import type { Problem } from '../problem.js';
-import { shrinkageIntensity, standardResiduals } from '../shrinkage.js';
-import type { NodeMatrix } from '../types.js';
+import { shrinkageIntensity, standardResiduals, type StandardResiduals } from '../shrinkage.js';
 import { usableVariances } from '../variances.js';
 import { wlsVar } from './diagonal.js';
 
@@ -46,21 +45,18 @@ export const mintCov: Method = {
   },
 };
 
-function minimumTrace(problem: Problem, intensity?: (standard: NodeMatrix) => number): Reconciler {
+function minimumTrace(problem: Problem, intensity?: (standard: StandardResiduals) => number): Reconciler {
   const isCentered = problem.options.centerResiduals ?? true;
-  const { standard, own, isUsed } = standardResiduals(problem, isCentered);
-  const { variances, floor, floored, short } = usableVariances(problem, own);
-  const { width, values } = standard;
+  const standard = standardResiduals(problem, isCentered);
+  const { variances, floor, floored, short } = usableVariances(problem, standard.own);
   const lambda = intensity && Math.max(LEAST_LAMBDA, intensity(standard));
   Object.assign(problem.findings, { flooredVariances: floored, shortSeries: short }, lambda && { lambda });
   if (lambda === 1) return leastSquares(problem, { variances, floor });
 
   for (let node = 0; node < variances.length; node++) {
-    const scale = Math.sqrt(variances[node]);
-    if (isUsed[node]) for (let at = node * width; at < (node + 1) * width; at++) values[at] *= scale;
-    // With no share in the low-rank part, the node's whole variance must stand on the diagonal.
-    else if (variances[node] > floor) variances[node] /= lambda ?? LEAST_LAMBDA;
+    // With no share in the low-rank part, a node's whole variance must stand on the diagonal.
+    if (!standard.isUsed[node] && variances[node] > floor) variances[node] /= lambda ?? LEAST_LAMBDA;
   }
-  const ridge = lambda ? (lambda * width) / (1 - lambda) : 0;
-  return leastSquares(problem, { variances, floor, lowRank: { residuals: standard, ridge, isCentered } });
+  const ridge = lambda ? (lambda * standard.width) / (1 - lambda) : 0;
+  return leastSquares(problem, { variances, floor, lowRank: { standard, ridge, isCentered } });
 }

@@ -1,0 +1,3 @@
+import type * as MlMatrix from 'ml-matrix';
+
+export function loadMlMatrix(): typeof MlMatrix;
