@@ -2,7 +2,7 @@ import type { ModelDefinition } from './model.js';
 
 /** The built-in models by name. Each is loaded when a run first asks for it. */
 export const MODELS: ReadonlyMap<string, () => Promise<ModelDefinition>> = new Map([
-  ['auto', async () => (await import('./ets/ets.js')).ets],
+  ['auto', async () => (await import('./auto.js')).auto],
   ['ets', async () => (await import('./ets/ets.js')).ets],
   ['holt_winters', async () => (await import('./ets/ets.js')).holtWinters],
   ['theta', async () => (await import('./theta.js')).theta],
@@ -12,6 +12,7 @@ export const MODELS: ReadonlyMap<string, () => Promise<ModelDefinition>> = new M
   ['sarimax', async () => (await import('./arima/sarimax.js')).sarimax],
   ['regression', async () => (await import('./regression/regression.js')).regression],
   ['prophet', async () => (await import('./prophet/prophet.js')).prophet],
+  ['multistep', async () => (await import('./multistep/multistep.js')).multistep],
   ['croston', async () => (await import('./intermittent.js')).croston],
   ['sba', async () => (await import('./intermittent.js')).sba],
   ['tsb', async () => (await import('./intermittent.js')).tsb],

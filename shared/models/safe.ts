@@ -1,4 +1,5 @@
 import { messageOf } from '../errors.js';
+import { activePeriods } from './activity.js';
 import type { Fit, Future, Model, ModelContext, Series, Span } from './model.js';
 import { type NaiveFit, naiveModel, TRUSTED_ERRORS } from './naive.js';
 import { mainSeason } from './seasonality.js';
@@ -36,8 +37,6 @@ export interface Safeguards {
 
 /** A series that is declined though it has this many periods, and two seasons, was not declined for its length. */
 const AMPLE_PERIODS = 24;
-/** The shortest run of closing zeros that can mean that a series has stopped. */
-const STOPPED_PERIODS = 12;
 
 const naive = naiveModel(1);
 
@@ -64,8 +63,8 @@ export function safeModel(model: Model, context: ModelContext, { usesRegressors,
       const { values } = series;
       if (screen && isConstant(values)) return fallBack(series, fitted, declineReason(series));
       // A regressor may well explain a closure, and foretell its end.
-      const stop = screen && !usesRegressors ? stoppedAt(values, Math.max(STOPPED_PERIODS, season)) : undefined;
-      if (stop !== undefined) {
+      const stop = screen && !usesRegressors ? activePeriods(values, season).to : values.length;
+      if (stop < values.length) {
         fitted.fill(NaN, 0, stop);
         const zeros = { start: series.start + stop, values: values.subarray(stop), regressors: [] };
         return fallen(naive.fit(zeros, fitted.subarray(stop)) as NaiveFit, 'stopped');
@@ -145,18 +144,4 @@ function isSound({ mean, sd }: Future): boolean {
     if (!(Number.isFinite(mean[step]) && sd[step] >= 0 && sd[step] < Infinity)) return false;
   }
   return true;
-}
-
-/** Where the closing zeros begin, if there are at least `least` and three times as many as in any pause before. */
-function stoppedAt(values: Float64Array, least: number): number | undefined {
-  let stop = values.length;
-  while (stop > 0 && values[stop - 1] === 0) stop--;
-  const zeros = values.length - stop;
-  if (zeros < least) return undefined;
-  for (let t = 0, last = -1; t < stop; t++) {
-    if (values[t] === 0) continue;
-    if (last >= 0 && 3 * (t - last - 1) > zeros) return undefined;
-    last = t;
-  }
-  return stop;
 }

@@ -10,28 +10,55 @@ export function mainSeason(context: ModelContext): number {
   return wholeSeasons(context)[0] ?? 1;
 }
 
-/**
- * Classical decomposition: the mean difference from (or ratio to) a centred moving average, for each position in the
- * season, counted from the first value. Needs two whole seasons, and costs O(n).
- */
-export function seasonalIndices(values: Float64Array, season: number, multiplicative: boolean): number[] {
-  const indices = new Array<number>(season).fill(0);
-  const counts = new Array<number>(season).fill(0);
+/** Whether the seasons look like those of periods under a day: several, the shortest of them already long. */
+export function hasDailyCycle(context: ModelContext): boolean {
+  const seasons = wholeSeasons(context);
+  return seasons.length > 1 && seasons[0] > 12;
+}
+
+/** The centred moving average over one season, continued to both ends along its overall slope. Needs two seasons. */
+export function movingTrend(values: Float64Array, season: number): Float64Array {
+  const trend = new Float64Array(values.length);
   const half = season >> 1;
+  const last = values.length - 1 - half;
   const endExcess = season % 2 === 0 ? 0.5 : 0;
   let window = 0;
   for (let t = 0; t < 2 * half; t++) window += values[t];
-  for (let t = half, position = half; t + half < values.length; t++) {
+  for (let t = half; t <= last; t++) {
     window += values[t + half];
-    const trend = (window - endExcess * (values[t - half] + values[t + half])) / season;
+    trend[t] = (window - endExcess * (values[t - half] + values[t + half])) / season;
     window -= values[t - half];
-    indices[position] += multiplicative ? values[t] / trend : values[t] - trend;
-    counts[position]++;
-    if (++position === season) position = 0;
+  }
+  const slope = (trend[last] - trend[half]) / (last - half);
+  for (let away = 1; away <= half; away++) {
+    trend[half - away] = trend[half] - away * slope;
+    trend[last + away] = trend[last] + away * slope;
+  }
+  return trend;
+}
+
+/**
+ * Classical decomposition: the mean difference from (or ratio to) the moving average, for each position in the season,
+ * counted from the first value.
+ */
+export function seasonalIndices(values: Float64Array, season: number, multiplicative: boolean): number[] {
+  const trend = movingTrend(values, season);
+  const indices = new Array<number>(season).fill(0);
+  const counts = new Array<number>(season).fill(0);
+  for (let t = season >> 1; t + (season >> 1) < values.length; t++) {
+    indices[t % season] += multiplicative ? values[t] / trend[t] : values[t] - trend[t];
+    counts[t % season]++;
   }
   let mean = 0;
   for (let position = 0; position < season; position++) mean += (indices[position] /= counts[position]) / season;
   return indices.map((index) => (multiplicative ? index / mean : index - mean));
+}
+
+export function leastSquaresSlope(values: Float64Array): number {
+  const n = values.length;
+  let sum = 0;
+  for (let t = 0; t < n; t++) sum += (t - (n - 1) / 2) * (values[t] - values[0]);
+  return (12 * sum) / (n * (n * n - 1));
 }
 
 /** Whether the autocorrelation at the season's lag is positive beyond chance, by Bartlett's formula at 5% one-sided. */

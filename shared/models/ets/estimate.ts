@@ -1,4 +1,5 @@
 import { minimize } from '../../numeric/minimize.js';
+import { share, shareCoordinate, shareSlope } from '../../numeric/share.js';
 import { type Form, parameterCount, type Smoothing, type State } from './form.js';
 import { Likelihood } from './likelihood.js';
 
@@ -23,17 +24,9 @@ const TOLERANCE = 0.02;
 // The optimiser's coordinates. A form uses a prefix, and what it lacks within that has no gradient and never moves.
 const [ALPHA, LEVEL, BETA, SLOPE, PHI, GAMMA, INDICES] = [0, 1, 2, 3, 4, 5, 6];
 
-/**
- * Maps a coordinate onto [0, 1], reaching 0 at x = 0 and 1 at x = 1 with zero slope. Optima often lie on a bound, and
- * are then plain quadratic minima; a logistic map would put them at infinity.
- */
-const share = (x: number): number => (4 * x * x) / ((1 + x * x) * (1 + x * x));
-const shareSlope = (x: number): number => (8 * x * (1 - x * x)) / ((1 + x * x) * (1 + x * x) * (1 + x * x));
-
-/** The inverse of `share`, kept off the bounds, where the gradient is zero whatever the data say. */
+/** The coordinate of `part / whole`, kept off the bounds, where the gradient is zero whatever the data say. */
 function coordinate(part: number, whole: number, least: number): number {
-  const inside = Math.min(Math.max(part / whole || 0, least), 0.95);
-  return (1 - Math.sqrt(1 - inside)) / Math.sqrt(inside);
+  return shareCoordinate(Math.min(Math.max(part / whole || 0, least), 0.95));
 }
 
 /** Maximum likelihood for one form at a time, on the series last loaded. Owns all its scratch space. */

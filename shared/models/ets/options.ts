@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { TreecastError } from '../../errors.js';
 import { parseOptions } from '../../options.js';
 import type { ModelContext } from '../model.js';
-import { mainSeason } from '../seasonality.js';
+import { hasDailyCycle, mainSeason } from '../seasonality.js';
 import type { Form } from './form.js';
 import type { SearchSpace } from './search.js';
 
@@ -34,7 +34,8 @@ export function searchSpace(name: string, options: unknown, context: ModelContex
   const errors = choices(error, usual?.error, ['additive', 'multiplicative']);
   const trends = choices(
     trend,
-    usual?.trend,
+    // Within a day, a local slope is a misjudged season and not growth; carried forward, it ruins the forecast.
+    usual?.trend ?? (hasDailyCycle(context) ? 'none' : undefined),
     phi !== undefined ? ['damped'] : beta !== undefined ? ['linear', 'damped'] : ['none', 'linear', 'damped'],
   );
   if (trends.length === 0) {
