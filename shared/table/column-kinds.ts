@@ -1,10 +1,11 @@
-/** What the first rows of a column suggest that it holds. */
+/** What a column's texts suggest about it. */
 import { BARE_NUMBER } from '../calendar/parse-time.js';
 import { numberFormsFor } from '../calendar/time-number.js';
 import { readStamp } from '../calendar/time-text.js';
-import { isUnnamed } from './column-plan.js';
+import { quote } from '../errors.js';
+import { foldName, isUnnamed, nameFinder } from './column-plan.js';
 import { meansUnknown, readSpelling } from './numbers.js';
-import type { TextColumn } from './table.js';
+import type { Table, TextColumn } from './table.js';
 
 const TIME_NAME = /^(date|datetime|time|timestamp|period|step|t|day|week|month|quarter|year)$/i;
 
@@ -46,4 +47,29 @@ export function periodColumns(
   if (!isWide || prefix === undefined) return undefined;
   const counted = names.filter((name) => name.startsWith(prefix) && /^\d+$/.test(name.slice(prefix.length)));
   return { values: counted, times: counted.map((name) => name.slice(prefix.length)) };
+}
+
+/** A pivot table often has no name above its row labels. They are then the one key that it seems to lack. */
+export function withCornerKey(keys: readonly string[], { columns }: Table): readonly string[] {
+  const find = nameFinder(columns.map(({ name }) => name));
+  const absent = keys.filter((key) => find(key).length === 0);
+  const corner = columns[0] as TextColumn;
+  if (absent.length !== 1 || !isUnnamed(corner.name) || holdsNumbers(corner)) return keys;
+  return keys.map((key) => (key === absent[0] ? corner.name : key));
+}
+
+/** Keys are kept as typed, so two spellings of one name make two series. The user should hear of it. */
+export function twinNotes({ name, dictionary }: TextColumn): string[] {
+  const seen = new Map<string, string>();
+  for (const text of dictionary) {
+    const folded = /^[a-z\d_-]*$/.test(text) ? text : foldName(text.normalize('NFKC')).replace(/\.$/, '');
+    const twin = seen.get(folded);
+    if (twin !== undefined) {
+      return [
+        `Column ${quote(name)} has both ${quote(twin)} and ${quote(text)}, which are spelled differently and kept apart.`,
+      ];
+    }
+    seen.set(folded, text);
+  }
+  return [];
 }

@@ -45,7 +45,7 @@ function decoderFor(head: Buffer, reading: Reading): Decode {
   const [even, odd] = [0, 1].map((side) => start.filter((byte, at) => byte === 0 && at % 2 === side).length);
   if (odd > start.length / 8 && odd > 8 * even) return strictly('utf-16le', source);
   if (even > start.length / 8 && even > 8 * odd) return strictly('utf-16be', source);
-  if (even + odd > 0) {
+  if (start.filter((byte) => byte < 9 || (byte > 13 && byte < 26)).length > Math.max(1, start.length / 50)) {
     throw badInput(source, 'it is not a table. Use CSV, TSV, JSON, JSON Lines, Parquet, Arrow, Feather or xlsx.');
   }
   return utf8OrWestern(reading);
@@ -63,9 +63,11 @@ function strictly(encoding: string, source: string): Decode {
     try {
       return decoder.decode(bytes, { stream: bytes !== undefined });
     } catch (cause) {
+      const [near] = /.{0,30}\ufffd.{0,10}/.exec(new TextDecoder(encoding).decode(bytes)) ?? [];
+      const where = near === undefined ? '' : `, at ${quote(near)}`;
       throw badInput(
         source,
-        `it is not all valid ${encoding}. Set encoding to the right one, or save it as UTF-8.`,
+        `it is not valid ${encoding}${where}. Correct that, or set encoding to the right one.`,
         cause,
       );
     }
@@ -84,13 +86,19 @@ function utf8OrWestern({ source, notes }: Reading): Decode {
     const whole = all.subarray(0, end);
     held = all.subarray(end);
     if (isAscii(whole)) return whole.toString('latin1');
-    const isUnicode = isUtf8(whole);
+    const isUnicode = isUtf8(whole) || isMostlyUtf8(whole);
     decode = strictly(isUnicode ? 'utf-8' : 'windows-1252', source);
     const text = decode(all);
     if (!isUnicode) {
-      const [word] = /[\w]{0,20}[^\0-\x7f][^\s,;|"]{0,20}/.exec(text) ?? [''];
+      const [word] = /\w{0,20}[^\p{ASCII}][^\s,;|"]{0,20}/u.exec(text) ?? [''];
       notes.push(`${source} is not UTF-8, and was read as Windows-1252. If ${quote(word)} is wrong, set encoding.`);
     }
     return text;
   };
+}
+
+/** A stray byte in a UTF-8 file must not turn every other accent into two wrong letters. */
+function isMostlyUtf8(bytes: Buffer): boolean {
+  const characters = bytes.toString().match(/[^\p{ASCII}]/gu) ?? [];
+  return 2 * characters.filter((character) => character === '\ufffd').length <= characters.length;
 }

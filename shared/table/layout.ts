@@ -31,6 +31,8 @@ export interface Layout {
   readonly notes: readonly string[];
 }
 
+export const IF_WIDE = 'Correct the name, or set layout to wide if each column of numbers is a series';
+
 const namesOf = (columns: readonly TextColumn[]): string[] => columns.map(({ name }) => name);
 
 export function findLayout(preview: Table, source: string, roles: Roles, settings: LayoutSettings): Layout {
@@ -71,14 +73,18 @@ export function findLayout(preview: Table, source: string, roles: Roles, setting
   const rest = free.filter((column) => column !== dates[0] && !isUnnamed(column.name));
 
   if (absent.length > 0 || layout === 'wide') {
-    const allNumbers = rest.length > 1 && rest.every((column) => holdsNumbers(column) || holdsNothing(column));
-    if (!layout && !(allNumbers && absent.length === roles.keys.length)) throw missing(absent[0]);
-    if (absent.length === 0 || rest.length === 0) {
+    const series = rest.filter((column) => holdsNumbers(column) || holdsNothing(column));
+    if (!layout && series.length < 2) throw missing(absent[0]);
+    if (!layout && (series.length < rest.length || absent.length < roles.keys.length))
+      throw missing(absent[0], IF_WIDE);
+    if (absent.length === 0 || series.length === 0) {
       const problem = 'layout is wide, but the columns are neither periods nor series of a key in levels';
       throw badInput(source, `${problem}. Set levels to a name for what they are, such as Store.`);
     }
     if (!layout) notes.push(`Read ${source} as wide, with a column for each ${absent.join('/')}.`);
-    return { time, values: namesOf(rest), seriesKeys: absent, notes };
+    const words = series.length < rest.length ? namesOf(rest.filter((column) => !series.includes(column))) : [];
+    if (words.length > 0) notes.push(`These columns hold text, and are not series: ${listNames(words)}.`);
+    return { time, values: namesOf(series), seriesKeys: absent, notes };
   }
 
   if (roles.values || has(wanted[0])) return { time, values: wanted, notes };

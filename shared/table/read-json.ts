@@ -59,7 +59,9 @@ function parse(text: string, source: string, line?: number): unknown {
   } catch (cause) {
     const position = /position (\d+)/.exec(messageOf(cause))?.[1];
     const at = line ?? (position && json.slice(0, +position).split('\n').length);
-    const problem = messageOf(cause).replace(/ in JSON at position.*|, (\.\.\.)?".*/s, '');
+    const problem = messageOf(cause)
+      .replace(/ in JSON at position.*| is not valid JSON$/s, '')
+      .replace(/\s+/g, ' ');
     throw badInput(at ? `${source}, line ${at}` : source, `it is not valid JSON (${problem}). Correct it.`, cause);
   }
 }

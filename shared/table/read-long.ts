@@ -2,8 +2,9 @@ import type { Settings } from '../config/settings.js';
 import { quote } from '../errors.js';
 import { splitId } from '../hierarchy/node-id.js';
 import { listNames, missingColumn } from './column-plan.js';
+import { twinNotes, withCornerKey } from './column-kinds.js';
 import { takeRows, TextCells, textColumn } from './columns.js';
-import { findLayout, type Layout, type Roles } from './layout.js';
+import { findLayout, IF_WIDE, type Layout, type Roles } from './layout.js';
 import { readTable, type ReadTable, sourceName } from './read-table.js';
 import { badInput, type ColumnChoice, type PlacedTable } from './reading.js';
 import type { Column, NumberColumn, Table, TableSource } from './table.js';
@@ -42,6 +43,7 @@ export async function readLong(source: TableSource, settings: Settings, request:
     header = preview.columns.map((column) => column.name);
     givenKeys = keys.map((key) => request.findKey?.(key, preview) ?? key);
     layout = findLayout(preview, name, { ...request, keys: givenKeys }, settings);
+    if (layout.times) givenKeys = withCornerKey(givenKeys, preview);
     const present = givenKeys.filter((key) => !layout.seriesKeys?.includes(key));
     return { text: present.concat(text, layout.time ?? []), numbers: [...layout.values, ...numbers], others };
   };
@@ -56,8 +58,7 @@ export async function readLong(source: TableSource, settings: Settings, request:
     // Times that repeat are those of a long table, whose key is misnamed and happens to be a number.
     const isLong =
       !settings.layout && textColumn(read.table, layout.time ?? time).dictionary.length < read.table.rowCount;
-    if (isLong)
-      throw missingColumn(sourceName(source), seriesKeys[0], header, 'Correct the name, or set layout to wide');
+    if (isLong) throw missingColumn(sourceName(source), seriesKeys[0], header, IF_WIDE);
     const labels = layout.values.map((name) => keysOfSeries(name, seriesKeys, request, sourceName(source)));
     long = lengthen(read, layout.values, seriesKeys, labels, values[0]);
   } else if (times)
@@ -70,8 +71,14 @@ export async function readLong(source: TableSource, settings: Settings, request:
     );
   else layout.values.forEach((given, at) => names.set(given, values[at]));
 
-  const columns = long.table.columns.map((column) => ({ ...column, name: names.get(column.name) ?? column.name }));
-  const notes = [...read.notes, ...layout.notes];
+  const columns = long.table.columns.map((column) => {
+    const name = names.get(column.name) ?? column.name;
+    return name === column.name ? column : { ...column, name, header: column.name };
+  });
+  const twins = columns.flatMap((column) =>
+    column.kind === 'text' && keys.includes(column.name) ? twinNotes(column) : [],
+  );
+  const notes = [...read.notes, ...layout.notes, ...twins];
   return { table: { ...long.table, columns }, place: long.place, notes, time, values, wide: long !== read };
 }
 

@@ -60,7 +60,8 @@ export function canonicalTimes(
   };
 }
 
-function timesOf({ name, dictionary, codes }: TextColumn, settings: CalendarSettings, place: Place): Times {
+function timesOf(column: TextColumn, settings: CalendarSettings, place: Place): Times {
+  const { header: name = column.name, dictionary, codes } = column;
   if (codes.includes(-1)) {
     throw badCell(
       place(codes.indexOf(-1)),

@@ -6,6 +6,8 @@ export interface TextColumn {
   readonly name: string;
   readonly dictionary: readonly string[];
   readonly codes: Int32Array;
+  /** What the input called the column, if it has been renamed since. For errors. */
+  readonly header?: string;
   /** Set when the texts are period labels, so that typed formats can store them as dates, instants or integers. */
   readonly time?: 'date' | 'instant' | 'step';
 }
