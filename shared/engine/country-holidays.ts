@@ -13,9 +13,8 @@ const LAST_YEAR = 2200;
 
 const countries = new Map<string, { rules: Holidays; years: Map<number, WindowedEvent[]> }>();
 
-/** The public and bank holidays of every year that the days touch, by their English names. */
-export async function countryHolidays(given: string, firstDay: number, lastDay: number): Promise<WindowedEvent[]> {
-  const code = given.toUpperCase();
+/** The public and bank holidays of every year that the days touch, by their English names. `code` is in capitals. */
+export async function countryHolidays(code: string, firstDay: number, lastDay: number): Promise<WindowedEvent[]> {
   const country = countries.get(code) ?? { rules: await rulesOf(code), years: new Map<number, WindowedEvent[]>() };
   countries.set(code, country);
   const yearOf = (day: number): number => Math.floor(monthOf(day) / 12);

@@ -17,17 +17,15 @@ export async function loadEvents(settings: EventSettings, firstDay: number, last
     const remedy = 'Leave holidays out, or mark the events in a regressor.';
     throw new TreecastError('BAD_SETTING', `holidays need dates, and these times are steps. ${remedy}`);
   }
-  const severalCountries = holidays.filter((source) => COUNTRY_CODE.test(source)).length > 1;
+  const countries = new Set(holidays.filter((source) => COUNTRY_CODE.test(source)).map((code) => code.toUpperCase()));
   const lists: CalendarEvent[][] = [];
-  for (const source of holidays) {
-    if (!COUNTRY_CODE.test(source)) throw new TreecastError('BAD_SETTING', `${quote(source)} is not a country code.`);
-    const events = await countryHolidays(source, firstDay, lastDay);
+  for (const code of countries) {
+    const events = await countryHolidays(code, firstDay, lastDay);
     // Two countries' Independence Days are two events.
-    lists.push(
-      severalCountries
-        ? events.map((event) => ({ ...event, name: `${event.name} (${source.toUpperCase()})` }))
-        : events,
-    );
+    lists.push(countries.size > 1 ? events.map((event) => ({ ...event, name: `${event.name} (${code})` })) : events);
+  }
+  for (const path of holidays.filter((source) => !COUNTRY_CODE.test(source))) {
+    lists.push(await (await import('./event-table.js')).tableEvents(path, calendar?.dateOrder));
   }
   return lists.flat().filter(({ day }) => day >= firstDay && day <= lastDay);
 }

@@ -3,6 +3,7 @@ import { parseOptions } from '../../options.js';
 import { scaleOf } from '../design/regressors.js';
 import { roundingNoise } from '../design/rounding.js';
 import type { Model, ModelDefinition, Series } from '../model.js';
+import { mainSeason } from '../seasonality.js';
 import { difference, hasStrongSeason, hasUnitRoot } from './differencing.js';
 import type { Orders } from './estimate.js';
 import { prepare, type Problem } from './mean.js';
@@ -34,7 +35,7 @@ export const arima: ModelDefinition = {
   usesRegressors: true,
   create(given, context): Model<ArimaFit> {
     const options = parseOptions(schema, given, 'arima');
-    const shortest = Math.round(context.seasons[0] ?? 1);
+    const shortest = mainSeason(context);
     const season = options.season ?? (shortest <= LONGEST_SEASON ? shortest : 1);
     return {
       fit(series, fitted) {

@@ -3,6 +3,7 @@ import { TreecastError } from '../../errors.js';
 import { parseOptions } from '../../options.js';
 import { scaleOf } from '../design/regressors.js';
 import type { Model, ModelDefinition } from '../model.js';
+import { mainSeason } from '../seasonality.js';
 import { armaCount, type Estimate, estimate, type Orders } from './estimate.js';
 import { prepare, type Problem } from './mean.js';
 import { advance, type ArimaFit, forecast, startFit } from './state.js';
@@ -27,7 +28,7 @@ export const sarimax: ModelDefinition = {
   create(options, context): Model<ArimaFit> {
     const { order, seasonalOrder, constant, drift } = parseOptions(schema, options, 'sarimax');
     const [p, d, q] = order;
-    const [P, D, Q, season = Math.round(context.seasons[0] ?? 0)] = seasonalOrder;
+    const [P, D, Q, season = mainSeason(context)] = seasonalOrder;
     if (P + D + Q > 0 && season < 2) {
       const remedy = 'Give it as a fourth number, as in [0, 1, 1, 12], or set season.';
       throw new TreecastError('BAD_SETTING', `sarimax: seasonalOrder needs a season of 2 or more periods. ${remedy}`);
