@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { parseOptions } from '../options.js';
 import { activePeriods } from './activity.js';
 import { ets } from './ets/ets.js';
+import type { EtsFit } from './ets/recursion.js';
 import type { Fit, Model, ModelContext, ModelDefinition } from './model.js';
 import { mstl } from './mstl/mstl.js';
 import { multistep } from './multistep/multistep.js';
@@ -15,6 +16,17 @@ interface AutoFit extends Fit {
   readonly parts: readonly { readonly member: Member; readonly weight: number; readonly fit: Fit }[];
 }
 
+/** A member's attempt at one series. */
+interface Trial {
+  readonly member: Member;
+  readonly fit: Fit;
+  readonly fitted: Float64Array;
+  /** The sum of squared residuals, in units of the largest value. */
+  readonly squares: number;
+}
+
+/** Fits closer than this are all exact. */
+const LEAST_SQUARES = 1e-20;
 /** A series is fitted from its launch only if that leaves this many periods. */
 const LEAST_PERIODS = 8;
 
@@ -26,6 +38,22 @@ function membersFor(values: Float64Array, seasons: readonly number[]): Member[] 
   if (seasons.length > 1 && values.length >= 2 * seasons[0]) return ['ets', 'mstl', 'multistep'];
   return ['ets', 'theta', 'multistep'];
 }
+
+/**
+ * Equal weights, which estimated ones seldom beat, unless the evidence is plain. A member fades out as its errors
+ * reach many times the best one's; much sooner if the best is a straight line, of which the others take only half.
+ */
+function weigh(trials: readonly Trial[]): number[] {
+  const best = trials.reduce((leader, trial) => (trial.squares < leader.squares ? trial : leader));
+  const [full, none] = best.member === 'ets' && isStraight(best.fit as EtsFit) ? [1.15, 1.7] : [9, 25];
+  // Rounded, as the squares of a close fit magnify the last bits of the data.
+  const ratios = trials.map(({ squares }) => Math.round((100 * squares) / best.squares) / 100);
+  const weights = ratios.map((ratio) => Math.max(0, Math.min(1, (none - ratio) / (none - full))));
+  const total = weights.reduce((sum, weight) => sum + weight);
+  return weights.map((weight) => weight / total);
+}
+
+const isStraight = ({ slope, beta, phi }: EtsFit): boolean => slope !== 0 && phi === 1 && beta < 0.003;
 
 function autoModel(context: ModelContext): Model<AutoFit> {
   const seasons = wholeSeasons(context);
@@ -42,19 +70,22 @@ function autoModel(context: ModelContext): Model<AutoFit> {
       const launch = whole.values.length - from >= LEAST_PERIODS ? from : 0;
       const values = whole.values.subarray(launch);
       const series = { start: whole.start + launch, values, regressors: [] };
-      const tried = membersFor(values, seasons).flatMap((member) => {
+      const unit = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+      const trials = membersFor(values, seasons).flatMap((member): Trial[] => {
         const fitted = new Float64Array(values.length);
         const fit = models[member].fit(series, fitted);
-        return fit ? { member, fit, fitted } : [];
+        const squares = values.reduce((sum, value, t) => sum + ((value - fitted[t]) / unit) ** 2, LEAST_SQUARES);
+        return fit && Number.isFinite(squares) ? [{ member, fit, fitted, squares }] : [];
       });
-      if (tried.length === 0) return undefined;
-      const weight = 1 / tried.length;
+      if (trials.length === 0) return undefined;
+
       const fitted = wholeFitted.fill(NaN, 0, launch).subarray(launch).fill(0);
-      for (const part of tried) addWeighted(fitted, part.fitted, weight);
-      return {
-        label: tried.map(({ fit }) => fit.label).join('+'),
-        parts: tried.map(({ member, fit }) => ({ member, weight, fit })),
-      };
+      const parts = weigh(trials).flatMap((weight, at) => {
+        const { member, fit } = trials[at];
+        addWeighted(fitted, trials[at].fitted, weight);
+        return weight > 0 ? { member, weight, fit } : [];
+      });
+      return { label: parts.map(({ fit }) => fit.label).join('+'), parts };
     },
 
     advance({ label, parts }, series, fitted) {
