@@ -11,6 +11,9 @@ const MAX_DEPTH = 255;
 const OWN = '(own)';
 export const OWN_SUFFIX = `/${OWN}`;
 
+/** The key columns of a tree's tables: a node's name, and its parent's `unique_id`. */
+export const TREE_KEYS: readonly string[] = ['node', 'parent'];
+
 export const levelAt = (depth: number): string => (depth === 0 ? TOTAL : `depth_${depth}`);
 
 /** Each node's `unique_id`. The ids of a tree of paths are encoded already. */
@@ -31,8 +34,7 @@ interface TreeIdentity {
 export class TreeStructure implements Structure {
   readonly tree: Tree;
   readonly keyColumns: readonly string[];
-  /** The node's name and its parent's `unique_id`. */
-  readonly outputKeys = ['node', 'parent'];
+  readonly outputKeys = TREE_KEYS;
   readonly levels: readonly string[];
   readonly identity: TreeIdentity;
   readonly #ids: readonly string[];

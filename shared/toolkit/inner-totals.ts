@@ -3,7 +3,7 @@ import type { Settings } from '../config/settings.js';
 import { quote } from '../errors.js';
 import { Hierarchy } from '../hierarchy/hierarchy.js';
 import { nodeLabels } from '../hierarchy/node-labels.js';
-import { NodeGrouper, type RowGroups } from '../hierarchy/row-groups.js';
+import { NodeGrouper } from '../hierarchy/row-groups.js';
 import { total } from '../hierarchy/statistics.js';
 import type { Structure } from '../hierarchy/structure.js';
 import { badInput, type Place } from '../table/reading.js';
@@ -23,7 +23,7 @@ export interface WithoutTotals {
   readonly notes: string[];
 }
 
-/** `resolved` says what each of `rows.leaves` is. Throws BAD_INPUT for a total that its children do not add up to. */
+/** `checkTotals`, and then the rows without them. */
 export function stripTotals(
   rows: LeafRows,
   resolved: readonly (string | Claim)[],
@@ -34,11 +34,17 @@ export function stripTotals(
   const positions = new Map(leaves.map((leaf, at) => [leaf, at]));
   const moved = resolved.map((leaf) => (typeof leaf === 'string' ? positions.get(leaf)! : -1));
   const kept = rows.leaf.map((_, row) => row).filter((row) => moved[rows.leaf[row]] >= 0);
-  const notes = checkTotals(rows, resolved, countedRows(rows, settings), place);
+  const notes = checkTotals(rows, resolved, settings, place);
   return { kept, leaves, leaf: kept.map((row) => moved[rows.leaf[row]]), notes };
 }
 
-function checkTotals(rows: LeafRows, resolved: readonly (string | Claim)[], byLeaf: RowGroups, place: Place): string[] {
+/** `resolved` says what each of `rows.leaves` is. Returns notes; throws BAD_INPUT for a total that does not add up. */
+export function checkTotals(
+  rows: LeafRows,
+  resolved: readonly (string | Claim)[],
+  settings: Settings,
+  place: Place,
+): string[] {
   const claims = resolved.flatMap((claim, leaf) => (typeof claim === 'string' ? [] : { ...claim, leaf }));
   if (claims.length === 0) return [];
   const firstRowOf = ({ leaf }: { leaf: number }): string => place(rows.leaf.indexOf(leaf));
@@ -49,7 +55,7 @@ function checkTotals(rows: LeafRows, resolved: readonly (string | Claim)[], byLe
   under.forEach((members, at) => (offsets[at + 1] = offsets[at] + members.length + 1));
   // A claim's own rows come first in each period, and its children's after them.
   const members = Int32Array.from(claims.flatMap(({ leaf }, at) => [leaf, ...under[at]]));
-  const grouper = new NodeGrouper({ offsets, members }, byLeaf, rows.slot, rows.slotCount);
+  const grouper = new NodeGrouper({ offsets, members }, countedRows(rows, settings), rows.slot, rows.slotCount);
 
   let largest = 0;
   claims.forEach(({ name, leaf }, at) => {

@@ -1,6 +1,11 @@
 import type { Settings } from '../config/settings.js';
 import { dropRepeatedIds, keepLatest } from '../hierarchy/repeats.js';
 import { groupRows, type RowGroups } from '../hierarchy/row-groups.js';
+import type { Structure } from '../hierarchy/structure.js';
+import { numberColumn, textColumn } from '../table/columns.js';
+import { numberLeaves } from '../table/leaves.js';
+import type { LongTable } from '../table/read-long.js';
+import { revisionsOf } from '../table/read-observations.js';
 import type { TextColumn } from '../table/table.js';
 
 /** A table's rows, placed in series and in time. Each array has one entry a row. */
@@ -14,6 +19,22 @@ export interface LeafRows {
   readonly values: readonly Float64Array[];
   readonly id?: TextColumn;
   readonly revision?: Float64Array;
+}
+
+export function leafRowsOf(
+  { table, place, values }: LongTable,
+  structure: Pick<Structure, 'keyColumns' | 'leafOf'>,
+  { idColumn, revisionColumn }: Settings,
+  slots: Pick<LeafRows, 'slot' | 'slotCount'>,
+): LeafRows {
+  const revision = table.columns.find(({ name }) => name === revisionColumn);
+  return {
+    ...numberLeaves(table, structure, place),
+    ...slots,
+    values: values.map((name) => numberColumn(table, name).values),
+    id: idColumn === undefined ? undefined : textColumn(table, idColumn),
+    revision: (revision?.kind === 'text' ? revisionsOf(revision, place) : revision)?.values,
+  };
 }
 
 /** For each leaf, the rows that count under `idColumn`, `duplicates` and `revisionColumn`. */

@@ -1,0 +1,125 @@
+import { z } from 'zod';
+import { list, toggle } from '../config/fields.js';
+import type { Options } from '../config/settings.js';
+import type { Hierarchy } from '../hierarchy/hierarchy.js';
+import { nodeLabels } from '../hierarchy/node-labels.js';
+import { type Statistic, STATISTICS } from '../hierarchy/statistics.js';
+import { TextCells } from '../table/columns.js';
+import type { Column, Table } from '../table/table.js';
+import { loadNodeSeries } from './load-series.js';
+import { loadStructure } from './load-structure.js';
+import { type Measure, measuresOf } from './measures.js';
+import { parseOwnOptions, type Stats, statsField } from './own-options.js';
+import { type SeriesTable, seriesParts, timeLabel } from './series-table.js';
+import type { Series } from './series.js';
+import { checkDense, SummingMatrix, type Tags } from './summing-matrix.js';
+import { type Data, sourceOf, TableResult } from './table-result.js';
+
+export interface MeasureOptions {
+  /** The columns to add up. Default: the one that `value` names. */
+  readonly values?: readonly string[];
+  /** Further columns, each reduced over the rows of a node and period, and named `<column>_<statistic>`. */
+  readonly stats?: Stats<Statistic>;
+}
+
+export interface AggregateOptions extends Options, MeasureOptions {
+  /** A row a period and a column a node, instead of a row for each node and period. */
+  readonly wide?: boolean;
+}
+
+export const measureFields = {
+  values: list(z.string())
+    .transform((names) => [...new Set(names)])
+    .optional(),
+  stats: statsField(Object.keys(STATISTICS) as Statistic[]).default([]),
+};
+
+/** An aggregation whose input is read and whose table is yet to be made. */
+export interface AggregatePlan {
+  readonly series: Series;
+  readonly summing: SummingMatrix;
+  readonly tags: Tags;
+  readonly notes: readonly string[];
+  /** The table in parts of about `partRows` rows, each made when it is needed. */
+  parts(partRows: number): Iterable<Table>;
+}
+
+/** A table of aggregates, with the structure that it was made by. */
+export class Aggregated extends TableResult {
+  readonly summing: SummingMatrix;
+  readonly tags: Tags;
+
+  constructor(plan: AggregatePlan) {
+    const [table] = plan.parts(Infinity);
+    super(table, plan.notes);
+    this.summing = plan.summing;
+    this.tags = plan.tags;
+  }
+}
+
+/** Adds leaves up to every node of `levels` or `tree`, period by period. */
+export async function aggregate(data: Data, options: AggregateOptions = {}): Promise<Aggregated> {
+  return new Aggregated(await planAggregate(data, options));
+}
+
+export async function planAggregate(data: Data, options: AggregateOptions): Promise<AggregatePlan> {
+  const { own, settings } = parseOwnOptions({ ...measureFields, wide: toggle().default(false) }, options);
+  const { values, stats, wide } = own;
+  const structure = await loadStructure(settings);
+  const series = await loadNodeSeries(await sourceOf(data), structure, settings, { values, stats, timeOptional: true });
+  const { hierarchy, calendar } = series;
+  const measures = measuresOf(series.input, { values: series.values, stats }, ['level', 'unique_id', 'ds'], settings);
+  const times = Array.from(series.periods, (period) => (calendar ? [calendar.label(period)] : []));
+  const long: SeriesTable = {
+    labels: calendar ? [timeLabel(calendar)] : [],
+    measures,
+    addRowsOf(node, add) {
+      const { slots, rows, offsets } = series.groupsOf(node);
+      for (let at = 0; at < slots.length; at++) add(times[slots[at]], rows, offsets[at], offsets[at + 1]);
+    },
+  };
+  const labels = nodeLabels(hierarchy, ['unique_id', ...(wide ? ['ds'] : [])]);
+  return {
+    series,
+    summing: new SummingMatrix(hierarchy.summing, labels, 'unique_id'),
+    tags: tagsOf(hierarchy, labels),
+    notes: series.notes,
+    parts: (partRows) => (wide ? [wideTable(series, measures, labels)] : seriesParts(series, long, partRows)),
+  };
+}
+
+function tagsOf({ structure, levelOffsets }: Hierarchy, labels: readonly string[]): Tags {
+  const tags = structure.levels.map(
+    (name, at) => [name, labels.slice(levelOffsets[at], levelOffsets[at + 1])] as const,
+  );
+  return new Map(tags.filter(([, nodes]) => nodes.length > 0));
+}
+
+/** With several measures a column is `<measure>:<node>`. A period in which a node has no row is an empty cell. */
+function wideTable(series: Series, measures: readonly Measure[], labels: readonly string[]): Table {
+  const { calendar, periods } = series;
+  checkDense(periods.length, labels.length * measures.length, 'Ask for a long table');
+  const columns: Column[] = [];
+  if (calendar) {
+    const times = new TextCells('ds');
+    for (const period of periods) times.add(calendar.label(period));
+    columns.push({ ...times.finish(), ...timeLabel(calendar) });
+  }
+  labels.forEach((label, node) => {
+    const { slots, rows, offsets } = series.groupsOf(node);
+    for (const { name: measure, values, reduce, dictionary } of measures) {
+      const name = measures.length === 1 ? label : `${measure}:${label}`;
+      const cells = new Float64Array(periods.length).fill(NaN);
+      slots.forEach((slot, at) => (cells[slot] = reduce(values, rows, offsets[at], offsets[at + 1])));
+      if (!dictionary) columns.push({ kind: 'number', name, values: cells });
+      else
+        columns.push({
+          kind: 'text',
+          name,
+          dictionary,
+          codes: Int32Array.from(cells, (code) => (code >= 0 ? code : -1)),
+        });
+    }
+  });
+  return { rowCount: periods.length, columns };
+}
