@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
-    globalSetup: ['test/support/build.js'],
+    globalSetup: ['test/support/build.js', 'test/support/kafka-setup.js'],
     // Generous on purpose: no test measures time, and many start processes on a busy machine.
     testTimeout: 120_000,
     hookTimeout: 180_000,
