@@ -50,7 +50,19 @@ export function messageOf(error: unknown): string {
 
 /** A user's value as it should appear in a message: quoted, escaped and short. */
 export function quote(value: unknown): string {
-  const text =
-    (typeof value === 'number' || typeof value === 'bigint' ? undefined : JSON.stringify(value)) ?? String(value);
+  const text = typeof value === 'number' || typeof value === 'bigint' ? String(value) : toJson(value);
   return text.length > 80 ? `${text.slice(0, 77)}...` : text;
+}
+
+export function throwIfCancelled(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw new TreecastError('CANCELLED', 'The work was cancelled.', { cause: signal.reason });
+}
+
+/** JSON text for any value, even one that JSON cannot write, such as a cycle or nesting too deep for the stack. */
+export function toJson(value: unknown): string {
+  try {
+    return JSON.stringify(value) ?? String(value);
+  } catch {
+    return Object.prototype.toString.call(value);
+  }
 }

@@ -7,6 +7,7 @@ import { gatherOptions } from '../../shared/config/sources.js';
 import { hasCode, TreecastError } from '../../shared/errors.js';
 import type { CommandDefinition } from './command.js';
 import { addSettingFlags } from './setting-flags.js';
+import { harmless } from './terminal.js';
 
 async function addCommand(program: Command, name: string): Promise<void> {
   const { command: definition } = (await import(`./commands/${name}.js`)) as { command: CommandDefinition };
@@ -35,7 +36,7 @@ async function main(): Promise<void> {
 function exitCodeOf(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
   // Anything but our own errors is a fault in Treecast, and its stack helps whoever reports it.
-  console.error('error:', error instanceof TreecastError ? error.message : error);
+  console.error('error:', error instanceof TreecastError ? harmless(error.message) : error);
   return hasCode(error, 'BAD_SETTING', 'BAD_INPUT', 'LIMIT', 'MISMATCH') ? 2 : 1;
 }
 

@@ -23,13 +23,22 @@ export function progressBar(label: string): ProgressBar {
   };
 }
 
-/** Prints lines, with control characters from users' data made harmless. */
+/** Users' data may hold control characters, which a terminal would obey. */
+export const harmless = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, '\uFFFD');
+
 export function say(...lines: string[]): void {
-  for (const line of lines) console.error(line.replace(/[^\P{Cc}\n]/gu, '\uFFFD'));
+  for (const line of lines) console.error(harmless(line));
 }
 
 /** `1,234`, or with a noun `1,234 nodes`. */
 export function count(amount: number, noun?: string, plural = `${noun}s`): string {
   const digits = amount.toLocaleString('en-US');
   return noun === undefined ? digits : `${digits} ${amount === 1 ? noun : plural}`;
+}
+
+/** `ets 420, naive 5`. */
+export function listCounts(counts: Readonly<Record<string, number>>): string {
+  return Object.entries(counts)
+    .map(([name, amount]) => `${name} ${count(amount)}`)
+    .join(', ');
 }

@@ -38,6 +38,14 @@ export class Hierarchy {
     return this.structure.keysOf(this.nodeLevels[node], this.ids[node]);
   }
 
+  /** The level index and id of the nodes right above: one in a tree, more where levels cross, none for the top. */
+  parentsOf(node: number): [level: number, id: string][] {
+    const { structure, summing } = this;
+    const level = this.nodeLevels[node];
+    const ancestry = structure.ancestry(this.leaves[summing.members[summing.offsets[node]]]);
+    return level === 0 ? [] : (structure.levelsAbove?.(level) ?? [level - 1]).map((above) => [above, ancestry[above]!]);
+  }
+
   /** The node with this level index and id, or -1. */
   find(level: number, id: string): number {
     let low = this.levelOffsets[level];

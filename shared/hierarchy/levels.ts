@@ -17,6 +17,14 @@ export function levelStructure(levels: Levels = [], shardBy?: readonly string[])
     [[], ...named, keys].map((level) => keys.flatMap((key, at) => (level.includes(key) ? at : []))),
   );
   const routeKeys = (shardBy ?? keys.slice(0, 1)).map((key) => keyPosition(keys, key)).sort((a, b) => a - b);
+  const within = (inner: number[], outer: number[]): boolean =>
+    inner !== outer && inner.every((at) => outer.includes(at));
+  const above = sets.map((set) => {
+    const coarser = sets.filter((other) => within(other, set));
+    return coarser
+      .filter((other) => !coarser.some((between) => within(other, between)))
+      .map((other) => sets.indexOf(other));
+  });
   const idOf = (parts: string[], set: number[]): string => {
     let id = set.length === 0 ? TOTAL : parts[set[0]];
     for (let at = 1; at < set.length; at++) id += `/${parts[set[at]]}`;
@@ -37,6 +45,7 @@ export function levelStructure(levels: Levels = [], shardBy?: readonly string[])
       const values = splitId(id);
       return keys.map((_, at) => (sets[level].includes(at) ? values[sets[level].indexOf(at)] : undefined));
     },
+    levelsAbove: (level) => above[level],
     routeOf: (leaf) => idOf(leaf.split('/'), routeKeys),
     spansShards: (level) => !routeKeys.every((at) => sets[level].includes(at)),
   };

@@ -18,6 +18,8 @@ export interface Structure {
   ancestry(leaf: string): (string | undefined)[];
   /** A node's values for `outputKeys`; undefined where its level sums over the key. */
   keysOf(level: number, id: string): (string | undefined)[];
+  /** The levels right above this one. Without it, that is the one before. */
+  levelsAbove?(level: number): readonly number[];
   /** Leaves with the same route are kept in one shard. */
   routeOf(leaf: string): string;
   /** Whether a node of this level may hold leaves with different routes. */

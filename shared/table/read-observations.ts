@@ -50,11 +50,15 @@ export function sideColumns({ idColumn, revisionColumn, regressors }: Settings):
   return { text: [idColumn, revisionColumn].filter((name) => name !== undefined), numbers: regressors };
 }
 
-/** A revision is a number, or a time such as that of the last update, which counts as its milliseconds. */
+/** A revision is a number, or a time such as that of the last update, which counts as its milliseconds. Else NaN. */
+export function parseRevision(text: string): number {
+  const stamp = /^\d{4}-/.test(text) ? readStamp(text, 'ymd') : undefined;
+  return stamp ? stamp.wall - (stamp.offsetMs ?? 0) : parseNumber(text);
+}
+
 export function revisionsOf({ name, dictionary, codes }: TextColumn, place: Place): NumberColumn {
   const byCode = dictionary.map((text, code) => {
-    const stamp = /^\d{4}-/.test(text) ? readStamp(text, 'ymd') : undefined;
-    const revision = stamp ? stamp.wall - (stamp.offsetMs ?? 0) : parseNumber(text);
+    const revision = parseRevision(text);
     if (!Number.isNaN(revision)) return revision;
     throw badCell(place(codes.indexOf(code)), name, `${quote(text)} is not a revision. Use a number or an ISO time.`);
   });

@@ -1,0 +1,33 @@
+import { parseSettings, type Options } from '../config/settings.js';
+import type { Table } from '../table/table.js';
+import { TableResult, type Data } from '../toolkit/table-result.js';
+import { forecastBatch, loadBatch, type Batch } from './batch.js';
+import { withExecutor, type Controls } from './executor.js';
+import { forecastTable, gridOf } from './forecast-table.js';
+import type { Run } from './run.js';
+import { notesOf, summaryOf, type ForecastSummary } from './summary.js';
+
+/** The forecast table: `level, unique_id, <keys>, ds, forecast, base, model, lo-80, hi-80, ...`. */
+export class ForecastResult extends TableResult {
+  readonly summary: ForecastSummary;
+
+  constructor(table: Table, notes: readonly string[], summary: ForecastSummary) {
+    super(table, notes);
+    this.summary = summary;
+  }
+}
+
+/** Forecasts every node of the hierarchy that `levels` or `tree` describes, and makes the forecasts add up. */
+export async function forecast(data: Data, options: Options & Controls = {}): Promise<ForecastResult> {
+  const { signal, onProgress, executor: given, ...rest } = options;
+  const settings = parseSettings(rest);
+  return withExecutor({ executor: given, threads: settings.threads }, async (executor) => {
+    const batch = await loadBatch(data, settings);
+    return resultOf(batch, await forecastBatch(batch, { executor, signal, onProgress }));
+  });
+}
+
+export function resultOf(batch: Batch, run: Run): ForecastResult {
+  const [table] = forecastTable(gridOf(run, batch.calendar), Infinity);
+  return new ForecastResult(table, notesOf(batch, run), summaryOf(batch, run));
+}

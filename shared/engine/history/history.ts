@@ -1,0 +1,174 @@
+import { roundingError } from '../../numeric/exact-sum.js';
+import type { Observations } from '../../table/observations.js';
+import { PageStore, type PageContent } from './page-store.js';
+import { PAGE, UNKNOWN, type Pages } from './pages.js';
+import { SeenIds, type SeenIdContent } from './seen-ids.js';
+
+/** The largest value taken. Sums of many such, and their squares, stay finite. */
+export const MAX_MAGNITUDE = 1e100;
+
+/** The settings that decide what rows for one series and period amount to. */
+export interface MergeRules {
+  readonly duplicates: 'sum' | 'replace';
+  readonly revisionColumn?: string | undefined;
+  readonly regressors: readonly string[];
+}
+
+export interface HistoryContent {
+  readonly leaves: readonly string[];
+  readonly pages: PageContent;
+  readonly ids: SeenIdContent;
+}
+
+/** For each leaf, its first and last period with a value; Infinity and -Infinity if it has none. */
+export interface LeafSpans {
+  readonly first: Float64Array;
+  readonly last: Float64Array;
+}
+
+/**
+ * Every leaf's observations, merged by period. Under `sum`, and under `replace` with revisions, the values do not
+ * depend on the order in which rows were added.
+ */
+export class History {
+  /** Rows that were dropped because their series had had their id before. */
+  repeats = 0;
+  /** Rows that met an earlier one for their series and period. */
+  duplicates = 0;
+  readonly #rules: MergeRules;
+  readonly #store: PageStore;
+  readonly #ids: SeenIds;
+  #leaves: string[] = [];
+  #numbers = new Map<string, number>();
+
+  /** Copies `content`, if given. */
+  constructor(rules: MergeRules, content?: HistoryContent) {
+    const empty = new Float64Array(0);
+    this.#rules = rules;
+    this.#ids = new SeenIds(content?.ids);
+    this.#store = new PageStore(
+      content?.pages ?? {
+        owners: new Int32Array(0),
+        blocks: empty,
+        values: empty,
+        remainders: undefined,
+        revisions: rules.duplicates === 'replace' && rules.revisionColumn !== undefined ? empty : undefined,
+        regressors: rules.regressors.map(() => empty),
+      },
+    );
+    this.#setLeaves([...(content?.leaves ?? [])]);
+  }
+
+  /** Leaves by their number in `pages`. */
+  get leaves(): readonly string[] {
+    return this.#leaves;
+  }
+
+  /** Valid until the history next changes. */
+  get pages(): Pages {
+    return this.#store.shared();
+  }
+
+  get bytes(): number {
+    return this.#store.count * PAGE * Float64Array.BYTES_PER_ELEMENT;
+  }
+
+  numberOf(leaf: string): number | undefined {
+    return this.#numbers.get(leaf);
+  }
+
+  /** Views, valid until the history next changes. */
+  content(): HistoryContent {
+    return { leaves: this.#leaves, pages: this.#store.content(), ids: this.#ids.content() };
+  }
+
+  /** Merges in the rows, or only those that `admit` passes. */
+  add(rows: Observations, admit?: (row: number) => boolean): void {
+    const store = this.#store;
+    const numbers = new Int32Array(rows.leaves.length).fill(-1);
+    for (let row = 0; row < rows.leaf.length; row++) {
+      if (admit && !admit(row)) continue;
+      const given = rows.leaf[row];
+      if (rows.id?.[row] && !this.#ids.add(rows.leaves[given], rows.id[row], rows.period[row])) {
+        this.repeats++;
+        continue;
+      }
+      if (numbers[given] < 0) numbers[given] = this.#enrol(rows.leaves[given]);
+      const cell = store.cellOf(numbers[given], rows.period[row]);
+      if (!this.#merge(cell, rows, row)) continue;
+      for (let at = 0; at < rows.regressors.length; at++) {
+        if (!Number.isNaN(rows.regressors[at][row])) store.regressors[at][cell] = rows.regressors[at][row];
+      }
+    }
+  }
+
+  /** Frees the periods before `floor`, the leaves that had no others, and the ids of rows before `idFloor`. */
+  forget(floor: number, idFloor: number): void {
+    const survivors = this.#store.dropBefore(floor);
+    if (survivors) this.#setLeaves(survivors.map((leaf) => this.#leaves[leaf]));
+    this.#ids.forgetBefore(idFloor);
+  }
+
+  /** Where each leaf's values lie within the periods `from` to `to`, both included. Costs about one step a page. */
+  spans(from: number, to: number): LeafSpans {
+    const { count, owners, blocks, values } = this.#store;
+    const first = new Float64Array(this.#leaves.length).fill(Infinity);
+    const last = new Float64Array(this.#leaves.length).fill(-Infinity);
+    for (let page = 0; page < count; page++) {
+      const start = blocks[page] * PAGE;
+      let low = Math.max(from - start, 0);
+      let high = Math.min(to - start, PAGE - 1);
+      while (low <= high && !Number.isFinite(values[page * PAGE + low])) low++;
+      if (low > high) continue;
+      while (!Number.isFinite(values[page * PAGE + high])) high--;
+      const leaf = owners[page];
+      first[leaf] = Math.min(first[leaf], start + low);
+      last[leaf] = Math.max(last[leaf], start + high);
+    }
+    return { first, last };
+  }
+
+  /** Applies a row's value to its cell. Returns false if the row has been superseded. */
+  #merge(cell: number, rows: Observations, row: number): boolean {
+    const { values, revisions } = this.#store;
+    const held = values[cell];
+    const isEmpty = Number.isNaN(rows.value[row]);
+    const value = isEmpty ? UNKNOWN : rows.value[row];
+
+    // An empty value adds nothing to a sum, and a row that only brings regressors replaces no reading.
+    const sums = this.#rules.duplicates === 'sum';
+    if (isEmpty && (sums || rows.regressors.some((column) => !Number.isNaN(column[row])))) {
+      if (Number.isNaN(held)) values[cell] = UNKNOWN;
+      return true;
+    }
+    if (Number.isFinite(held)) this.duplicates++;
+    if (revisions) {
+      const given = rows.revision?.[row] ?? NaN;
+      const revision = Number.isNaN(given) ? -Infinity : given;
+      // A tie goes to the larger value: unlike "the later row", that does not depend on the order of arrival.
+      if (revision < revisions[cell] || (revision === revisions[cell] && rank(value) < rank(held))) return false;
+      revisions[cell] = revision;
+    }
+    if (sums && Number.isFinite(held)) {
+      values[cell] = held + value;
+      const remainder = roundingError(held, value, values[cell]);
+      if (remainder !== 0) this.#store.keepRemainder(cell, remainder);
+    } else {
+      values[cell] = value;
+    }
+    return true;
+  }
+
+  #enrol(leaf: string): number {
+    let number = this.#numbers.get(leaf);
+    if (number === undefined) this.#numbers.set(leaf, (number = this.#leaves.push(leaf) - 1));
+    return number;
+  }
+
+  #setLeaves(leaves: string[]): void {
+    this.#leaves = leaves;
+    this.#numbers = new Map(leaves.map((leaf, number) => [leaf, number]));
+  }
+}
+
+const rank = (cell: number): number => (Number.isFinite(cell) ? cell : -Infinity);

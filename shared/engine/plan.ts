@@ -1,0 +1,107 @@
+import type { Calendar, CalendarSpec } from '../calendar/calendar.js';
+import { createCalendar } from '../calendar/create-calendar.js';
+import { reconcileSettings } from '../config/reconcile.js';
+import type { Settings } from '../config/settings.js';
+import { quote, TreecastError } from '../errors.js';
+import type { Structure } from '../hierarchy/structure.js';
+import { checkReconcileOptions, reconcileNeeds } from '../reconcile/reconcile.js';
+import type { MissingPolicy } from './history/fill.js';
+import { loadModels, resolveModels, type ModelPlan } from './model-setup.js';
+import { coarseLevelsOf, windowsAhead, type CoarseLevel, type CoarseWindow } from './temporal/windows.js';
+
+export type ReconcilePlan = Pick<Settings, keyof typeof reconcileSettings>;
+
+/**
+ * The settings that shape a forecast, with defaults settled, as plain JSON. With the observations and the origin it
+ * decides every number; it crosses to pool threads, and processes compare theirs.
+ */
+export interface Plan {
+  readonly calendar: CalendarSpec;
+  readonly levels: readonly string[];
+  readonly horizon: number;
+  readonly seasons: readonly number[];
+  readonly history: number;
+  readonly residuals: number;
+  readonly refitEvery: number;
+  readonly retireAfter: number | undefined;
+  readonly missing: MissingPolicy;
+  readonly regressors: readonly string[];
+  readonly sumRegressors: readonly string[];
+  readonly holidays: string[];
+  readonly models: ModelPlan;
+  readonly reconcile: ReconcilePlan;
+  readonly temporal: readonly CoarseLevel[];
+  /** The coarse levels' windows. They depend on the origin, so only `planAt` fills them in. */
+  readonly windows: readonly CoarseWindow[];
+  /** How many of each node's latest residuals and actuals travel with its base forecast. */
+  readonly carry: { readonly residuals: number; readonly actuals: number };
+}
+
+/** Checks the settings together, so that a mistake shows before any work is done. */
+export async function makePlan(settings: Settings, calendar: Calendar, structure: Structure): Promise<Plan> {
+  checkColumns(settings);
+  const seasons = [...new Set(settings.season ?? calendar.seasons)]
+    .filter((season) => season > 1)
+    .sort((a, b) => a - b);
+  const models = resolveModels(settings, structure.levels);
+  await loadModels(models, { calendar, seasons, regressors: settings.regressors, events: [] });
+
+  const group = Object.entries(settings).filter(([name]) => Object.hasOwn(reconcileSettings, name));
+  const reconcile = { ...(Object.fromEntries(group) as ReconcilePlan), nonNegative: settings.nonNegative ?? 'auto' };
+  checkReconcileOptions(reconcile, structure.levels);
+  const temporal = coarseLevelsOf(settings, calendar);
+  const longest = temporal.at(-1);
+  if (longest && settings.history < 2 * longest.factor) {
+    throw new TreecastError(
+      'BAD_SETTING',
+      `history must hold two windows of ${longest.name}. Raise it to ${Math.ceil(2 * longest.factor)} or more.`,
+    );
+  }
+  const needs = reconcileNeeds(reconcile);
+
+  const { history, residuals, refitEvery, retireAfter, missing, regressors, sumRegressors, holidays } = settings;
+  return {
+    calendar: calendar.spec,
+    levels: structure.levels,
+    horizon: settings.horizon ?? calendar.horizon,
+    ...{ seasons, history, residuals, refitEvery, retireAfter, missing, regressors, sumRegressors, holidays },
+    ...{ models, reconcile, temporal, windows: [] },
+    carry: { residuals: needs.residuals ? residuals : 0, actuals: needs.actuals ? residuals : 0 },
+  };
+}
+
+/** The plan for one run. Under `temporal`, its horizon reaches to the end of the coarse windows that it touches. */
+export function planAt(plan: Plan, origin: number): Plan {
+  if (plan.temporal.length === 0) return plan;
+  return { ...plan, ...windowsAhead(plan.temporal, createCalendar(plan.calendar), origin, plan.horizon) };
+}
+
+/** The same plan, carrying at least this many residuals and actuals. */
+export function carrying(plan: Plan, { residuals = 0, actuals = 0 }: Partial<Plan['carry']>): Plan {
+  const { carry } = plan;
+  return {
+    ...plan,
+    carry: { residuals: Math.max(carry.residuals, residuals), actuals: Math.max(carry.actuals, actuals) },
+  };
+}
+
+/** The first period that a forecast from `origin` can see. A fit may be `refitEvery - 1` periods old, hence the extra. */
+export function windowStart(plan: Plan, origin: number): number {
+  return origin - plan.history - plan.refitEvery + 2;
+}
+
+function checkColumns({ regressors, sumRegressors, revisionColumn, duplicates }: Settings): void {
+  const stray = sumRegressors.find((name) => !regressors.includes(name));
+  if (stray !== undefined) {
+    throw new TreecastError(
+      'BAD_SETTING',
+      `sumRegressors names ${quote(stray)}, which is not in regressors. Add it there too.`,
+    );
+  }
+  if (revisionColumn !== undefined && duplicates !== 'replace') {
+    throw new TreecastError(
+      'BAD_SETTING',
+      'revisionColumn picks one row out of several, so it needs duplicates: replace.',
+    );
+  }
+}

@@ -1,0 +1,61 @@
+import type { Hierarchy } from '../hierarchy/hierarchy.js';
+import { reconcileNeeds } from '../reconcile/reconcile.js';
+import type { BaseForecasts, NodeMatrix } from '../reconcile/types.js';
+import { sharedArray } from '../numeric/shared-array.js';
+import type { NodeForecasts } from './base-forecaster.js';
+import { rowOf, setTail } from './base-task.js';
+import type { Executor } from './executor.js';
+import { planAt, type Plan } from './plan.js';
+import type { ReconcileResult } from './reconcile-task.js';
+
+/** Base forecasts for every node of a hierarchy, in its order. */
+export interface BaseRun extends Omit<NodeForecasts, 'levels' | 'ids'> {
+  readonly origin: number;
+  readonly hierarchy: Hierarchy;
+}
+
+/** One whole forecast: every node, from one origin. */
+export interface Run extends BaseRun, ReconcileResult {
+  /** As `planAt` gives it for this origin. */
+  readonly plan: Plan;
+}
+
+/** Reconciles by `plan.reconcile`. One `base` may be reconciled in several ways, if it carries what they need. */
+export async function reconcileRun(base: BaseRun, given: Plan, executor: Executor): Promise<Run> {
+  const plan = planAt(given, base.origin);
+  const input = {
+    plan,
+    origin: base.origin,
+    base: reconcilable(base, plan),
+    ids: base.hierarchy.ids,
+    coarse: base.coarse,
+  };
+  return { ...base, plan, ...(await executor.run({ kind: 'reconcile', input })) };
+}
+
+/** What a reconciler may see. It must be the same however much else the run carries, or stream and batch would differ. */
+export function reconcilable(
+  { hierarchy, mean, sd, residuals, actuals, findings }: BaseRun,
+  plan: Plan,
+): BaseForecasts {
+  const latest = (matrix: NodeMatrix): NodeMatrix | undefined => {
+    if (matrix.width <= plan.residuals) return matrix.width === 0 ? undefined : matrix;
+    const tail = { width: plan.residuals, values: sharedArray(Float64Array, hierarchy.size * plan.residuals) };
+    for (let node = 0; node < hierarchy.size; node++) setTail(rowOf(tail, node), rowOf(matrix, node));
+    return tail;
+  };
+  const needs = reconcileNeeds(plan.reconcile);
+  const { summing, nodeLevels } = hierarchy;
+  return {
+    ...{ summing, nodeLevels, mean, sd, hasNegatives: findings.hasNegatives },
+    residuals: needs.residuals ? latest(residuals) : undefined,
+    actuals: needs.actuals ? latest(actuals) : undefined,
+  };
+}
+
+/** How often each text occurs, most frequent first; '' is not counted. */
+export function tally(texts: readonly string[]): Record<string, number> {
+  const counts = new Map<string, number>();
+  for (const text of texts) if (text) counts.set(text, (counts.get(text) ?? 0) + 1);
+  return Object.fromEntries([...counts].sort((a, b) => b[1] - a[1]));
+}

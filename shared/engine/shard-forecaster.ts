@@ -1,0 +1,122 @@
+import { Hierarchy } from '../hierarchy/hierarchy.js';
+import type { Structure } from '../hierarchy/structure.js';
+import { BaseForecaster, type EngineOptions, type NodeForecasts, type NodeList } from './base-forecaster.js';
+import { overRanges } from './executor.js';
+import type { History } from './history/history.js';
+import { sumWidth, type LeafSource, type SumRows, type Window } from './node-sums.js';
+import { planAt, windowStart, type Plan } from './plan.js';
+import type { BaseRun } from './run.js';
+import { Workspace } from './workspace.js';
+
+/** One shard's part of a run. */
+export interface ShardReport {
+  /** The leaves that are forecast: those with a value in the window, less the retired. */
+  readonly leaves: readonly string[];
+  /** The nodes that lie wholly in this shard. */
+  readonly nodes: NodeForecasts;
+  /** This shard's share of the nodes that span shards. */
+  readonly partials: NodeList & SumRows;
+}
+
+/** Turns a history into base forecasts, run after run. Batch is the case of one shard that holds everything. */
+export class ShardForecaster {
+  readonly #structure: Structure;
+  readonly #plan: Plan;
+  readonly #options: EngineOptions;
+  readonly #forecaster: BaseForecaster;
+  readonly #workspace = new Workspace();
+  #hierarchy: Hierarchy | undefined;
+
+  constructor(structure: Structure, plan: Plan, options: EngineOptions) {
+    this.#structure = structure;
+    this.#plan = plan;
+    this.#options = options;
+    this.#forecaster = new BaseForecaster(options);
+  }
+
+  /** For a history that holds every leaf. Otherwise as `forecastShard`. */
+  async forecastAll(history: History, origin: number): Promise<BaseRun> {
+    const { leaves, nodes } = await this.#forecast(history, origin, () => false);
+    return { ...nodes, origin, hierarchy: hierarchyOf(this.#structure, leaves, this.#hierarchy) };
+  }
+
+  /** Sees nothing after `origin` but regressors. `history` must not change meanwhile. Valid until the next call. */
+  forecastShard(history: History, origin: number): Promise<ShardReport> {
+    return this.#forecast(history, origin, (level) => this.#structure.spansShards(level));
+  }
+
+  async #forecast(history: History, origin: number, spansShards: (level: number) => boolean): Promise<ShardReport> {
+    const plan = planAt(this.#plan, origin);
+    const { first, last } = history.spans(windowStart(plan, origin), origin);
+    const start = first.reduce((least, period) => Math.min(least, period), origin);
+    const window = { start, length: origin - start + 1, ahead: plan.regressors.length > 0 ? plan.horizon : 0 };
+
+    const hierarchy = (this.#hierarchy = hierarchyOf(
+      this.#structure,
+      history.leaves.filter((_, leaf) => first[leaf] <= origin),
+      this.#hierarchy,
+    ));
+    const { summing, leaves } = hierarchy;
+    const numbers = this.#workspace.integers(
+      'numbers',
+      leaves.map((leaf) => history.numberOf(leaf)!),
+    );
+    const live = this.#workspace.integers(
+      'live',
+      Array.from(numbers, (leaf) => +(origin - last[leaf] < (plan.retireAfter ?? Infinity))),
+    );
+    const source = { pages: history.pages, summing, numbers, live };
+
+    // A retired leaf stays in the history of the nodes above it, but a node with only retired leaves is gone.
+    const [local, spanning]: number[][] = [[], []];
+    const spans = this.#structure.levels.map((_, level) => spansShards(level));
+    for (let node = 0; node < hierarchy.size; node++) {
+      let member = summing.offsets[node];
+      while (member < summing.offsets[node + 1] && !live[summing.members[member]]) member++;
+      if (spans[hierarchy.nodeLevels[node]]) spanning.push(node);
+      else if (member < summing.offsets[node + 1]) local.push(node);
+    }
+    return {
+      leaves: leaves.filter((_, leaf) => live[leaf]),
+      partials: { ...listOf(hierarchy, spanning), ...(await this.#sum(window, source, spanning)) },
+      nodes: await this.#forecaster.forecast(plan, window, source, listOf(hierarchy, local), local),
+    };
+  }
+
+  async #sum(window: Window, source: LeafSource, nodes: number[]): Promise<SumRows> {
+    const plan = this.#plan;
+    const out = sumRows(this.#workspace, plan, nodes.length, window);
+    await overRanges(nodes.length, this.#options, (from, to) =>
+      this.#options.executor.run({
+        kind: 'sum',
+        input: { plan, source, nodes: nodes.slice(from, to), out, firstRow: from },
+      }),
+    );
+    return out;
+  }
+}
+
+/** `earlier` if it has just these leaves, which is the usual case from one run to the next; else a new hierarchy. */
+export function hierarchyOf(
+  structure: Structure,
+  leaves: readonly string[],
+  earlier: Hierarchy | undefined,
+): Hierarchy {
+  const sorted = leaves.toSorted();
+  const isSame = earlier?.leaves.length === sorted.length && earlier.leaves.every((leaf, at) => leaf === sorted[at]);
+  return isSame ? earlier : new Hierarchy(structure, sorted);
+}
+
+export function listOf(hierarchy: Hierarchy, nodes: readonly number[]): NodeList {
+  return { levels: nodes.map((node) => hierarchy.nodeLevels[node]), ids: nodes.map((node) => hierarchy.ids[node]) };
+}
+
+export function sumRows(workspace: Workspace, plan: Plan, count: number, window: Window): SumRows {
+  const cells = count * sumWidth(window, plan.regressors.length);
+  return {
+    window,
+    first: workspace.numbers('first', count),
+    high: workspace.numbers('high', cells),
+    low: workspace.numbers('low', cells),
+  };
+}
