@@ -7,7 +7,7 @@ import { logSettings } from './log.js';
 import { modelSettings } from './model.js';
 import { reconcileSettings } from './reconcile.js';
 import { forecastSettings, seriesSettings } from './series.js';
-import { streamSettings } from './stream.js';
+import { serviceSettings, streamSettings } from './stream.js';
 
 /** The settings by subject. `--help` shows the groups that a command reads, under these headings. */
 export const SETTING_GROUPS = {
@@ -19,7 +19,8 @@ export const SETTING_GROUPS = {
   Reconciliation: reconcileSettings,
   Log: logSettings,
   Stream: streamSettings,
-  Service: httpSettings,
+  Service: serviceSettings,
+  HTTP: httpSettings,
 };
 
 export type SettingGroup = keyof typeof SETTING_GROUPS;
@@ -34,6 +35,7 @@ export const settingsSchema = z.strictObject({
   ...reconcileSettings,
   ...logSettings,
   ...streamSettings,
+  ...serviceSettings,
   ...httpSettings,
 });
 

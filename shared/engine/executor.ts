@@ -36,19 +36,23 @@ export async function openPool(threads: number = availableParallelism()): Promis
     get queued() {
       return piscina.queueSize;
     },
-    async run<Kind extends TaskKind>(task: Task<Kind>): Promise<TaskResult<Kind>> {
-      const reply = await piscina.run(task);
-      if ('failure' in reply) throw new TreecastError(reply.failure.code, reply.failure.message);
-      return reply.result as TaskResult<Kind>;
-    },
+    run: <Kind extends TaskKind>(task: Task<Kind>) => piscina.run(task).then(resultOf) as Promise<TaskResult<Kind>>,
     close: () => piscina.destroy(),
   };
+}
+
+function resultOf(reply: Reply): unknown {
+  if ('failure' in reply) throw new TreecastError(reply.failure.code, reply.failure.message);
+  return reply.result;
 }
 
 /** Runs tasks on the calling thread, and lets its event loop turn between them. */
 export const inlineExecutor: Executor = {
   threads: 1,
-  run: async (task) => runTask(await setImmediate(task)),
+  async run<Kind extends TaskKind>(task: Task<Kind>): Promise<TaskResult<Kind>> {
+    await setImmediate();
+    return runTask(task);
+  },
 };
 
 /** What a caller may add to the settings of any long library call. */

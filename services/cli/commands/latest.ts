@@ -1,0 +1,33 @@
+import { TreecastError } from '../../../shared/errors.js';
+import type { CommandDefinition } from '../command.js';
+import { describeRun } from '../describe-run.js';
+import { say } from '../terminal.js';
+
+export const command: CommandDefinition<{ out?: string }> = {
+  summary: "write the stream's newest complete run as a forecast table",
+  examples: ['treecast latest', 'treecast latest --brokers localhost:9092 --out forecasts.parquet'],
+  groups: ['Log', 'Stream'],
+  declare: (command) =>
+    command.option(
+      '-o, --out <file>',
+      'where to write, in the format that its extension names (default: CSV on standard output)',
+    ),
+
+  async run({ flags: { out }, settings, options }) {
+    const { checkOutput, writeTable } = await import('../../../shared/table/write-table.js');
+    const { latest, status } = await import('../../../shared/stream/client.js');
+    const { forecastTable } = await import('../../../shared/engine/forecast-table.js');
+    const { gridOfPublished } = await import('../../../shared/stream/published-grid.js');
+    checkOutput(out, settings);
+    const run = await latest(options);
+    if (!run) {
+      const { waiting } = await status(options);
+      throw new TreecastError(
+        'NOT_FOUND',
+        `No run has been published yet. The first is waiting for ${waiting.detail}.`,
+      );
+    }
+    await writeTable(forecastTable(gridOfPublished(run)), out, settings);
+    say(describeRun(run));
+  },
+};

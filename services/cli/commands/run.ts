@@ -1,0 +1,28 @@
+import type { CommandDefinition } from '../command.js';
+import type { RoleName } from '../roles.js';
+import { stopSignal } from '../signals.js';
+
+const ROLES: readonly RoleName[] = ['ingest', 'worker', 'coordinator'];
+
+export const command: CommandDefinition<{ untilIdle?: boolean }> = {
+  summary: 'run the stream: every role in one process, or the roles named',
+  examples: [
+    'treecast run --levels "State/Region * Purpose" --frequency quarter',
+    'treecast run --config treecast.yaml --until-idle',
+    'treecast run worker --config treecast.yaml --brokers kafka-1:9092,kafka-2:9092',
+  ],
+  groups: ['Hierarchy', 'Data', 'Series', 'Forecast', 'Model', 'Reconciliation', 'Log', 'Stream', 'Service', 'HTTP'],
+  declare: (command) =>
+    command
+      .addArgument(command.createArgument('[roles...]', 'the roles to run (default: all)').choices(ROLES))
+      .option('--until-idle', 'work off the log, publish, and exit'),
+
+  async run({ args, flags, settings }) {
+    const signal = stopSignal();
+    const { runRoles } = await import('../roles.js');
+    await runRoles(new Set(args.length > 0 ? (args as RoleName[]) : ROLES), settings, {
+      untilIdle: flags.untilIdle === true,
+      signal,
+    });
+  },
+};

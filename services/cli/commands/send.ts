@@ -1,0 +1,28 @@
+import type { SendFlags } from '../../../shared/stream/send.js';
+import type { CommandDefinition } from '../command.js';
+import { count, say } from '../terminal.js';
+
+export const command: CommandDefinition<SendFlags> = {
+  summary: 'send a file of observations to the stream, whole or not at all',
+  examples: ['treecast send history.csv --close', 'treecast send today.parquet --brokers localhost:9092 --name sales'],
+  groups: ['Data', 'Log', 'Stream'],
+  declare: (command) =>
+    command
+      .argument('<data>', 'bottom-level observations: a file, or - for standard input')
+      .option('--close', "declare the file's last period complete, so that it is forecast from")
+      .option('--force', 'send it even if the same rows have been sent before'),
+
+  async run({ args: [data], flags: { close, force }, options }) {
+    const { send } = await import('../../../shared/stream/client.js');
+    const { rows, alreadySentAt, closed, notes } = await send(data, { ...options, close, force });
+    say(
+      ...notes,
+      alreadySentAt === undefined
+        ? `Sent ${count(rows, 'row')}.`
+        : `These rows were already sent at ${alreadySentAt}, so they were not sent again. Use --force to send them once more.`,
+      closed === undefined
+        ? 'Their last period stays open until later rows come; --close declares it complete.'
+        : `Closed the period of ${closed}.`,
+    );
+  },
+};

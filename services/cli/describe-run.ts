@@ -1,0 +1,18 @@
+import type { Status } from '../../shared/stream/status.js';
+import { count, listCounts } from './terminal.js';
+
+export function describeRun({
+  run,
+  origin,
+  revision,
+  nodes,
+  method,
+  fallbacks,
+  publishedAt,
+}: NonNullable<Status['lastRun']>): string {
+  const fellBack = listCounts(fallbacks);
+  return (
+    `Run ${run} from ${origin}${revision > 0 ? ` (revision ${revision})` : ''}: ${count(nodes, 'node')}, ${method}, ` +
+    `published ${publishedAt}.${fellBack && ` Fallbacks: ${fellBack}.`}`
+  );
+}

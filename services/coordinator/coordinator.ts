@@ -1,0 +1,178 @@
+import type { Executor } from '../../shared/engine/executor.js';
+import { hasCode } from '../../shared/errors.js';
+import { chunkOf } from '../../shared/log/chunks.js';
+import type { Extent, LogRecord, Outgoing } from '../../shared/log/port.js';
+import { decodeRecord, encodeRecord } from '../../shared/log/records.js';
+import { STATE_PARTITION } from '../../shared/log/topics.js';
+import type { CoordinatorState, OpenRun } from '../../shared/stream/coordinator-state.js';
+import { KEYS, numbersOf, type Barrier, type WorkerNotice } from '../../shared/stream/messages.js';
+import type { Effects, Processor, ProcessorContext, Service } from '../../shared/stream/processor.js';
+import type { Stream } from '../../shared/stream/stream.js';
+import { Publisher } from './publisher.js';
+import { Schedule } from './schedule.js';
+
+/** Closes periods, opens runs, and publishes each once every shard has reported. One is active; others stand by. */
+export function coordinatorService(stream: Stream, executor: Executor): Service<CoordinatorState> {
+  return {
+    role: 'coordinator',
+    input: stream.topics.reports,
+    backlogBytes: 256 * 2 ** 20,
+    statePartition: () => STATE_PARTITION.coordinator,
+    create: (context, { state }) => new Coordinator(stream, executor, context, state),
+  };
+}
+
+class Coordinator implements Processor<CoordinatorState> {
+  readonly state: CoordinatorState;
+  readonly #stream: Stream;
+  readonly #context: ProcessorContext;
+  readonly #schedule: Schedule;
+  readonly #publisher: Publisher;
+  /** The state as last committed, so that a step that changes nothing writes nothing. */
+  #stored: string;
+  #warnedAt = -Infinity;
+
+  constructor(stream: Stream, executor: Executor, context: ProcessorContext, state: CoordinatorState | undefined) {
+    this.#stored = JSON.stringify(state);
+    this.state = state ?? {
+      ...{
+        inputs: [],
+        closes: [],
+        barriers: 0,
+        bounds: {},
+        uncoveredBytes: 0,
+        hasStaleRows: false,
+        hasLateRows: false,
+      },
+      waiting: { for: 'ingest', detail: 'the coordinator to start' },
+    };
+    this.#stream = stream;
+    this.#context = context;
+    this.#schedule = new Schedule(stream, this.state);
+    this.#publisher = new Publisher(stream, executor, context);
+  }
+
+  get needsFrom(): number | undefined {
+    return this.state.open?.reportsFrom;
+  }
+
+  get patienceMs(): number {
+    return this.state.waiting.for === 'pause' ? 50 : 250;
+  }
+
+  get problem(): string | undefined {
+    return this.state.open?.refusals.at(0)?.message ?? this.state.failure;
+  }
+
+  async process(records: readonly LogRecord[], position: number): Promise<Effects | undefined> {
+    const { log, topics } = this.#stream;
+    const { state } = this;
+    const extents = await log.extents(topics.observations);
+    const now = this.#stream.now();
+    for (const record of records) this.#read(record, extents, now);
+
+    let effects: Effects | undefined;
+    if (state.open?.awaited.length === 0) effects = await this.#finish(state.open, position);
+    else {
+      const barrier = this.#schedule.next(extents, position, now);
+      if (barrier) effects = this.#send(barrier);
+    }
+    this.#label();
+    this.#watch(extents, now);
+
+    const text = JSON.stringify(state);
+    const hasChanged = text !== this.#stored;
+    this.#stored = text;
+    return effects ?? (hasChanged ? { records: [] } : undefined);
+  }
+
+  close(): void {
+    const { lag, watermark, lastRun, openRun, nodes, fallbacks, incoherence, liveError, liveCoverage } =
+      this.#stream.metrics;
+    for (const gauge of [lag, watermark, lastRun, openRun, nodes, fallbacks, incoherence, liveError, liveCoverage])
+      gauge.reset();
+  }
+
+  #read(record: LogRecord, extents: readonly Extent[], now: number): void {
+    const { reports } = this.#stream.topics;
+    const chunk = chunkOf(record);
+    if (chunk) {
+      if (chunk.isLast) this.#schedule.reported(...numbersOf(chunk.name));
+    } else if (record.key === KEYS.progress) {
+      this.#schedule.hear(
+        decodeRecord(record, reports),
+        extents.map(({ end }) => end),
+        now,
+      );
+    } else {
+      const notice = decodeRecord<WorkerNotice>(record, reports);
+      if (notice.refusal !== undefined) this.#context.logger.error({ shard: notice.shard }, notice.refusal);
+      this.#schedule.notice(notice);
+    }
+  }
+
+  #send(barrier: Barrier): Effects {
+    const { topics, settings, calendar } = this.#stream;
+    const value = encodeRecord(barrier);
+    const records = Array.from({ length: settings.shards }, (_, partition): Outgoing => ({
+      topic: topics.shards,
+      partition,
+      key: KEYS.barrier,
+      value,
+    }));
+    const { run } = barrier;
+    return {
+      records,
+      committed: () =>
+        run && this.#context.logger.info({ run: run.run, origin: calendar.label(run.origin) }, 'run opened'),
+    };
+  }
+
+  async #finish(open: OpenRun, position: number): Promise<Effects> {
+    const { state } = this;
+    const { run, origin } = open;
+    const revision = state.last?.origin === origin ? state.last.revision + 1 : 0;
+    let effects: Effects = { records: [] };
+    try {
+      effects = await this.#publisher.publish(open, revision, position);
+      state.last = { run, origin, revision, publishedAt: this.#stream.now() };
+      state.failure = undefined;
+    } catch (error) {
+      // Such as pins that conflict. Restarting would not help, and new rows or settings may.
+      if (!hasCode(error, 'BAD_SETTING', 'BAD_INPUT', 'LIMIT')) throw error;
+      state.failure = `Run ${run} could not be published: ${error.message}`;
+      this.#context.logger.error({ run }, state.failure);
+      this.#stream.metrics.runFailures.inc();
+    }
+    this.#schedule.endRun(this.#stream.now());
+    state.waiting = { for: 'pause', detail: 'the coordinator to look at what came during the last run' };
+    return effects;
+  }
+
+  #label(): void {
+    const { calendar } = this.#stream;
+    const { closed, watermark } = this.state;
+    const time = (value: number): string =>
+      calendar.spec.unit === 'step' ? String(value) : new Date(value).toISOString();
+    this.state.labels = {
+      closed: closed === undefined ? undefined : calendar.label(closed),
+      watermark: watermark === undefined ? undefined : time(watermark),
+    };
+  }
+
+  #watch(extents: readonly Extent[], now: number): void {
+    const { metrics, settings, calendar } = this.#stream;
+    const { inputs, watermark, last, open } = this.state;
+    const stream = { stream: settings.name };
+    extents.forEach(({ end }, partition) =>
+      metrics.lag.set({ partition }, Math.max(0, end - (inputs.at(partition)?.next ?? 0))),
+    );
+    if (watermark !== undefined && calendar.spec.unit !== 'step') metrics.watermark.set(stream, watermark / 1000);
+    if (last) metrics.lastRun.set(stream, last.publishedAt / 1000);
+    metrics.openRun.set(stream, open ? (now - open.openedAt) / 1000 : 0);
+    if (open && now - Math.max(open.openedAt, this.#warnedAt) > settings.runDeadline) {
+      this.#warnedAt = now;
+      this.#context.logger.warn({ run: open.run, shards: open.awaited }, 'run overdue: these shards have not reported');
+    }
+  }
+}

@@ -1,0 +1,94 @@
+/** A run's records for the `forecasts` and `actuals` topics. They are written as text directly: a run may have millions. */
+import { rowOf } from '../../shared/engine/base-task.js';
+import { gridOf, type Block } from '../../shared/engine/forecast-table.js';
+import type { Run } from '../../shared/engine/run.js';
+import type { Outgoing } from '../../shared/log/port.js';
+import { VERSION } from '../../shared/log/records.js';
+import { hashText } from '../../shared/numeric/hash.js';
+import type { StreamDefinition } from '../../shared/stream/stream.js';
+
+/** A topic with its number of partitions. */
+export interface Destination {
+  readonly topic: string;
+  readonly partitions: number;
+}
+
+const json = JSON.stringify;
+const numberText = (value: number): string => (Number.isFinite(value) ? `${value}` : 'null');
+
+/** A node's records always go to the same partition, or compaction could not replace them. */
+export function nodeRecord({ topic, partitions }: Destination, key: string, value: string | null): Outgoing {
+  return { topic, partition: hashText(key) % partitions, key, value };
+}
+
+function* recordsOf(
+  stream: StreamDefinition,
+  number: number,
+  run: Run,
+  keys: readonly string[],
+  to: Destination,
+  body: (node: number) => string,
+): Generator<Outgoing> {
+  const { hierarchy } = run;
+  const head = `{"version":${VERSION},"run":${number},"origin":${json(stream.calendar.label(run.origin))}`;
+  for (let node = 0; node < hierarchy.size; node++) {
+    const [level, id] = [hierarchy.levelOf(node), hierarchy.ids[node]];
+    yield nodeRecord(to, keys[node], `${head},"level":${json(level)},"unique_id":${json(id)},${body(node)}}`);
+  }
+}
+
+/** Returns a function that gives a node's points in `block`, as a JSON array. */
+function pointsWriter({ periods, fields }: Block, withFrequency: boolean): (node: number) => string {
+  const openings = periods.map(
+    ({ ds, frequency }, step) =>
+      `${step ? ',' : ''}{${withFrequency ? `"frequency":${json(frequency)},` : ''}"ds":${json(ds)}`,
+  );
+  const [names, columns] = [fields.map(([name]) => `,${json(name)}:`), fields.map(([, values]) => values)];
+  return (node) => {
+    let points = '[';
+    for (let step = 0, at = node * periods.length; step < periods.length; step++, at++) {
+      points += openings[step];
+      for (let field = 0; field < names.length; field++) points += names[field] + numberText(columns[field][at]);
+      points += '}';
+    }
+    return `${points}]`;
+  };
+}
+
+export function forecastRecords(
+  stream: StreamDefinition,
+  number: number,
+  run: Run,
+  keys: readonly string[],
+  to: Destination,
+): Iterable<Outgoing> {
+  const { calendar, structure } = stream;
+  const { hierarchy } = run;
+  const writers = gridOf(run, calendar).blocks.map((block, at) => pointsWriter(block, at > 0));
+  return recordsOf(stream, number, run, keys, to, (node) => {
+    const named = hierarchy
+      .keysOf(node)
+      .flatMap((value, at) => (value === undefined ? [] : `${json(structure.outputKeys[at])}:${json(value)}`));
+    const parents = hierarchy.parentsOf(node).map(([level, id]) => [structure.levels[level], id]);
+    const fallback = run.fallbacks[node] && `,"fallback":${json(run.fallbacks[node])}`;
+    const temporal = writers.length > 1 ? `,"temporal":${writers[1](node)}` : '';
+    return `"keys":{${named.join()}},"parents":${json(parents)},"model":${json(run.models[node])}${fallback},"points":${writers[0](node)}${temporal}`;
+  });
+}
+
+export function actualsRecords(
+  stream: StreamDefinition,
+  number: number,
+  run: Run,
+  keys: readonly string[],
+  to: Destination,
+): Iterable<Outgoing> {
+  if (stream.actuals === 0) return [];
+  const starts: string[] = [];
+  return recordsOf(stream, number, run, keys, to, (node) => {
+    const latest = rowOf(run.actuals, node).subarray(-stream.actuals);
+    const values = latest.subarray(latest.findIndex(Number.isFinite));
+    starts[values.length] ??= json(stream.calendar.label(run.origin - values.length + 1));
+    return `"start":${starts[values.length]},"values":[${values.join()}]`;
+  });
+}

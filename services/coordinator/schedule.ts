@@ -1,0 +1,198 @@
+import { planAt, windowStart } from '../../shared/engine/plan.js';
+import { TreecastError } from '../../shared/errors.js';
+import type { Extent } from '../../shared/log/port.js';
+import type { CoordinatorState, OpenRun, Waiting } from '../../shared/stream/coordinator-state.js';
+import { describeDifferences } from '../../shared/stream/fingerprint.js';
+import type { Barrier, Bounds, Progress, WorkerNotice } from '../../shared/stream/messages.js';
+import type { StreamDefinition } from '../../shared/stream/stream.js';
+import { Watermark } from './watermark.js';
+
+/** With this much waiting, workers are told to take rows in though no run is due, so that a close finds little left. */
+const MAX_UNCOVERED_BYTES = 16 * 2 ** 20;
+/** When several periods close at once, a backfill may be under way: the run waits until none has closed for this long. */
+const BACKFILL_QUIET_MS = 1000;
+
+/** A run that is due, and waits for ingest to pass `ends` with no further period closing. */
+interface CatchUp {
+  readonly since: number;
+  readonly origin: number;
+  readonly ends: readonly number[];
+  readonly quietUntil: number;
+}
+
+/** Decides when to send barriers and open runs. It has no I/O and no clock: it works on `state`, in place. */
+export class Schedule {
+  readonly #stream: StreamDefinition;
+  readonly #state: CoordinatorState;
+  readonly #watermark: Watermark;
+  #catchUp: CatchUp | undefined;
+  /** Whether the last run must be opened again, though no row has come. */
+  #mustRepeat: boolean;
+  #endedAt = -Infinity;
+
+  constructor(stream: StreamDefinition, state: CoordinatorState) {
+    this.#stream = stream;
+    this.#state = state;
+    this.#watermark = new Watermark(stream, state);
+    this.#checkHistory();
+    const hasNewSettings = describeDifferences(stream.fingerprint, state.settings ?? stream.fingerprint, '') !== '';
+    this.#mustRepeat = hasNewSettings || state.failure !== undefined;
+    if (hasNewSettings) this.#abandon();
+  }
+
+  hear(progress: Progress, ends: readonly number[], now: number): void {
+    const state = this.#state;
+    this.#watermark.hear(progress, ends, now);
+    const { firstPeriod, lastPeriod = -Infinity, firstRegressorPeriod = Infinity } = progress;
+    if (firstPeriod === undefined) return;
+    const { origin, bounds } = state;
+    state.firstPeriod = Math.min(state.firstPeriod ?? Infinity, firstPeriod);
+    state.uncoveredBytes += progress.bytes;
+    if (lastPeriod < (bounds.floor ?? -Infinity)) state.hasStaleRows = true;
+    else if (origin !== undefined) {
+      state.hasLateRows ||=
+        firstPeriod <= origin || firstRegressorPeriod <= origin + planAt(this.#stream.plan, origin).horizon;
+    }
+  }
+
+  notice({ shard, barrier, refusal }: WorkerNotice): void {
+    const { open } = this.#state;
+    if (refusal === undefined) {
+      if (open?.refusals.some((earlier) => earlier.shard === shard)) this.#abandon();
+    } else if (open && open.barrier === barrier) {
+      open.refusals.push({ shard, message: refusal });
+    }
+  }
+
+  reported(barrier: number, shard: number): void {
+    const { open } = this.#state;
+    if (open?.barrier === barrier) open.awaited = open.awaited.filter((other) => other !== shard);
+  }
+
+  /** The open run has been published, or has failed. */
+  endRun(now: number): void {
+    this.#state.open = undefined;
+    this.#endedAt = now;
+  }
+
+  /** Returns the barrier to send now, if any. `position` is the next offset in `reports`. */
+  next(extents: readonly Extent[], position: number, now: number): Barrier | undefined {
+    const state = this.#state;
+    const { holders, isDeclared } = this.#watermark.advance(extents, now);
+    const ends = extents.map(({ end }) => end);
+    const origin = this.#dueOrigin();
+    const delay = state.open
+      ? awaiting(state.open)
+      : origin === undefined
+        ? this.#idle(ends, holders)
+        : this.#delay(origin, ends, isDeclared, now);
+    if (delay === undefined) return this.#openRun(origin!, position, now);
+    state.waiting = delay;
+    return state.hasStaleRows || state.uncoveredBytes > MAX_UNCOVERED_BYTES ? this.#barrier() : undefined;
+  }
+
+  #dueOrigin(): number | undefined {
+    const { closed, origin = -Infinity, firstPeriod = Infinity, hasLateRows } = this.#state;
+    if (closed === undefined || firstPeriod > closed) return undefined;
+    return closed > origin || hasLateRows || this.#mustRepeat ? closed : undefined;
+  }
+
+  #idle(ends: readonly number[], holders: readonly number[]): Waiting {
+    if (!this.#watermark.hasPassed(ends)) return INGEST;
+    if (holders.length > 0) {
+      return {
+        for: 'partition',
+        detail: `partition ${holders.join(', ')} of the observations to bring later rows, or to go idle`,
+      };
+    }
+    const { closed, firstPeriod } = this.#state;
+    if (firstPeriod === undefined) return { for: 'data', detail: 'the first observations' };
+    const period = this.#stream.calendar.label(Math.max((closed ?? -Infinity) + 1, firstPeriod));
+    const clock = this.#stream.settings.closeAfter === undefined ? '' : ', the clock';
+    return { for: 'data', detail: `the period ${period} to be closed by later rows${clock} or a close record` };
+  }
+
+  /** Why a run that is due should not start yet. */
+  #delay(origin: number, ends: readonly number[], isDeclared: boolean, now: number): Waiting | undefined {
+    const { catchUp: longestMs, revisionInterval } = this.#stream.settings;
+    const earlier = this.#state.origin ?? -Infinity;
+    if (origin === earlier && !this.#mustRepeat && now - this.#endedAt < revisionInterval) {
+      return { for: 'pause', detail: 'revisionInterval to pass before it revises the last run' };
+    }
+    if (this.#catchUp?.origin !== origin || isDeclared) {
+      const mayBeBackfill = origin > earlier + 1 && !isDeclared && !this.#stream.isDraining;
+      this.#catchUp = {
+        since: this.#catchUp?.since ?? now,
+        origin,
+        ends,
+        quietUntil: mayBeBackfill ? now + BACKFILL_QUIET_MS : now,
+      };
+    }
+    if (now - this.#catchUp.since >= longestMs) return undefined;
+    if (!this.#watermark.hasPassed(this.#catchUp.ends)) return INGEST;
+    return now < this.#catchUp.quietUntil ? { for: 'pause', detail: 'a backfill to end' } : undefined;
+  }
+
+  #openRun(origin: number, reportsFrom: number, openedAt: number): Barrier {
+    const { settings, fingerprint } = this.#stream;
+    const state = this.#state;
+    const run = (state.last?.run ?? 0) + 1;
+    Object.assign(state, { origin, bounds: this.#boundsAt(origin), hasLateRows: false, settings: fingerprint });
+    const barrier = this.#barrier();
+    const awaited = Array.from({ length: settings.shards }, (_, shard) => shard);
+    state.open = {
+      barrier: barrier.barrier,
+      cut: barrier.cut,
+      run,
+      origin,
+      openedAt,
+      reportsFrom,
+      awaited,
+      refusals: [],
+    };
+    state.waiting = awaiting(state.open);
+    [this.#catchUp, this.#mustRepeat] = [undefined, false];
+    return { ...barrier, run: { run, origin, settings: fingerprint } };
+  }
+
+  #barrier(): Barrier {
+    const state = this.#state;
+    Object.assign(state, { uncoveredBytes: 0, hasStaleRows: false });
+    const { maxSeries } = this.#stream.settings;
+    return { barrier: ++state.barriers, cut: state.inputs.map(({ next }) => next), maxSeries, bounds: state.bounds };
+  }
+
+  #abandon(): void {
+    // Stored as late rows, so that the run is still due if this coordinator stops before opening it again.
+    this.#state.hasLateRows ||= this.#state.open !== undefined;
+    this.#state.open = undefined;
+    this.#mustRepeat = true;
+  }
+
+  #boundsAt(origin: number): Bounds {
+    const { plan, settings } = this.#stream;
+    const { bounds, firstPeriod = Infinity } = this.#state;
+    const floor = windowStart(plan, origin);
+    // Ids once forgotten stay forgotten, even if idWindow has grown since.
+    const forgotten = firstPeriod < (bounds.idFloor ?? -Infinity) ? bounds.idFloor! : -Infinity;
+    return { floor, idFloor: Math.max(floor, forgotten, origin - (settings.idWindow ?? Infinity) + 1) };
+  }
+
+  #checkHistory(): void {
+    const { plan, calendar } = this.#stream;
+    const { origin, firstPeriod = Infinity, bounds } = this.#state;
+    const { floor = -Infinity } = bounds;
+    if (origin === undefined || firstPeriod >= floor || windowStart(plan, origin) >= floor) return;
+    throw new TreecastError(
+      'MISMATCH',
+      `The stream has dropped the periods before ${calendar.label(floor)}, so history + refitEvery cannot grow past ` +
+        `${origin - floor + 2}. Lower them, or start a new stream with another --name and send it the observations.`,
+    );
+  }
+}
+
+const INGEST: Waiting = { for: 'ingest', detail: 'ingest to catch up with the observations' };
+
+function awaiting({ run, awaited }: OpenRun): Waiting {
+  return { for: 'shards', detail: `the workers to report on run ${run} for shard ${awaited.join(', ')}` };
+}

@@ -1,0 +1,54 @@
+import { quote } from '../../shared/errors.js';
+import type { StreamDefinition } from '../../shared/stream/stream.js';
+import { meansUnknown, parseNumber } from '../../shared/table/numbers.js';
+import { parseRevision } from '../../shared/table/read-observations.js';
+import { badRow } from './row-batch.js';
+
+/** The names of the fields that ingest reads. */
+export interface Fields {
+  readonly keys: readonly string[];
+  readonly time: string;
+  readonly value: string;
+  readonly regressors: readonly string[];
+  readonly id: string | undefined;
+  readonly revision: string | undefined;
+}
+
+export function fieldsOf({ settings, structure }: StreamDefinition): Fields {
+  const { time = 'ds', value = 'y', regressors, idColumn: id, revisionColumn: revision } = settings;
+  return { keys: structure.keyColumns, time, value, regressors, id, revision };
+}
+
+/** The one of `names` that is `wanted`; as in a file's header, case and outer spaces count only if they must. */
+export function matchName(names: readonly string[], wanted: string): string | undefined {
+  if (names.includes(wanted)) return wanted;
+  const fold = (name: string): string => name.trim().toLowerCase();
+  const alike = names.filter((name) => fold(name) === fold(wanted));
+  if (alike.length > 1) throw badRow(`Both ${alike.map(quote).join(' and ')} could be the field ${quote(wanted)}.`);
+  return alike.at(0);
+}
+
+export function missingField(names: readonly string[], wanted: string): Error {
+  return badRow(`There is no field ${quote(wanted)}, only ${quote(names)}.`);
+}
+
+/** NaN for empty text, and for the ways of writing that a value is unknown. */
+export function numberOfText(text: string, field: string): number {
+  const value = parseNumber(text);
+  if (!Number.isNaN(value) || text.trim() === '' || meansUnknown(text.trim())) return value;
+  throw badRow(`${quote(field)} must be a number with a decimal point and no separators, not ${quote(text)}.`);
+}
+
+/** As in a file, a revision is a number or an ISO time. */
+export function revisionOfText(text: string, field: string): number {
+  const revision = parseRevision(text);
+  if (!Number.isNaN(revision) || text === '') return revision;
+  throw badRow(`${quote(field)} must be a number or an ISO time, not ${quote(text)}.`);
+}
+
+/** A key or id that came as a number. Past 2^53 its digits are no longer those that were sent. */
+export function textOfNumber(value: number, field: string): string {
+  if (Math.abs(value) > Number.MAX_SAFE_INTEGER)
+    throw badRow(`${quote(field)} is too long a number to be exact. Send it as a string.`);
+  return String(value);
+}

@@ -1,0 +1,143 @@
+import { isUtf8 } from 'node:buffer';
+import { hasCode, messageOf, toJson } from '../../shared/errors.js';
+import { toChunks } from '../../shared/log/chunks.js';
+import type { LogRecord, Outgoing } from '../../shared/log/port.js';
+import { encodeRecord, textOf } from '../../shared/log/records.js';
+import { STATE_PARTITION } from '../../shared/log/topics.js';
+import { KEYS, valueName, type Progress } from '../../shared/stream/messages.js';
+import { encodeRows } from '../../shared/stream/payloads.js';
+import type { Effects, Processor, ProcessorContext, Service } from '../../shared/stream/processor.js';
+import { Rejections } from '../../shared/stream/rejections.js';
+import type { Stream } from '../../shared/stream/stream.js';
+import { decodeArrow } from '../../shared/table/arrow.js';
+import { AcceptedTimes } from './accepted-times.js';
+import { describeRow, TableRows } from './table-rows.js';
+import { fieldsOf, type Fields } from './fields.js';
+import { JsonRows } from './json-rows.js';
+import { badRow, RowBatch } from './row-batch.js';
+
+const MAX_INPUT_BYTES = 32 * 2 ** 20;
+
+/** The last offset that was reported to the coordinator. */
+interface IngestState {
+  readonly next: number;
+}
+
+/** Turns observations from anyone into checked Arrow batches, each on the shard that owns its series. */
+export function ingestService(stream: Stream): Service<IngestState> {
+  new AcceptedTimes(stream, stream.now()); // A bad acceptFrom should stop the start, not be blamed on the rows.
+  return {
+    role: 'ingest',
+    input: stream.topics.observations,
+    backlogBytes: 0,
+    statePartition: () => STATE_PARTITION.ingest,
+    create: (context, { state }) => new Ingest(stream, context, state),
+  };
+}
+
+class Ingest implements Processor<IngestState> {
+  state: IngestState;
+  readonly #stream: Stream;
+  readonly #context: ProcessorContext;
+  readonly #fields: Fields;
+
+  constructor(stream: Stream, context: ProcessorContext, state: IngestState | undefined) {
+    this.state = state ?? { next: 0 };
+    this.#stream = stream;
+    this.#context = context;
+    this.#fields = fieldsOf(stream);
+  }
+
+  process(records: readonly LogRecord[], position: number): Effects | undefined {
+    // Moving past transaction markers is progress too: the coordinator waits for the very end of each partition.
+    if (position === this.state.next) return undefined;
+    this.state = { next: position };
+    const { topics, metrics } = this.#stream;
+    const { partition, logger } = this.#context;
+    const done = metrics.stage.startTimer({ stage: 'ingest' });
+    const batch = new RowBatch(this.#stream, this.#stream.now());
+    const rejections = new Rejections(topics);
+    this.#read(records, batch, rejections);
+
+    const outgoing: Outgoing[] = [];
+    let bytes = 0;
+    for (const [shard, rows] of batch.byShard()) {
+      const value = encodeRows(rows);
+      bytes += value.length;
+      outgoing.push(
+        ...toChunks({ topic: topics.shards, partition: shard }, valueName('rows', partition, position), value),
+      );
+    }
+    const progress: Progress = { partition, next: position, bytes, ...batch.summary() };
+    outgoing.push({ topic: topics.reports, partition: 0, key: KEYS.progress, value: encodeRecord(progress) });
+    done();
+    return {
+      records: outgoing.concat([...rejections.records()]),
+      committed: () => {
+        metrics.rowsAccepted.inc(batch.rows);
+        metrics.rowsRejected.inc(rejections.rows);
+        if (rejections.rows > 0)
+          logger.warn({ rows: rejections.rows, reason: rejections.firstReason }, 'rows rejected');
+      },
+    };
+  }
+
+  /** A bad row is refused alone, and a bad record alone: the good ones beside it go on. */
+  #read(records: readonly LogRecord[], batch: RowBatch, rejections: Rejections): void {
+    const json = new JsonRows(this.#fields, batch);
+    for (const { offset, value } of records) {
+      const refuse = (error: unknown, original: () => Uint8Array | string, row?: number): void => {
+        if (!hasCode(error, 'BAD_INPUT', 'LIMIT')) throw error;
+        rejections.add(this.#context.partition, offset, error.message, original, row);
+      };
+      const eachRow = (count: number, read: (row: number) => void, original: (row: number) => string): void => {
+        for (let row = 0; row < count; row++) {
+          try {
+            read(row);
+          } catch (error) {
+            refuse(error, () => original(row), row);
+          }
+        }
+      };
+      try {
+        if (!value?.length) throw badRow('The record is empty.');
+        if (value.length > MAX_INPUT_BYTES)
+          throw badRow(`The record has ${value.length} bytes, and the limit is ${MAX_INPUT_BYTES}.`);
+        if (isArrow(value)) {
+          const table = decodeArrow(value);
+          const rows = new TableRows(this.#fields, batch, table);
+          eachRow(
+            table.rowCount,
+            (row) => rows.read(row, offset),
+            (row) => describeRow(table, row),
+          );
+          continue;
+        }
+        const parsed = parseJson(value);
+        if (Array.isArray(parsed))
+          eachRow(
+            parsed.length,
+            (row) => json.read(parsed[row], offset),
+            (row) => toJson(parsed[row]),
+          );
+        else json.read(parsed, offset);
+      } catch (error) {
+        refuse(error, () => value ?? '');
+      }
+    }
+  }
+}
+
+/** An IPC stream starts with a continuation mark, and an IPC file with `ARROW1`. No JSON does either. */
+const isArrow = (bytes: Uint8Array): boolean =>
+  (bytes[0] === 0xff && bytes[1] === 0xff) || (bytes[0] === 0x41 && textOf(bytes.subarray(0, 6)) === 'ARROW1');
+
+function parseJson(bytes: Uint8Array): unknown {
+  const text = textOf(bytes);
+  if (text.includes('\uFFFD') && !isUtf8(bytes)) throw badRow('The record is neither UTF-8 JSON nor Arrow IPC.');
+  try {
+    return JSON.parse(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text);
+  } catch (error) {
+    throw badRow(`The record is not valid JSON: ${messageOf(error)}.`);
+  }
+}

@@ -1,0 +1,127 @@
+import { History } from '../../shared/engine/history/history.js';
+import { ChunkJoiner, chunkOf } from '../../shared/log/chunks.js';
+import type { Backlog } from '../../shared/stream/backlog.js';
+import { numbersOf, type Barrier, type Bounds } from '../../shared/stream/messages.js';
+import { decodeHistory, decodeRows, encodeHistory, type RoutedRows } from '../../shared/stream/payloads.js';
+import type { Rejections } from '../../shared/stream/rejections.js';
+import type { StreamDefinition } from '../../shared/stream/stream.js';
+
+/** How far the history has got. */
+interface Marks {
+  /** The last barrier's cut: every batch within it is in the history. */
+  cut: readonly number[];
+  /** The offset in `shards` of the first batch that is not. */
+  heldFrom: number;
+  bounds: Bounds;
+  origin?: number;
+}
+
+export interface Intake {
+  applied: number;
+  late: number;
+  repeated: number;
+}
+
+/** Below this, replay is too quick for a snapshot to be worth a transaction. */
+const LEAST_REPLAY_BYTES = 256 * 1024;
+/** What a barrier adds to a replay, beside its rows. */
+const BARRIER_BYTES = 16 * 1024;
+
+/** One shard's history, moved on from barrier to barrier. It depends on the log alone, so replay rebuilds it exactly. */
+export class ShardState {
+  readonly history: History;
+  readonly #stream: StreamDefinition;
+  readonly #marks: Marks;
+  #replayBytes = 0;
+
+  constructor(stream: StreamDefinition, snapshot: Uint8Array | undefined) {
+    const stored = snapshot && decodeHistory<Marks>(snapshot, "A shard's snapshot");
+    this.#stream = stream;
+    this.history = new History(stream.settings, stored?.content);
+    this.#marks = stored?.extra ?? { cut: [], heldFrom: 0, bounds: {} };
+  }
+
+  get heldFrom(): number {
+    return this.#marks.heldFrom;
+  }
+
+  /** Snapshots cost a fixed share of the input this way, and a restart reads at most twice the state. */
+  get needsSnapshot(): boolean {
+    return this.#replayBytes > Math.max(this.history.bytes, LEAST_REPLAY_BYTES);
+  }
+
+  snapshot(): Uint8Array {
+    this.#replayBytes = 0;
+    return encodeHistory(this.history.content(), this.#marks);
+  }
+
+  /** Takes in the batches that the barrier at `offset` covers. Those past its cut stay held, though they came first. */
+  async advance(barrier: Barrier, offset: number, backlog: Backlog, rejections?: Rejections): Promise<Intake> {
+    const marks = this.#marks;
+    const intake = { applied: 0, late: 0, repeated: 0 };
+    const joiner = new ChunkJoiner();
+    let heldFrom = offset + 1;
+    for await (const record of backlog.between(marks.heldFrom, offset)) {
+      const chunk = chunkOf(record);
+      if (!chunk) continue;
+      const [partition, next] = numbersOf(chunk.name);
+      if (next > (barrier.cut[partition] ?? 0)) heldFrom = Math.min(heldFrom, record.offset);
+      else if (next > (marks.cut[partition] ?? 0)) {
+        const bytes = joiner.add(record);
+        if (!bytes) continue;
+        this.#replayBytes += bytes.length;
+        this.#add(decodeRows(bytes), partition, barrier.maxSeries, intake, rejections);
+      }
+    }
+    Object.assign(marks, {
+      cut: barrier.cut,
+      heldFrom,
+      bounds: barrier.bounds,
+      origin: barrier.run?.origin ?? marks.origin,
+    });
+    this.history.forget(barrier.bounds.floor ?? -Infinity, barrier.bounds.idFloor ?? -Infinity);
+    this.#replayBytes += BARRIER_BYTES;
+    return intake;
+  }
+
+  #add(rows: RoutedRows, partition: number, maxSeries: number, intake: Intake, rejections?: Rejections): void {
+    const { history } = this;
+    const { calendar } = this.#stream;
+    const { floor = -Infinity, idFloor = -Infinity } = this.#marks.bounds;
+    const origin = this.#marks.origin ?? -Infinity;
+    const refuse = (row: number, reason: string): false => {
+      rejections?.add(partition, rows.offset[row], reason, () => this.#describe(rows, row));
+      return false;
+    };
+    const repeats = history.repeats;
+    history.add(rows, (row) => {
+      const period = rows.period[row];
+      if (period < floor) return refuse(row, `Too old: the history now begins at ${calendar.label(floor)}.`);
+      if (period < idFloor && rows.id?.[row]) {
+        return refuse(
+          row,
+          `Too old to check for a repeat: idWindow now begins at ${calendar.label(idFloor)}. Send it without an id.`,
+        );
+      }
+      if (history.leaves.length >= maxSeries && history.numberOf(rows.leaves[rows.leaf[row]]) === undefined) {
+        return refuse(row, `A new series, but its shard already has ${maxSeries}. Raise maxSeries and send it again.`);
+      }
+      intake.applied++;
+      if (period <= origin) intake.late++;
+      return true;
+    });
+    intake.repeated += history.repeats - repeats;
+    intake.applied -= history.repeats - repeats;
+  }
+
+  /** The record's own bytes stayed with ingest, so the row is written out again from what is known of it. */
+  #describe(rows: RoutedRows, row: number): string {
+    const { settings, calendar } = this.#stream;
+    return JSON.stringify({
+      unique_id: rows.leaves[rows.leaf[row]],
+      [settings.time ?? 'ds']: calendar.label(rows.period[row]),
+      [settings.value ?? 'y']: rows.value[row],
+      ...(settings.idColumn !== undefined && { [settings.idColumn]: rows.id?.[row] }),
+    });
+  }
+}

@@ -1,0 +1,66 @@
+import type { Fingerprint } from './fingerprint.js';
+import type { Bounds } from './messages.js';
+
+/** What ingest has reported of one partition of the observations. */
+export interface InputState {
+  next: number;
+  /** Its greatest event time. */
+  latestTime?: number | undefined;
+}
+
+/** A run whose barrier is out. */
+export interface OpenRun {
+  readonly barrier: number;
+  readonly run: number;
+  readonly origin: number;
+  readonly cut: readonly number[];
+  readonly openedAt: number;
+  /** The offset in `reports` from which its reports may come. */
+  readonly reportsFrom: number;
+  /** The shards that have yet to report. */
+  awaited: number[];
+  refusals: { readonly shard: number; readonly message: string }[];
+}
+
+/** What stands between now and the next run. */
+export interface Waiting {
+  /**
+   * `data`: nothing will happen until more is sent or the clock closes a period. `ingest`: it has records to work off.
+   * `partition`: one holds the watermark back. `pause`: runs are being spaced out. `shards`: a run is open.
+   */
+  readonly for: 'data' | 'ingest' | 'partition' | 'pause' | 'shards';
+  /** For people. */
+  readonly detail: string;
+}
+
+/** All that the coordinator stores, with each of its commits. `treecast status` reads it too. */
+export interface CoordinatorState {
+  /** The settings of the last barrier that opened a run. */
+  settings?: Fingerprint;
+  inputs: InputState[];
+  /** Periods declared complete. Each counts once ingest has passed the ends that the partitions then had. */
+  closes: { readonly period: number; readonly ends: readonly number[] }[];
+  /** The last period that is closed. It never goes back. */
+  closed?: number | undefined;
+  watermark?: number | undefined;
+  /** The first period of any row so far. */
+  firstPeriod?: number | undefined;
+
+  barriers: number;
+  bounds: Bounds;
+  /** The size of the rows that no barrier covers yet. */
+  uncoveredBytes: number;
+  /** Whether rows have come that are too old to change a forecast. A barrier has the workers reject them. */
+  hasStaleRows: boolean;
+  /** The origin of the last run that was opened, and whether rows that it should have seen have come since. */
+  origin?: number | undefined;
+  hasLateRows: boolean;
+  open?: OpenRun | undefined;
+  last?: { readonly run: number; readonly origin: number; readonly revision: number; readonly publishedAt: number };
+  /** Why the last run that was opened could not be published. */
+  failure?: string | undefined;
+
+  waiting: Waiting;
+  /** `closed` and `watermark` as text, for readers that have no calendar. */
+  labels?: { readonly closed?: string | undefined; readonly watermark?: string | undefined };
+}

@@ -1,0 +1,58 @@
+/** The small records that the services send each other, on `shards` and `reports`. */
+import type { Fingerprint } from './fingerprint.js';
+
+/** Ingest to coordinator, in the transaction that carries the rows it describes. */
+export interface Progress {
+  readonly partition: number;
+  /** Every record before this offset has been dealt with. */
+  readonly next: number;
+  /** The size of the rows that went to the shards. */
+  readonly bytes: number;
+  /** The greatest event time among the rows that have a value. */
+  readonly latestTime?: number;
+  /** The first and last period of any row, and the first for which a row gives a regressor. */
+  readonly firstPeriod?: number;
+  readonly lastPeriod?: number;
+  readonly firstRegressorPeriod?: number;
+  /** The last period that a close record declared complete. */
+  readonly close?: number;
+}
+
+/** What workers may hold. It travels in barriers, so that a replay refuses just the rows that were refused at first. */
+export interface Bounds {
+  /** Rows before this period are too old. */
+  readonly floor?: number;
+  /** Ids of rows before this period are forgotten. */
+  readonly idFloor?: number;
+}
+
+/** Coordinator to every shard: take in the rows up to a cut, and then, if `run` is given, forecast. */
+export interface Barrier {
+  /** Counts barriers, and so tells a run that was opened again from its first attempt. */
+  readonly barrier: number;
+  /** For each input partition, the `next` of the last progress covered. */
+  readonly cut: readonly number[];
+  readonly maxSeries: number;
+  /** In force once the rows are taken in. */
+  readonly bounds: Bounds;
+  readonly run?: { readonly run: number; readonly origin: number; readonly settings: Fingerprint };
+}
+
+/** Worker to coordinator: I have started on this shard, or (with `refusal`) I will not answer this barrier. */
+export interface WorkerNotice {
+  readonly shard: number;
+  readonly barrier?: number;
+  readonly refusal?: string;
+}
+
+export const KEYS = { progress: 'progress', barrier: 'barrier', notice: 'notice' };
+
+/** Large values are chunked under names of the form `<kind>/<number>/<number>`. */
+export const valueName = (kind: 'rows' | 'report', first: number, second: number): string =>
+  `${kind}/${first}/${second}`;
+
+/** For `rows`: the input partition and its `next`. For `report`: the barrier and the shard. */
+export function numbersOf(name: string): [number, number] {
+  const [, first, second] = name.split('/');
+  return [Number(first), Number(second)];
+}

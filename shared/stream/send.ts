@@ -1,0 +1,95 @@
+import { createHash, randomUUID } from 'node:crypto';
+import type { Settings } from '../config/settings.js';
+import { TreecastError } from '../errors.js';
+import { MAX_RECORD_BYTES, type Log, type Outgoing } from '../log/port.js';
+import { encodeRecord } from '../log/records.js';
+import { ensureTopics, topicsOf } from '../log/topics.js';
+import { encodeArrow } from '../table/arrow.js';
+import { sliceRows } from '../table/columns.js';
+import type { Table } from '../table/table.js';
+import { readRegistry } from './registry.js';
+
+export interface SendFlags {
+  /** Declare the table's last period complete. */
+  readonly close?: boolean;
+  /** Send it even if the same rows have been sent before. */
+  readonly force?: boolean;
+}
+
+export interface SendResult {
+  /** Rows written: none, if they had been sent before. */
+  readonly rows: number;
+  /** When the same rows were sent before. */
+  readonly alreadySentAt?: string;
+  /** The time whose period was declared complete. */
+  readonly closed?: string;
+  readonly notes: readonly string[];
+}
+
+const ROWS_A_RECORD = 32_768;
+
+/**
+ * Writes a table to the observations topic as Arrow, in one transaction: all of it arrives or none. It goes to
+ * partition 0, so that corrections sent later are also read later.
+ */
+export async function sendTable(
+  log: Log,
+  settings: Settings,
+  { table, last }: { table: Table; last: string },
+  { close, force }: SendFlags,
+): Promise<SendResult> {
+  const topics = topicsOf(settings);
+  const notes = await ensureTopics(log, settings, ['observations', 'registry']);
+  const digest = digestOf(table);
+  // Named after the rows, so that a second sender of the same file fences the first before it looks.
+  const writer = await log.writer(`${settings.name}.send.${force ? randomUUID() : digest.slice(0, 32)}`);
+  try {
+    const key = `sent/${digest}`;
+    const earlier = force ? undefined : (await readRegistry<{ at: string }>(log, topics, key)).at(-1);
+    const place = { topic: topics.observations, partition: 0 };
+    function* records(): Generator<Outgoing> {
+      if (!earlier) {
+        for (let from = 0; from < table.rowCount; from += ROWS_A_RECORD) {
+          for (const value of encodeWithinLimit(sliceRows(table, from, from + ROWS_A_RECORD)))
+            yield { ...place, value };
+        }
+        yield { topic: topics.registry, partition: 0, key, value: encodeRecord({ at: new Date().toISOString() }) };
+      }
+      if (close) yield { ...place, value: JSON.stringify({ close: last }) };
+    }
+    await writer.commit({ records: records() });
+    return {
+      rows: earlier ? 0 : table.rowCount,
+      ...(earlier && { alreadySentAt: earlier.at }),
+      ...(close && { closed: last }),
+      notes,
+    };
+  } finally {
+    await writer.close();
+  }
+}
+
+function* encodeWithinLimit(table: Table): Generator<Uint8Array> {
+  const bytes = encodeArrow(table);
+  if (bytes.length <= MAX_RECORD_BYTES) return yield bytes;
+  if (table.rowCount === 1) {
+    throw new TreecastError(
+      'LIMIT',
+      `One row takes ${bytes.length} bytes, and a record holds ${MAX_RECORD_BYTES}. Nothing was sent; drop the long column.`,
+    );
+  }
+  const half = table.rowCount >> 1;
+  yield* encodeWithinLimit(sliceRows(table, 0, half));
+  yield* encodeWithinLimit(sliceRows(table, half, table.rowCount));
+}
+
+/** Of the rows as read, so that a file is known again under another name, encoding or line end. */
+function digestOf({ columns }: Table): string {
+  const hash = createHash('sha256');
+  for (const column of columns) {
+    hash.update(JSON.stringify(column.name));
+    if (column.kind === 'text') for (const text of column.dictionary) hash.update(JSON.stringify(text));
+    hash.update(column.kind === 'text' ? column.codes : column.values);
+  }
+  return hash.digest('hex');
+}

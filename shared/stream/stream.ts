@@ -1,0 +1,77 @@
+import type { Calendar } from '../calendar/calendar.js';
+import { createCalendar } from '../calendar/create-calendar.js';
+import { calendarSpecOf } from '../calendar/frequency.js';
+import type { Settings } from '../config/settings.js';
+import { carrying, makePlan, type Plan } from '../engine/plan.js';
+import { TreecastError } from '../errors.js';
+import type { Structure } from '../hierarchy/structure.js';
+import type { Log } from '../log/port.js';
+import { topicsOf, type Topics } from '../log/topics.js';
+import type { Logger } from '../telemetry/logger.js';
+import type { Metrics } from '../telemetry/metrics.js';
+import { loadStructure } from '../toolkit/load-structure.js';
+import { fingerprintOf, type Fingerprint } from './fingerprint.js';
+
+/** Scoring what was published needs some history, even if none is published. */
+const LEAST_ACTUALS = 24;
+
+/** What follows from the settings alone. */
+export interface StreamDefinition {
+  readonly settings: Settings;
+  readonly topics: Topics;
+  readonly structure: Structure;
+  readonly calendar: Calendar;
+  readonly plan: Plan;
+  readonly fingerprint: Fingerprint;
+  /** How many of each node's latest periods are published. */
+  readonly actuals: number;
+  /** Whether the aim is to work the log off and stop, so that no more input is worth waiting for. */
+  readonly isDraining: boolean;
+}
+
+/** All that a service needs from outside. A test gives it a log in memory and a clock of its own. */
+export interface Stream extends StreamDefinition {
+  readonly log: Log;
+  readonly logger: Logger;
+  readonly metrics: Metrics;
+  /** The wall clock, in epoch milliseconds. */
+  readonly now: () => number;
+}
+
+/** Checks the settings for a stream, without touching the log. */
+export async function defineStream(given: Settings, isDraining = false): Promise<StreamDefinition> {
+  const settings = isDraining ? { ...given, idle: 0, revisionInterval: 0, catchUp: Infinity } : given;
+  const { frequency } = settings;
+  if (frequency === undefined) {
+    throw new TreecastError(
+      'BAD_SETTING',
+      'A stream cannot infer its frequency. Set frequency, such as --frequency day.',
+    );
+  }
+  if (settings.origin !== undefined) {
+    throw new TreecastError(
+      'BAD_SETTING',
+      "origin is for batch forecasts: a stream's origin is its last closed period. Remove it, or set acceptUntil.",
+    );
+  }
+  const calendar = createCalendar(calendarSpecOf({ ...settings, frequency }));
+  if (calendar.spec.unit === 'step' && settings.closeAfter !== undefined) {
+    throw new TreecastError(
+      'BAD_SETTING',
+      'closeAfter goes by the clock, and whole-number steps have no time of day. Send close records instead.',
+    );
+  }
+  const structure = await loadStructure(settings);
+  const batchPlan = await makePlan(settings, calendar, structure);
+  const actuals = settings.actuals ?? Math.min(Math.max(3 * batchPlan.horizon, LEAST_ACTUALS), 120);
+  const plan = carrying(batchPlan, { actuals: Math.max(actuals, LEAST_ACTUALS) });
+  const { models, reconcile, carry, ...shape } = plan;
+  const fingerprint = fingerprintOf({
+    ...shape,
+    ...reconcile,
+    hierarchy: structure.identity,
+    model: models,
+    actuals: carry.actuals,
+  });
+  return { settings, topics: topicsOf(settings), structure, calendar, plan, fingerprint, actuals, isDraining };
+}
