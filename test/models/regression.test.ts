@@ -115,6 +115,11 @@ describe('regression', () => {
     ).toBeLessThan(0.01);
   });
 
+  it('leaves out a cycle that a young series has not been through', () => {
+    const { mean } = run({ yearly: 10, fit: 'linear' }, contextOf('day'), noise(6, 90), 90);
+    expect(largestGap(mean, new Float64Array(90))).toBeLessThan(3);
+  });
+
   it('refuses a changepoint that is no date', () => {
     const create = () => regression.create({ changepoints: ['soon'] }, contextOf('day'));
     expect(create).toThrow(/regression: changepoints: "soon" is not a date/);

@@ -18,7 +18,7 @@ export function difference(values: Float64Array, lags: readonly number[]): Float
   return result.subarray(0, length);
 }
 
-export function meanOf(values: Float64Array): number {
+function meanOf(values: Float64Array): number {
   let sum = 0;
   for (let t = 0; t < values.length; t++) sum += values[t];
   return sum / values.length;

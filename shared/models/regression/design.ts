@@ -70,7 +70,8 @@ export class RegressionDesign {
     return this.#cache.get([layout, changepoints], span.start, span.length, () => {
       const shapes = [() => 1, ...GROWTH[this.#options.growth]];
       const growth = shapes.map((shape) => timeColumn(layout, layout.start, span, shape));
-      const cycles = this.#cycles.filter((cycle) => layout.length >= cycle.needs);
+      // Even when asked for, a cycle must have been seen once: least squares on a part of it forecasts wildly.
+      const cycles = this.#cycles.filter(({ needs, periods }) => layout.length >= Math.max(needs, Math.floor(periods)));
       const waves = cycles.map((cycle) => fourierColumns(cycle, span.start, span.length));
       return [
         ...growth,
