@@ -13,14 +13,17 @@ import {
 } from 'apache-arrow';
 import { Struct, Table as ArrowTable, tableToIPC, TimestampMillisecond, Type, Utf8, Vector } from 'apache-arrow';
 import type { DataType } from 'apache-arrow';
-import { messageOf, quote, TreecastError } from '../errors.js';
+import { quote, TreecastError } from '../errors.js';
 import { columnFromArrow, type Spend } from './arrow-columns.js';
 import { readMessages } from './arrow-messages.js';
+import { readPandasNote, withPeriodStarts } from './pandas-note.js';
 import type { Column, Table, TextColumn } from './table.js';
 import { storedTimes } from './timestamps.js';
 
 /** The memory that one record from the log may take once decoded. */
-const RECORD_LIMIT_BYTES = 256 * 2 ** 20;
+const MOST_RECORD_BYTES = 256 * 2 ** 20;
+/** Well above what a table of series compresses by, and it keeps a small record from costing much. */
+const MOST_EXPANSION = 10_000;
 
 /** Numbers share their memory with `table`. Text is dictionary-coded, and period labels become dates or the like. */
 export function toArrow(table: Table): ArrowTable {
@@ -33,50 +36,47 @@ export const toPlainBatch = (table: Table): RecordBatch => toBatch(table, plainT
 /** The IPC stream format. */
 export const encodeArrow = (table: Table): Uint8Array => tableToIPC(toArrow(table), 'stream');
 
-/** Numbers of every kind become numbers, unless they are too long to be held exactly. All else becomes text. */
+/**
+ * Numbers of every kind become numbers, unless they are too long to be held exactly. Nested columns are left out, and
+ * all else becomes text.
+ */
 export function fromArrow({ schema, batches, numRows }: ArrowTable): Table {
-  const columns = schema.fields.map(({ name, type }, at) =>
-    columnFromArrow(
-      name,
-      type as DataType,
-      batches.map(({ data }) => data.children[at]),
-      () => {},
-    ),
-  );
-  return { rowCount: numRows, columns };
+  const children = batches.map(({ data }) => data.children);
+  return { rowCount: numRows, columns: columnsOf(schema, children, () => {}) };
 }
 
 /**
- * Reads IPC, stream or file, plain or compressed, and leaves out nested columns. Throws BAD_INPUT for bytes that are
- * malformed or would take more than `limitBytes` to decode.
+ * Reads IPC, stream or file, plain or compressed, as `fromArrow` does. Throws BAD_INPUT for bytes that are malformed,
+ * or that would take more memory than `mostBytes`, or than real data of their size could.
  */
-export function decodeArrow(bytes: Uint8Array, limitBytes = RECORD_LIMIT_BYTES): Table {
+export function decodeArrow(bytes: Uint8Array, mostBytes = MOST_RECORD_BYTES): Table {
+  const limit = Math.min(mostBytes, 2 ** 20 + MOST_EXPANSION * bytes.length);
   let spent = 0;
   const spend: Spend = (more) => {
     if (!(more >= 0)) throw new Error('it states a negative size');
-    if ((spent += more) > limitBytes) throw new Error(`it would take more than ${Math.round(limitBytes / 2 ** 20)} MB`);
+    if ((spent += more) > limit) throw new Error(`it would take more than ${Math.round(limit / 2 ** 20)} MB`);
   };
   try {
     const { schema, batches } = readMessages(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength), spend);
-    const columns = schema.fields.flatMap(({ name, type }, at) =>
-      isNested(type as DataType)
-        ? []
-        : columnFromArrow(
-            name ?? '',
-            type as DataType,
-            batches.map((data) => data[at]),
-            spend,
-          ),
-    );
+    const columns = columnsOf(schema, batches, spend);
     const names = new Set<string>();
-    for (const { name } of columns)
-      if (names.size === names.add(name).size) throw new Error(`two columns are named ${quote(name)}`);
+    const twin = columns.find(({ name }) => names.size === names.add(name).size);
+    if (twin) throw new Error(`two columns are named ${quote(twin.name)}`);
     return { rowCount: batches.reduce((sum, [first]) => sum + (first?.length ?? 0), 0), columns };
   } catch (cause) {
-    const problem =
-      cause instanceof RangeError || cause instanceof TypeError ? 'it is damaged or cut short' : messageOf(cause);
+    const isExplained = cause instanceof Error && cause.name === 'Error';
+    const problem = isExplained ? cause.message.replace(/\.$/, '') : 'it is damaged or cut short';
     throw new TreecastError('BAD_INPUT', `This cannot be read as Arrow IPC: ${problem}. Write it again.`, { cause });
   }
+}
+
+function columnsOf({ fields, metadata }: Schema, batches: readonly Data[][], spend: Spend): Column[] {
+  const note = readPandasNote(metadata.get('pandas'));
+  return fields.flatMap(({ name, type }: Field<DataType>, at) => {
+    if (isNested(type)) return [];
+    const chunks = batches.map((batch) => batch[at]);
+    return withPeriodStarts(columnFromArrow(name ?? '', type, chunks, spend), note.get(name));
+  });
 }
 
 /** Lists and structs are no key, time or value, and their offsets could repeat a few bytes without end. */

@@ -19,8 +19,10 @@ export class Grid {
   #numbers: { at: number; cells: NumberCells }[] = [];
   /** The header's cells up to its last name. */
   #namedWidth = 0;
-  #shortRows = 0;
-  #firstShortLine = 0;
+  /** More than the header's when every row ends in a delimiter. */
+  #usualLength = 0;
+  #oddRows = 0;
+  #firstOddLine = 0;
 
   constructor(reading: Reading, delimiter?: string) {
     this.#reading = reading;
@@ -36,10 +38,10 @@ export class Grid {
 
   finish(): PlacedTable {
     if (this.#waiting) this.#begin(this.#waiting);
-    if (this.#shortRows > 0) {
-      const others = this.#shortRows > 1 ? ` and ${this.#shortRows - 1} more` : '';
-      const where = `${this.#at(this.#firstShortLine)}${others}`;
-      this.#reading.notes.push(`${where}: there are fewer cells than names; the last were taken as empty.`);
+    if (this.#oddRows > 0) {
+      const others = this.#oddRows > 1 ? ` and ${this.#oddRows - 1} more` : '';
+      const reason = 'the cells do not match the header in number. The missing or spare ones were taken as empty.';
+      this.#reading.notes.push(`${this.#at(this.#firstOddLine)}${others}: ${reason}`);
     }
     const numbers = NumberCells.finishAll(
       this.#numbers.map(({ cells }) => cells),
@@ -72,6 +74,7 @@ export class Grid {
     this.#header = rows[headerAt].cells.map((cell) => String(cell).trim());
     this.#namedWidth = widthOf(this.#header);
     const body = rows.slice(headerAt + 1);
+    this.#usualLength = body.map(({ cells }) => cells.length).sort((a, b) => a - b)[(body.length - 1) >> 1];
 
     // Spreadsheets pad a table with columns that have neither a name nor a value.
     const used = [...this.#header.keys()].filter(
@@ -120,7 +123,9 @@ export class Grid {
       const problem = `there are ${widthOf(cells)} cells, but the header has ${header.length}`;
       throw badInput(this.#at(line), `${problem}. Put quotes around any cell that holds ${quote(this.#delimiter)}.`);
     }
-    if (cells.length < this.#namedWidth && this.#shortRows++ === 0) this.#firstShortLine = line;
+    // Either may be a row whose cells have slipped sideways.
+    const isOdd = cells.length < this.#namedWidth || cells.length > Math.max(header.length, this.#usualLength);
+    if (isOdd && this.#oddRows++ === 0) this.#firstOddLine = line;
     return header.map((_, at) => cells[at] ?? '');
   }
 }

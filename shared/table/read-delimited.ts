@@ -23,7 +23,7 @@ export async function readDelimited(
   return grid.finish();
 }
 
-/** Cuts lines into cells. Papa Parse reads the records that have quotes; the others only need cutting at delimiters. */
+/** Cuts lines into cells. Plain lines only need cutting at delimiters; Papa Parse reads the rest, one at a time. */
 class Records {
   readonly #grid: Grid;
   readonly #delimiter: string;
@@ -33,6 +33,10 @@ class Records {
   /** The start of a record whose quote is still open. */
   #unfinished = '';
   #line = 1;
+  readonly #cells: string[] = [];
+  /** The next delimiter and the next quote. A search goes on from its last find, and so passes over the text once. */
+  #cutAt = -1;
+  #quoteAt = -1;
 
   constructor(grid: Grid, delimiter: string, reading: Reading) {
     this.#grid = grid;
@@ -44,32 +48,18 @@ class Records {
 
   read(lines: string): void {
     const text = this.#unfinished + lines;
-    const delimiter = this.#delimiter;
-    const cells: string[] = [];
-    // Each search goes on from its last find, so that none passes over the text twice.
-    const next = (sought: string, from: number): number => text.indexOf(sought, from) >>> 0;
-    let quoteAt = next('"', 0);
-    let cutAt = next(delimiter, 0);
+    this.#cutAt = this.#quoteAt = -1;
     let start = 0;
     while (start < text.length) {
       const end = text.indexOf('\n', start);
-      if (quoteAt < end) {
-        const length = this.#readQuoted(text.slice(start));
-        if (length === 0) break;
-        start += length;
-        quoteAt = next('"', start);
-        if (cutAt < start) cutAt = next(delimiter, start);
+      if (this.#cut(text, start, end)) {
+        this.#grid.add(this.#cells, this.#line++);
+        start = end + 1;
         continue;
       }
-      let count = 0;
-      for (; cutAt < end; cutAt = next(delimiter, start)) {
-        cells[count++] = this.#bare(text, start, cutAt);
-        start = cutAt + 1;
-      }
-      cells[count++] = this.#bare(text, start, end);
-      if (cells.length !== count) cells.length = count;
-      this.#grid.add(cells, this.#line++);
-      start = end + 1;
+      const length = this.#readQuoted(text.slice(start));
+      if (length === 0) break;
+      start += length;
     }
     this.#unfinished = text.slice(start);
     if (this.#unfinished.length > LONGEST_RECORD) this.end();
@@ -77,6 +67,27 @@ class Records {
 
   end(): void {
     if (this.#unfinished !== '') throw this.#refuse('a quote is opened and never closed');
+  }
+
+  /** Fills `#cells` from one line. False if its quotes do more than wrap whole cells. */
+  #cut(text: string, start: number, end: number): boolean {
+    const cells = this.#cells;
+    let count = 0;
+    for (let from = start, to = -1; to < end; from = to + 1) {
+      if (this.#quoteAt < from) this.#quoteAt = positionOf('"', text, from);
+      if (this.#quoteAt === from) {
+        to = text.indexOf('"', from + 1) + 1;
+        if (to === 0 || to > end || (to < end && text[to] !== this.#delimiter)) return false;
+        cells[count++] = this.#unguarded(text.slice(from + 1, to - 1));
+        continue;
+      }
+      if (this.#cutAt < from) this.#cutAt = positionOf(this.#delimiter, text, from);
+      to = Math.min(this.#cutAt, end);
+      if (this.#quoteAt < to) return false;
+      cells[count++] = this.#bare(text, from, to);
+    }
+    if (cells.length !== count) cells.length = count;
+    return true;
   }
 
   /** Spaces around a cell are padding, unless quotes hold them. */
@@ -129,3 +140,8 @@ class Records {
 }
 
 const quoted = (cell: string): string => `"${cell.replaceAll('"', '""')}"`;
+
+function positionOf(sought: string, text: string, from: number): number {
+  const at = text.indexOf(sought, from);
+  return at < 0 ? text.length : at;
+}

@@ -1,10 +1,11 @@
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
-import { type Compressors, type FileMetaData, parquetMetadata, parquetScan, parquetSchema } from 'hyparquet';
+import { type Compressors, parquetMetadata, parquetScan, parquetSchema } from 'hyparquet';
 import type { ParquetParsers, SchemaElement } from 'hyparquet';
 import { DAY_MS } from '../calendar/civil.js';
 import { messageOf, TreecastError } from '../errors.js';
 import { ValueCells } from './columns.js';
 import { unlz4Block, unzstd } from './decompress.js';
+import { readPandasNote, withPeriodStarts } from './pandas-note.js';
 import { badInput } from './reading.js';
 import type { Column, Table } from './table.js';
 import { millisecondsOf, timesAsText } from './timestamps.js';
@@ -30,6 +31,7 @@ export async function readParquet(bytes: Uint8Array, source: string): Promise<Ta
     const file = new Uint8Array(bytes).buffer;
     const metadata = parquetMetadata(file);
     const scan = await parquetScan({ file, metadata, compressors, parsers });
+    const note = readPandasNote(metadata.key_value_metadata?.find(({ key }) => key === 'pandas')?.value);
     const columns: Column[] = [];
     for (const { element } of parquetSchema(metadata).children) {
       const cells = new ValueCells(element.name);
@@ -38,8 +40,10 @@ export async function readParquet(bytes: Uint8Array, source: string): Promise<Ta
       }
       if (cells.length !== Number(metadata.num_rows)) throw new Error('a column has the wrong number of rows');
       const column = cells.finish();
+      const noted = note.get(element.name);
+      const zone = areInstants(element) ? (noted?.metadata?.timezone ?? 'UTC') : undefined;
       columns.push(
-        column.kind === 'number' && isTime(element) ? timesAsText(column, zoneIn(metadata, element)) : column,
+        column.kind === 'number' && isTime(element) ? timesAsText(column, zone) : withPeriodStarts(column, noted),
       );
     }
     return { rowCount: Number(metadata.num_rows), columns };
@@ -53,14 +57,6 @@ function isTime({ type, converted_type: converted = 'UTF8', logical_type: logica
   return type === 'INT96' || /^(DATE|TIMESTAMP)/.test(converted) || logical?.type === 'TIMESTAMP';
 }
 
-/** Parquet says only whether times are instants. pandas notes their zone beside the data. */
-function zoneIn(
-  metadata: FileMetaData,
-  { name, converted_type: converted, logical_type: logical }: SchemaElement,
-): string | undefined {
-  const areInstants = logical?.type === 'TIMESTAMP' ? logical.isAdjustedToUTC : converted?.startsWith('TIMESTAMP');
-  if (!areInstants) return undefined;
-  const note = metadata.key_value_metadata?.find(({ key }) => key === 'pandas')?.value ?? '{}';
-  const { columns } = JSON.parse(note) as { columns?: { field_name?: string; metadata?: { timezone?: string } }[] };
-  return columns?.find((column) => column.field_name === name)?.metadata?.timezone ?? 'UTC';
+function areInstants({ converted_type: converted = 'UTF8', logical_type: logical }: SchemaElement): boolean {
+  return logical?.type === 'TIMESTAMP' ? logical.isAdjustedToUTC : converted.startsWith('TIMESTAMP');
 }

@@ -13,9 +13,6 @@ export interface ReadTable extends PlacedTable {
   readonly notes: string[];
 }
 
-/** What an Arrow file may take once decoded, for each of its bytes. No real data compresses this well. */
-const MOST_EXPANSION = 100_000;
-
 const UNREADABLE = [
   ['\xd0\xcf\x11\xe0', 'it is an old or password-protected workbook. Save it as plain xlsx, or as CSV.'],
   ['\x28\xb5\x2f\xfd', 'it is compressed with zstd. Decompress it, or use gzip.'],
@@ -84,7 +81,7 @@ async function readBytes(bytes: InputBytes, reading: Reading): Promise<PlacedTab
 async function readArrow(bytes: Buffer, source: string): Promise<Table> {
   const { decodeArrow } = await import('./arrow.js');
   try {
-    return decodeArrow(bytes, Math.min(bytes.length * MOST_EXPANSION, 2 ** 35));
+    return decodeArrow(bytes, Infinity);
   } catch (error) {
     throw hasCode(error, 'BAD_INPUT') ? badInput(source, error.message.replace(/^This/, 'it'), error) : error;
   }

@@ -112,7 +112,7 @@ function inferSpec(
     const remedy = 'Set frequency to the period in which to add them up, such as hour or day';
     throw badCell(
       place(0),
-      column.name,
+      column.header ?? column.name,
       `times such as ${quote(column.dictionary[0])} are not evenly spaced. ${remedy}.`,
     );
   }

@@ -1,0 +1,34 @@
+/** pandas stores a note beside Parquet and Arrow data, which holds what those formats' own types do not say. */
+import { DAY_MS, firstDayOf, HOUR_MS, MINUTE_MS } from '../calendar/civil.js';
+import { monthNamed, weekdayNamed } from '../calendar/names.js';
+import type { Column } from './table.js';
+import { timesAsText } from './timestamps.js';
+
+export interface NotedColumn {
+  readonly field_name?: string;
+  readonly numpy_type?: string;
+  readonly metadata?: { readonly timezone?: string };
+}
+
+/** The note's entries by column name. */
+export function readPandasNote(note: string | null | undefined): Map<string | undefined, NotedColumn> {
+  const { columns = [] } = JSON.parse(note ?? '{}') as { columns?: NotedColumn[] };
+  return new Map(columns.map((column) => [column.field_name, column]));
+}
+
+/** A column of pandas periods, which are stored as a count from 1970, as their starts. Any other stays as it is. */
+export function withPeriodStarts(column: Column, noted: NotedColumn | undefined): Column {
+  const [, unit, end] = /^period\[\d*(\w+)(?:-(\w+))?\]$/.exec(noted?.numpy_type ?? '') ?? [];
+  const startOf = unit && periodStarts(unit, end);
+  if (!startOf || column.kind === 'text') return column;
+  return timesAsText({ ...column, values: column.values.map(startOf) });
+}
+
+/** `end` names the last month of a year, or the last day of a week. */
+function periodStarts(unit: string, end = 'dec'): ((count: number) => number) | undefined {
+  const months = new Map(Object.entries({ M: 1, Q: 3, Y: 12, A: 12 })).get(unit);
+  if (months) return (count) => firstDayOf(1969 * 12 + monthNamed(end) + count * months) * DAY_MS;
+  if (unit === 'W') return (count) => (7 * count - 10 + ((weekdayNamed(end) + 1) % 7)) * DAY_MS;
+  const length = new Map(Object.entries({ D: DAY_MS, h: HOUR_MS, H: HOUR_MS, min: MINUTE_MS, T: MINUTE_MS })).get(unit);
+  return length === undefined ? undefined : (count) => count * length;
+}
