@@ -2,6 +2,7 @@ import { quote, TreecastError } from '../errors.js';
 import { boundsOf, wantsBounds, wantsPastErrors } from './bounds.js';
 import { constrainedForecasts } from './constrain.js';
 import { diagnose } from './diagnostics.js';
+import { reconcileFitted } from './in-sample.js';
 import { Problem } from './problem.js';
 import { methodNamed } from './registry.js';
 import { levelIndex } from './selection.js';
@@ -79,5 +80,6 @@ export function reconcileForecasts(base: BaseForecasts, options: ReconcileOption
   const mean = constrainedForecasts(problem, reconciler);
   const spread = wantsBounds(options) ? spreadOf(problem, reconciler, wantsPastErrors(options)) : undefined;
   const bounds = spread ? boundsOf({ problem, reconciler, ...spread }, mean) : new Map<string, Float64Array>();
-  return { mean, sd: spread?.sd, bounds, diagnostics: diagnose(problem, name, mean.values) };
+  const fitted = base.fitted && reconcileFitted(problem, reconciler, base.fitted);
+  return { mean, sd: spread?.sd, bounds, fitted, diagnostics: diagnose(problem, name, mean.values) };
 }

@@ -21,6 +21,8 @@ export interface BaseForecasts {
   readonly actuals?: NodeMatrix;
   /** Each node's mean squared error, for when there are no residuals. */
   readonly meanSquares?: Float64Array;
+  /** In-sample values to reconcile as well, for any number of periods; NaN where a node has none. */
+  readonly fitted?: NodeMatrix;
   /** Whether any leaf's history holds a negative value, which turns `nonNegative: auto` off. */
   readonly hasNegatives: boolean;
 }
@@ -40,6 +42,8 @@ export interface Reconciled {
   readonly sd?: NodeMatrix;
   /** Further output columns in order, by name: `lo-80`, `hi-80` and so on. Each is shaped like `mean`. */
   readonly bounds: ReadonlyMap<string, Float64Array>;
+  /** `BaseForecasts.fitted`, reconciled but not pinned. A period in which any node has none is all NaN. */
+  readonly fitted?: NodeMatrix;
   readonly diagnostics: Diagnostics;
 }
 

@@ -1,0 +1,48 @@
+import { quote, TreecastError } from '../../errors.js';
+import { badCell } from '../../table/reading.js';
+import type { Frame } from './frame.js';
+
+/** `log`, `log1p`, `sqrt`, `box_cox:<lambda>`, or an increasing function that takes a value back to the data's scale. */
+export type Inverse = string | ((value: number) => number);
+
+const NAMED = new Map<string, (value: number) => number>([
+  ['log', Math.exp],
+  ['log1p', Math.expm1],
+  ['sqrt', (value) => Math.max(0, value) ** 2],
+]);
+
+export function inverseOf(given: Inverse): (value: number) => number {
+  if (typeof given === 'function') return given;
+  const lambda = Number(/^box_cox:(.+)$/.exec(given)?.[1]);
+  if (lambda === 0) return Math.exp;
+  if (Number.isFinite(lambda)) return (value) => Math.max(0, lambda * value + 1) ** (1 / lambda);
+  if (NAMED.has(given)) return NAMED.get(given)!;
+  throw new TreecastError(
+    'BAD_SETTING',
+    `inverse ${quote(given)} is not a transform. Use log, log1p, sqrt or box_cox:0.5, with your lambda.`,
+  );
+}
+
+/** The frame with its forecasts, bounds and actuals on the data's own scale, the only one on which they add up. */
+export function inverted(frame: Frame, inverse: (value: number) => number): Frame {
+  const { dialect, models, actual } = frame;
+  const isScaled = (name: string): boolean =>
+    name === actual ||
+    models.includes(name) ||
+    models.some((model) => dialect.boundOf(name, model)) ||
+    (name === 'base' && dialect.mean === 'forecast');
+  const columns = frame.table.columns.map((column) => {
+    if (column.kind === 'text' || !isScaled(column.name)) return column;
+    const values = column.values.map((value, row) => {
+      const result = Number.isNaN(value) ? NaN : inverse(value);
+      if (Number.isFinite(result) || Number.isNaN(value)) return result;
+      throw badCell(
+        frame.place(row),
+        column.name,
+        `inverse takes ${value} to ${result}. Check that the table is on the transformed scale.`,
+      );
+    });
+    return { ...column, values };
+  });
+  return { ...frame, table: { ...frame.table, columns } };
+}

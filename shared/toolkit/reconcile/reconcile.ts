@@ -1,0 +1,76 @@
+import { parseSettings, type Options, type Settings } from '../../config/settings.js';
+import { wantsBounds } from '../../reconcile/bounds.js';
+import { checkReconcileOptions } from '../../reconcile/reconcile.js';
+import type { Table } from '../../table/table.js';
+import { TableResult, type Data } from '../table-result.js';
+import { groupRows } from './grid.js';
+import { loadInputs, type ReconcileInputs } from './inputs.js';
+import { acrossNodes } from './layout.js';
+import { reconcileModel, type Job, type ModelDiagnostics } from './one-model.js';
+import { revised } from './output.js';
+import { overTime } from './over-time.js';
+import { statedSpread, type StatedSpread } from './stated-spread.js';
+
+/** The most periods of residuals used when `residuals` is not set, which is also the most that it may be. */
+const ALL_RESIDUALS = 4096;
+
+export type ReconcileTableOptions = Options & ReconcileInputs;
+
+/** The base forecasts' table with each model reconciled under its own name. */
+export class ReconcileResult extends TableResult {
+  /** One entry for each model and cutoff. */
+  readonly diagnostics: readonly ModelDiagnostics[];
+  /** With `inSample`, the table of fitted values, reconciled. A period in which some node has none is left empty. */
+  readonly fitted?: TableResult;
+
+  constructor(table: Table, notes: string[], diagnostics: ModelDiagnostics[], fitted?: TableResult) {
+    super(table, notes);
+    this.diagnostics = diagnostics;
+    this.fitted = fitted;
+  }
+}
+
+/** Makes base forecasts from any tool add up. Each model and each cutoff is reconciled on its own. */
+export async function reconcile(base: Data, options: ReconcileTableOptions = {}): Promise<ReconcileResult> {
+  const { summing, fitted, actuals, mse, columns, inverse, inSample, ...given } = options;
+  const settings = parseSettings(given);
+  checkReconcileOptions(settings);
+  const loaded = await loadInputs(base, { summing, fitted, actuals, mse, columns, inverse, inSample }, settings);
+  const { base: frame, nodes, temporal } = loaded;
+  const groups = [...groupRows(frame.rows, (row) => `${frame.cutoffs[row]} ${frame.modelOf(row)}`).values()]
+    .sort((a, b) => frame.cutoffs[a[0]] - frame.cutoffs[b[0]] || 0)
+    .map((rows) =>
+      temporal ? overTime(frame, rows, nodes, settings, temporal.given) : acrossNodes(frame, rows, nodes, settings),
+    );
+
+  const job: Job = {
+    loaded,
+    latest: given.residuals === undefined ? ALL_RESIDUALS : settings.residuals,
+    diagnostics: [],
+    inSample: inSample ? new Map() : undefined,
+  };
+  const revisions = frame.models.map((model) => {
+    const stated = statedSpread(frame, model);
+    return reconcileModel(job, groups, model, stated, {
+      ...settings,
+      intervals: intervalsFor(settings, given, stated),
+    });
+  });
+  const notes = [frame, nodes, loaded.fitted, loaded.actuals, loaded.mse].flatMap((source) => source?.notes ?? []);
+  const inSampleRevisions = [...(job.inSample ?? [])].map(([model, mean]) => ({
+    model,
+    mean,
+    bounds: new Map(),
+    outdated: statedSpread(loaded.fitted!, model).columns,
+  }));
+  const past = inSampleRevisions.length > 0 ? new TableResult(revised(loaded.fitted!, inSampleRevisions)) : undefined;
+  return new ReconcileResult(revised(frame, revisions), [...new Set(notes)], job.diagnostics, past);
+}
+
+/** A table gets back the intervals that it came with, and none if it had none, unless the user says otherwise. */
+function intervalsFor(settings: Settings, given: Options, stated: StatedSpread): number[] {
+  if (given.intervals !== undefined) return settings.intervals;
+  if (stated.intervals.length > 0) return stated.intervals;
+  const hasOtherBounds = wantsBounds({ ...settings, intervals: [] });
+  return stated.sd || (settings.distribution && !hasOtherBounds) ? settings.intervals : [];
+}
