@@ -5,7 +5,7 @@ import { count, say } from '../terminal.js';
 interface Flags {
   readonly summing?: string;
   readonly fitted?: string;
-  readonly actuals?: string;
+  readonly observed?: string;
   readonly mse?: string;
   readonly columns?: string;
   readonly inverse?: string;
@@ -18,7 +18,7 @@ interface Flags {
 const MOST_SUMMARIES = 6;
 
 export const command: CommandDefinition<Flags> = {
-  summary: 'Make base forecasts from any tool add up',
+  summary: 'make base forecasts from any tool add up',
   examples: [
     'treecast reconcile base.csv --fitted fitted.csv --summing S.csv --out reconciled.csv',
     'treecast reconcile base.csv --levels "State/Region * Purpose" --reconcile wls_struct --non-negative exact',
@@ -33,7 +33,7 @@ export const command: CommandDefinition<Flags> = {
       )
       .option('--summing <file>', 'instead of levels or tree: unique_id, then a column of 0 and 1 for each leaf')
       .option('--fitted <file>', "actuals (y) beside each model's fitted values or backtest forecasts")
-      .option('--actuals <file>', 'actuals, if fitted has none or only top-down proportions are needed')
+      .option('--observed <file>', 'actuals, if fitted has none or only top-down proportions are needed')
       .option('--mse <file>', "instead of fitted: each node's mean squared error")
       .option('--columns <names>', 'the models to reconcile, joined by commas (default: every column of numbers)')
       .option('--inverse <transform>', 'undo log, log1p, sqrt or box_cox:<lambda> in all the tables first')
@@ -47,14 +47,14 @@ export const command: CommandDefinition<Flags> = {
       import('../../../shared/table/write-table.js'),
       import('../../../shared/toolkit/reconcile/diagnostics-table.js'),
     ]);
-    const { summing, fitted, actuals, mse, inverse, out, fittedOut, diagnosticsOut } = flags;
+    const { summing, fitted, observed, mse, inverse, out, fittedOut, diagnosticsOut } = flags;
     const { formulaGuard } = settings;
     checkOutput(out, settings);
     for (const file of [fittedOut, diagnosticsOut]) if (file !== undefined) checkOutput(file, {});
 
     const columns = flags.columns?.split(',').map((name) => name.trim());
     const inSample = fittedOut !== undefined;
-    const result = await reconcile(args[0], { ...options, summing, fitted, actuals, mse, inverse, columns, inSample });
+    const result = await reconcile(args[0], { ...options, summing, fitted, observed, mse, inverse, columns, inSample });
     await writeTable([result.table], out, settings);
     if (result.fitted) await writeTable([result.fitted.table], fittedOut, { formulaGuard });
     if (diagnosticsOut !== undefined)

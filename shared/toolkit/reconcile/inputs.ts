@@ -19,7 +19,7 @@ export interface ReconcileInputs {
   /** Actuals (`y`) beside each model's fitted values or backtest forecasts. */
   readonly fitted?: Data;
   /** Actuals, if `fitted` has none or only top-down proportions are needed. */
-  readonly actuals?: Data;
+  readonly observed?: Data;
   /** Instead of `fitted`: each node's mean squared error, in a column for each model. */
   readonly mse?: Data;
   /** The models to reconcile. Default: every column of numbers. */
@@ -46,7 +46,7 @@ export async function loadInputs(data: Data, inputs: ReconcileInputs, settings: 
       `mse cannot go with ${inputs.fitted ? 'fitted, which gives the errors too' : 'inverse, since squared errors cannot be transformed back'}. Remove one.`,
     );
   if (inputs.inSample && !inputs.fitted) refuse('There are no in-sample values to reconcile. Give fitted.');
-  if ([data, inputs.summing, inputs.fitted, inputs.actuals, inputs.mse].filter((source) => source === '-').length > 1)
+  if ([data, inputs.summing, inputs.fitted, inputs.observed, inputs.mse].filter((source) => source === '-').length > 1)
     refuse('Standard input can give one table only. Name files for the others.');
   const inverse = inputs.inverse === undefined ? undefined : inverseOf(inputs.inverse);
   const structure =
@@ -88,7 +88,7 @@ export async function loadInputs(data: Data, inputs: ReconcileInputs, settings: 
         ? separateSeries(frame)
         : refuse('Nothing says how the forecasts add up. Give summing, levels or tree.'));
 
-  const beside = async (role: 'fitted' | 'actuals' | 'mse'): Promise<Placed | undefined> => {
+  const beside = async (role: 'fitted' | 'observed' | 'mse'): Promise<Placed | undefined> => {
     const source = inputs[role];
     return source === undefined
       ? undefined
@@ -99,7 +99,7 @@ export async function loadInputs(data: Data, inputs: ReconcileInputs, settings: 
     nodes,
     temporal: isTemporal ? { given: matrix?.isTemporal ? matrix : undefined } : undefined,
     fitted: await beside('fitted'),
-    actuals: await beside('actuals'),
+    actuals: await beside('observed'),
     mse: await beside('mse'),
   };
 }

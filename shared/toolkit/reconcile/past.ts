@@ -102,7 +102,7 @@ function actualsBeside(fitted: Placed, column: string, actuals: Placed | undefin
   if (!actuals)
     throw badInput(
       fitted.source,
-      'there is no column y of actuals. Add it, set value to its name, or give a table of actuals.',
+      'there is no column y of actuals. Add it, set value to its name, or give observed, a table of them.',
     );
   const keyOf = (table: Placed, row: number): string =>
     `${table.nodes[row]} ${table.times[row]} ${temporalLevelOf.get(table)?.(row)}`;

@@ -32,10 +32,10 @@ export class ReconcileResult extends TableResult {
 
 /** Makes base forecasts from any tool add up. Each model and each cutoff is reconciled on its own. */
 export async function reconcile(base: Data, options: ReconcileTableOptions = {}): Promise<ReconcileResult> {
-  const { summing, fitted, actuals, mse, columns, inverse, inSample, ...given } = options;
+  const { summing, fitted, observed, mse, columns, inverse, inSample, ...given } = options;
   const settings = parseSettings(given);
   checkReconcileOptions(settings);
-  const loaded = await loadInputs(base, { summing, fitted, actuals, mse, columns, inverse, inSample }, settings);
+  const loaded = await loadInputs(base, { summing, fitted, observed, mse, columns, inverse, inSample }, settings);
   const { base: frame, nodes, temporal } = loaded;
   const groups = [...groupRows(frame.rows, (row) => `${frame.cutoffs[row]} ${frame.modelOf(row)}`).values()]
     .sort((a, b) => frame.cutoffs[a[0]] - frame.cutoffs[b[0]] || 0)
