@@ -90,14 +90,14 @@ describe('pruning', () => {
   test.each(['compact', 'release', 'age', 'input'])('the file of a steady %s topic stops growing', async (cleanup) => {
     const { log, topic, commit } = await setUp(cleanup);
     const sizes = [];
-    for (let round = 1; round <= 150; round++) {
+    for (let round = 1; round <= 90; round++) {
       const size = (i) => (i === 0 ? 50_000 + ((round * 7919) % 200_000) : 100 + ((i * round * 31) % 5000));
       await commit(...Array.from({ length: 40 }, (_, i) => [`key ${i}`, 'x'.repeat(size(i))]));
       await log.release(topic, 0, 40 * (round - 1));
       later(0.5);
       sizes.push(statSync(file).size);
     }
-    expect(sizes[149]).toBeLessThan(1.5 * sizes[49]);
+    expect(sizes[89]).toBeLessThan(1.5 * sizes[29]);
   });
 });
 

@@ -1,4 +1,4 @@
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { hasKafka, useKafka } from '../support/kafka.js';
 import { hasPython, python } from '../support/python.js';
 import { readAll, texts, uniqueName } from './helpers.js';
@@ -52,6 +52,32 @@ describe.skipIf(!hasKafka)('Kafka, with other clients', () => {
       { timeout: 90_000, interval: 500 },
     );
     for (const from of [1, 2, 3, 4, 5]) expect(texts(await read(from))).toEqual(['new', 'new']);
+  });
+
+  test('skips the nested aborted transactions that stock kafkajs delivers', async () => {
+    const topic = await clients.makeTopic();
+    const begin = async (value) => {
+      const producer = clients.kafkajs.producer({ transactionalId: uniqueName(), maxInFlightRequests: 1 });
+      await producer.connect();
+      onTestFinished(() => producer.disconnect());
+      const transaction = await producer.transaction();
+      await transaction.send({ topic, messages: [{ value }] });
+      return transaction;
+    };
+    const [outer, inner] = [await begin('outer'), await begin('inner')];
+    await inner.abort();
+    await vi.waitFor(async () => expect((await clients.log.extents(topic))[0].end).toBe(3), 30_000);
+    await outer.abort();
+    await (await begin('committed')).commit();
+    expect(texts(await readAll(clients.log, topic))).toEqual(['committed']);
+
+    const consumer = clients.kafkajs.consumer({ groupId: topic, maxWaitTimeInMs: 50 });
+    onTestFinished(() => consumer.disconnect());
+    await consumer.subscribe({ topic, fromBeginning: true });
+    const first = await new Promise((resolve) =>
+      consumer.run({ eachMessage: async ({ message }) => resolve(message) }),
+    );
+    expect(texts([first])).toEqual(['outer']);
   });
 
   describe.skipIf(!hasPython)('librdkafka', () => {

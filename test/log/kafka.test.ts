@@ -30,6 +30,11 @@ function interceptOnce(name, tamper) {
   });
 }
 
+function skipAhead(ms) {
+  const now = performance.now.bind(performance);
+  vi.spyOn(performance, 'now').mockImplementation(() => now() + ms);
+}
+
 test.each([
   ['hangs up', (socket) => socket.end()],
   ['answers nonsense', (socket) => socket.write(Buffer.alloc(9, 0xff))],
@@ -93,6 +98,16 @@ describe.skipIf(!hasKafka)('Kafka', () => {
       expect(await ensure(cleanup, settings)).toContainEqual(expect.stringContaining(words));
     });
 
+    test('partitions added to a topic are assigned', async () => {
+      const { log, topic } = await setUp(await open({ brokers: kafka.addresses }));
+      const onAssigned = vi.fn();
+      await log.join(topic, topic, { onAssigned, onError() {} });
+      await eventually(() => expect(onAssigned).toHaveBeenCalledWith([0]));
+      await clients.admin.createPartitions({ topicPartitions: [{ topic, count: 2 }] });
+      skipAhead(60_000);
+      await eventually(() => expect(onAssigned).toHaveBeenCalledWith([0, 1]));
+    });
+
     test('more replicas than brokers is a bad setting', async () => {
       const log = await open({ brokers: kafka.addresses, replicationFactor: 32 });
       const error = await failureOf(log.ensureTopics([topicSpec('age')]));
@@ -116,6 +131,16 @@ describe.skipIf(!hasKafka)('Kafka', () => {
       expect((await failureOf(writer.commit({ records: records('open') }))).code).toBe('UNAVAILABLE');
       await (await log.writer(id)).commit({ records: records('next') });
       expect(await read()).toEqual(['next']);
+    });
+
+    test('a transaction that ran out of time is not taken for a takeover', async () => {
+      const { writer, records } = await setUp();
+      interceptOnce('EndTxn', () => {
+        skipAhead(600_000);
+        return Promise.reject(protocolError('INVALID_PRODUCER_EPOCH'));
+      });
+      const error = await failureOf(writer.commit({ records: records('slow') }));
+      expect([error.code, error.message]).toEqual(['UNAVAILABLE', expect.stringContaining('transactionTimeout')]);
     });
 
     test('an open transaction counts in the extent, and holds back what follows it', async () => {

@@ -4,15 +4,20 @@ import { ATTRIBUTE, BATCH, FORMAT } from './batch-layout.js';
 import { crc32c } from './crc32c.js';
 
 /** The most that a record's lengths, offset and flags take. */
-const FRAMING_BYTES = 20;
+export const FRAMING_BYTES = 20;
 
 const varintBytes = (value: number): number => (value < 64 ? 1 : Math.ceil((33 - Math.clz32(value)) / 7));
 
 /** One uncompressed, transactional record batch, written in place as records arrive. */
 export class BatchBuilder {
   count = 0;
-  private bytes = Buffer.allocUnsafe(1024);
+  private bytes: Buffer;
   private end: number = BATCH.records;
+
+  /** A good guess at the batch's size saves growing, whose garbage costs more than the encoding. */
+  constructor(expectedBytes: number) {
+    this.bytes = Buffer.allocUnsafe(Math.ceil(1.05 * expectedBytes) + 1024);
+  }
 
   /** Whether a key and value of `size` bytes keep the batch within a broker's default limit. */
   fits(size: number): boolean {
@@ -58,7 +63,7 @@ export class BatchBuilder {
 
   private reserve(more: number): void {
     if (this.end + more <= this.bytes.length) return;
-    const larger = Buffer.allocUnsafe(Math.max(this.end + more, 4 * this.bytes.length));
+    const larger = Buffer.allocUnsafe(Math.max(this.end + more, 2 * this.bytes.length));
     this.bytes.copy(larger, 0, 0, this.end);
     this.bytes = larger;
   }

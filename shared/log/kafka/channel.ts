@@ -69,7 +69,7 @@ export class Channel {
   async call<Name extends keyof Api>(name: Name, fields: Request<Name>, timeoutMs: number): Promise<Response<Name>> {
     const response = await this.within(timeoutMs, () => this.connection.send(exchange(name, fields)));
     this.hasServed = true;
-    return response as Response<Name>;
+    return response;
   }
 
   /** A call in progress rejects with `reason`. */

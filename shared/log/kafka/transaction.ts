@@ -2,14 +2,17 @@ import { setImmediate } from 'node:timers/promises';
 import { checkRecordSize } from '../port-errors.js';
 import type { Outgoing, Written } from '../port.js';
 import { byTopic, type Producer } from './api.js';
-import { BatchBuilder } from './batch-builder.js';
+import { BatchBuilder, FRAMING_BYTES } from './batch-builder.js';
 import { ChannelError } from './channel.js';
 import type { Cluster } from './cluster.js';
 import { translate } from './failures.js';
 import { codeOf, throwIfError } from './kafkajs.js';
 
-/** The most that waits to be sent, over all partitions. As much again may be on its way. */
-const ROUND_BYTES = 4 << 20;
+/**
+ * The most that waits to be sent, over all partitions. As much again may be on its way. It is just under a power of
+ * two, to which kafkajs rounds up each of its copies.
+ */
+const ROUND_BYTES = 4_000_000;
 /** How much is encoded between turns of the event loop, which keep the last round flowing and heartbeats going. */
 const SLICE_BYTES = 256 << 10;
 const REPLICATION_TIMEOUT_MS = 10_000;
@@ -20,6 +23,7 @@ interface Lane {
   readonly partition: number;
   readonly name: string;
   filling?: BatchBuilder;
+  lastBatchBytes: number;
   /** Whether the coordinator has been told of it. */
   enlisted: boolean;
   first?: number;
@@ -57,10 +61,10 @@ export class OpenTransaction {
       const size = Math.max(keyLength, 0) + Math.max(valueLength, 0);
       checkRecordSize(record, size);
       const lane = this.lane(record);
-      if (this.waitingBytes >= ROUND_BYTES || lane.filling?.fits(size) === false) await this.dispatch();
-      (lane.filling ??= new BatchBuilder()).add(record, keyLength, valueLength);
-      this.waitingBytes += size;
-      if ((sliceBytes += size + 1) >= SLICE_BYTES) {
+      if (this.waitingBytes + size > ROUND_BYTES || lane.filling?.fits(size) === false) await this.dispatch();
+      (lane.filling ??= new BatchBuilder(lane.lastBatchBytes)).add(record, keyLength, valueLength);
+      this.waitingBytes += size + FRAMING_BYTES;
+      if ((sliceBytes += size + FRAMING_BYTES) >= SLICE_BYTES) {
         sliceBytes = 0;
         await setImmediate();
         proceed();
@@ -94,7 +98,7 @@ export class OpenTransaction {
   private lane({ topic, partition }: Outgoing): Lane {
     const name = `${partition} ${topic}`;
     let lane = this.lanes.get(name);
-    if (!lane) this.lanes.set(name, (lane = { topic, partition, name, enlisted: false, end: 0 }));
+    if (!lane) this.lanes.set(name, (lane = { topic, partition, name, lastBatchBytes: 0, enlisted: false, end: 0 }));
     return lane;
   }
 
@@ -104,7 +108,9 @@ export class OpenTransaction {
     for (const lane of this.lanes.values()) {
       if (!lane.filling) continue;
       const sequence = this.sequences.get(lane.name) ?? 0;
-      parcels.push({ lane, batch: lane.filling.finish(this.producer, sequence), count: lane.filling.count });
+      const batch = lane.filling.finish(this.producer, sequence);
+      parcels.push({ lane, batch, count: lane.filling.count });
+      lane.lastBatchBytes = batch.length;
       this.sequences.set(lane.name, sequence + lane.filling.count);
       lane.filling = undefined;
     }
