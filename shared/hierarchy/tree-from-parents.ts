@@ -1,7 +1,7 @@
 import { quote, TreecastError } from '../errors.js';
 import { Tree, type Attributes, type NodeName } from './tree.js';
 
-/** One row of a child, parent table. A root has no parent, or is its own. */
+/** One row of a child, parent table. A root has no parent, or is its own parent. */
 export interface Link {
   readonly child: NodeName;
   readonly parent?: NodeName | null;
@@ -38,7 +38,7 @@ export function treeFromParents(links: readonly Link[], options: LinkOptions = {
   links.forEach((link, row) => {
     const name = textOf(link.child);
     if (name === '') fail([row], 'the child is empty. Name it, or remove the row.');
-    const parent = textOf(link.parent) === name ? '' : textOf(link.parent);
+    const parent = textOf(link.parent);
     const earlier = nodes[indices.get(name) ?? -1] as (typeof nodes)[number] | undefined;
     if (!earlier) indices.set(name, nodes.push({ id: name, name, attributes: link.attributes ?? {}, parent, row }) - 1);
     else if (earlier.parent !== parent) {
@@ -50,9 +50,14 @@ export function treeFromParents(links: readonly Link[], options: LinkOptions = {
     }
   });
 
-  const isMark = (parent: string): boolean =>
-    parent === '' || (root === undefined ? NO_PARENT.test(parent) : parent === textOf(root));
   const outside = nodes.filter(({ parent }) => !indices.has(parent));
+  // A table marks its roots in one way. Beside another, NA is more likely North America, and a loop a mistake.
+  const marks = new Set(outside.map(({ parent }) => parent));
+  const isMark = (parent: string): boolean =>
+    parent === '' || (root === undefined ? marks.size === 1 && NO_PARENT.test(parent) : parent === textOf(root));
+  for (const node of nodes) {
+    if (node.parent === node.name && (marks.size === 0 || node.name === textOf(root))) node.parent = '';
+  }
   const orphans = outside.filter(({ parent }) => !isMark(parent));
   const unknown = [...new Set(orphans.map(({ parent }) => parent))];
   // A list of edges has no row for its root, which is then the one parent that is nobody's child.

@@ -1,11 +1,12 @@
 import { z } from 'zod';
 import { list, toggle } from '../config/fields.js';
 import type { Options } from '../config/settings.js';
+import { quote, TreecastError } from '../errors.js';
 import type { Hierarchy } from '../hierarchy/hierarchy.js';
 import { nodeLabels } from '../hierarchy/node-labels.js';
 import { type Statistic, STATISTICS } from '../hierarchy/statistics.js';
-import { TextCells } from '../table/columns.js';
-import type { Column, Table } from '../table/table.js';
+import { takeRows, TextCells } from '../table/columns.js';
+import type { Column, Table, TextColumn } from '../table/table.js';
 import { loadNodeSeries } from './load-series.js';
 import { loadStructure } from './load-structure.js';
 import { type Measure, measuresOf } from './measures.js';
@@ -54,6 +55,27 @@ export class Aggregated extends TableResult {
     super(table, plan.notes);
     this.summing = plan.summing;
     this.tags = plan.tags;
+  }
+
+  /** The rows of one node of a long table. `level` is needed only where nodes of several levels share `id`. */
+  seriesOf(id: string | number, level?: string): TableResult {
+    const { table } = this;
+    const holds = (name: string, text: string): ((row: number) => boolean) => {
+      const column = table.columns.find((candidate) => candidate.name === name);
+      const code = column?.kind === 'text' ? column.dictionary.indexOf(text) : -1;
+      return (row) => code >= 0 && (column as TextColumn).codes[row] === code;
+    };
+    let rows = new Int32Array(table.rowCount).map((_, row) => row).filter(holds('unique_id', String(id)));
+    if (level !== undefined) rows = rows.filter(holds('level', level));
+    if (rows.length === 0) {
+      throw new TreecastError('NOT_FOUND', `No row has unique_id ${quote(id)}${level ? ` and level ${quote(level)}` : ''}.`);
+    }
+    const columns = table.columns.map((column) => takeRows(column, rows));
+    const levels = columns.find(({ name }) => name === 'level');
+    if (levels?.kind === 'text' && levels.codes.some((code) => code !== levels.codes[0])) {
+      throw new TreecastError('BAD_SETTING', `Several levels have a node ${quote(id)}. Give the level too.`);
+    }
+    return new TableResult({ rowCount: rows.length, columns });
   }
 }
 

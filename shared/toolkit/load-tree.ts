@@ -1,9 +1,9 @@
 import type { TreeSource } from '../config/hierarchy.js';
 import { type Options, parseSettings, type Settings } from '../config/settings.js';
-import { quote, TreecastError } from '../errors.js';
+import { hasCode, quote, TreecastError } from '../errors.js';
 import { type ChildMap, treeFromChildren, treeFromParents } from '../hierarchy/tree-from-parents.js';
 import { treeFromColumns, treeFromPaths } from '../hierarchy/tree-from-paths.js';
-import { Tree } from '../hierarchy/tree.js';
+import { splitPath, Tree } from '../hierarchy/tree.js';
 import { numbersIfAll } from '../table/column-plan.js';
 import { toRows } from '../table/convert.js';
 import { readTable, sourceName } from '../table/read-table.js';
@@ -25,7 +25,8 @@ export async function loadTree(settings: Settings): Promise<Tree> {
   if (Array.isArray(tree) && tree.every((path) => typeof path === 'string')) {
     return treeFromPaths(tree, { separator: settings.treeSeparator ?? guessSeparator(tree) });
   }
-  const isTable = typeof tree === 'string' || Array.isArray(tree) || ('schema' in tree && 'numRows' in tree);
+  if (typeof tree === 'string') return treeFromFile(tree, settings);
+  const isTable = Array.isArray(tree) || ('schema' in tree && 'numRows' in tree);
   return isTable ? treeFromTable(tree as TableSource, settings) : treeFromChildren(checkedMap(tree));
 }
 
@@ -60,10 +61,9 @@ async function treeFromTable(source: TableSource, settings: Settings): Promise<T
   if (layout.kind === 'columns') return treeFromColumns(rowsBeside(), treeColumns);
   if (layout.kind === 'paths') {
     const { paths, separator } = layout;
-    // A bare list of paths has no header, so the reader took its first path for one.
-    const isBare = columns.length === 1 && textsOf(paths).some((path) => isRelated(path, paths.name, separator));
+    const isBare = columns.length === 1 && beginsWithPath(paths, separator);
     if (isBare) return treeFromPaths([paths.name, ...textsOf(paths)], { separator });
-    return treeFromPaths(textsOf(paths), { separator, attributes: rowsBeside(paths), column: paths.name });
+    return treeFromPaths(textsOf(paths), { separator, attributes: rowsBeside(paths) });
   }
   const [parents, attributes] = [textsOf(layout.parent), rowsBeside(layout.child, layout.parent)];
   const links = textsOf(layout.child).map((child, row) => ({
@@ -76,5 +76,21 @@ async function treeFromTable(source: TableSource, settings: Settings): Promise<T
   return treeFromParents(links, { root, column: layout.child.name, place });
 }
 
-const isRelated = (path: string, header: string, separator: string): boolean =>
-  header.includes(separator) || path.startsWith(header + separator);
+/** A bare list of paths has no header, so the reader took its first path for one. That shares its root with others. */
+function beginsWithPath({ name, dictionary }: TextColumn, separator: string): boolean {
+  const [root] = splitPath(name, separator);
+  return dictionary.some((path) => splitPath(path, separator)[0] === root);
+}
+
+/** The reader takes the bars in a bare list of paths for the ends of cells, so a file that fails is read again by line. */
+async function treeFromFile(path: string, settings: Settings): Promise<Tree> {
+  try {
+    return await treeFromTable(path, settings);
+  } catch (error) {
+    if (!hasCode(error, 'BAD_INPUT') || path === '-') throw error;
+    const lines = await readTable(path, { delimiter: 'tab' }).catch(() => undefined);
+    const [paths, other] = (lines?.table.columns ?? []) as TextColumn[];
+    if (!paths || other || !paths.name.includes('|') || !beginsWithPath(paths, '|')) throw error;
+    return treeFromPaths([paths.name, ...paths.dictionary]);
+  }
+}

@@ -1,0 +1,131 @@
+import { describe, expect, it } from 'vitest';
+import { parseSettings } from '../../shared/config/settings.js';
+import { toRows } from '../../shared/table/convert.js';
+import { aggregate } from '../../shared/toolkit/aggregate.js';
+import { loadObservations } from '../../shared/toolkit/load-observations.js';
+import { loadRecords } from '../../shared/toolkit/load-records.js';
+import { loadStructure } from '../../shared/toolkit/load-structure.js';
+import { readTree } from '../../shared/toolkit/load-tree.js';
+import { scratch } from '../support/cli.js';
+import { cells, CROSSED, failure } from './examples.js';
+
+const tree = { World: ['Asia', 'Europe'], Europe: ['France', 'Spain'] };
+const ds = '2020-01-01';
+const settingsOf = (options) => parseSettings({ frequency: 'month', ...options });
+const load = async (rows, options) => {
+  const { observations, notes } = await loadObservations(rows, settingsOf(options));
+  const values = [...observations.value].map((y, row) => [observations.leaves[observations.leaf[row]], y]);
+  return { values: Object.fromEntries(values), notes: notes.join(' ') };
+};
+const long = (values) => Object.entries(values).map(([node, y]) => ({ node, ds, y }));
+
+describe('a tree file', () => {
+  const drawn = 'a\n├─ b\n│  └─ c\n└─ d';
+  it.each([
+    ['child,parent\na,\nb,a\nc,b\nd,a', {}],
+    ['Parent ID;Name;ID\n;Alpha;a\na;Beta;b\nb;Gamma;c\na;Delta;d', {}],
+    ['from,to\na,b\nb,c\na,d', {}],
+    ['x,y\na,top\nb,a\nc,b\nd,a', { treeChild: 'X', treeParent: 'y', treeRoot: 'top' }],
+    ['path\na|b|c\na|d', {}],
+    ['a|b|c\na|d', {}],
+    ['a\na/b/c\na/d', {}],
+    ['size,where\n1,a::b::c\n2,a::d', { treeSeparator: '::' }],
+    ['one,two,three\na,b,c\na,d,', { treeColumns: 'one,two,three' }],
+  ])('is read from %j', async (text, options) => {
+    expect(String(await readTree(scratch({ 'tree.csv': text })('tree.csv'), options))).toBe(drawn);
+  });
+
+  it('keeps attributes, with codes as typed', async () => {
+    const read = await readTree(scratch({ 't.csv': 'child,parent,size,code\n007,,5,01\n7,007,6,02' })('t.csv'));
+    expect(read.node('007').attributes).toEqual({ size: 5, code: '01' });
+  });
+
+  it.each([
+    ['child,parent\nr,\n\na,b\nb,a', /t\.csv, line 4, line 5: the parents form a cycle/],
+    ['state,city\nNY,Albany\nNY,Utica\nGA,Macon', /Set treeChild and treeParent.*treeColumns/],
+    ['a,r\nb,a\nc,a', /looks like data/],
+    ['child,parent', /no rows/],
+  ])('is refused with its place: %j', async (text, message) => {
+    await expect(readTree(scratch({ 't.csv': text })('t.csv'))).rejects.toMatchObject(failure('BAD_INPUT', message));
+  });
+
+  it.each([
+    [{ tree, levels: 'a' }, /Both levels and tree/],
+    [{ tree, shardBy: 'Europe' }, /a depth/],
+    [{ tree: { a: 'b' } }, /list of names/],
+  ])('is not %j', async (options, message) => {
+    await expect(loadStructure(parseSettings(options))).rejects.toMatchObject(failure('BAD_SETTING', message));
+  });
+});
+
+describe('values on inner nodes', () => {
+  it('are their own in a long table, and count once', async () => {
+    const result = await aggregate(long({ Europe: 1, France: 2, Asia: 4 }), { tree, frequency: 'month' });
+    expect(cells(result, 'level', 'unique_id', 'parent', 'y')).toEqual([
+      ['total', 'World', null, 7],
+      ['depth_1', 'Asia', 'World', 4],
+      ['depth_1', 'Europe', 'World', 3],
+      ['depth_2', 'Europe/(own)', 'Europe', 1],
+      ['depth_2', 'France', 'Europe', 2],
+    ]);
+  });
+
+  it('are totals in a wide table, or when the setting says so', async () => {
+    const values = { total: 7, World: 7, Asia: 4, Europe: 3, France: 1, Spain: 2 };
+    const leaves = { Asia: 4, France: 1, Spain: 2 };
+    expect((await load([{ ds, ...values }], { tree })).values).toEqual(leaves);
+    expect((await load(long(values), { tree, innerValues: 'totals' })).values).toEqual(leaves);
+    expect((await load([{ ds, Europe: 9, France: 1 }], { tree, innerValues: 'own' })).values).toEqual({ Europe: 9, France: 1 });
+    await expect(load(long(values), { tree })).rejects.toThrow(/"total" is not a node/);
+  });
+
+  it.each([
+    [{ Europe: 4, France: 1, Spain: 2 }, { tree }, /row 1, under "Europe": "Europe" is 4, but its children add up to 3/],
+    [{ Europe: 4, Asia: 1 }, { tree }, /nothing under it has values/],
+    [{ Total: 4e-9, a: 1e-9, b: 2e-9 }, { levels: 'key' }, /"Total" is 4e-9/],
+    [{ 'A/X': 1, 'A/Y': 2, B: 3 }, { levels: 'a/b' }, /"B" is neither a series nor the parent/],
+    [{ 'A/A': 1, A: 1 }, { levels: 'a, b' }, /several levels.*"a:A"/],
+  ])('are refused in %j', async (values, options, message) => {
+    await expect(load([{ ds, ...values }], options)).rejects.toMatchObject(failure('BAD_INPUT', message));
+  });
+
+  it('may differ by rounding, or be unknown', async () => {
+    const rows = [{ ds, total: 1, a: 0.3, b: 0.3, c: 0.3 }, { ds: '2020-02-01', total: 9, a: 1, b: null, c: 1 }];
+    expect((await load(rows, { levels: 'key' })).notes).toMatch(/differ by up to 0.1/);
+  });
+
+  it('are checked row by row beside key columns', async () => {
+    const rows = [{ store: 's', ds, a: 1, b: 2, total: 3 }, { store: 't', ds, a: 3, b: 4, total: 7 }];
+    const options = { levels: 'store/item', layout: 'wide' };
+    expect((await load(rows, options)).values).toEqual({ 's/a': 1, 's/b': 2, 't/a': 3, 't/b': 4 });
+    await expect(load([{ ...rows[0], total: 5 }], options)).rejects.toThrow(/is 5, but/);
+  });
+
+  it.each([
+    [CROSSED, { levels: 'lev1 * lev2' }],
+    [long({ Europe: 1, France: 2, Asia: 4 }), { tree, frequency: 'month' }],
+    [long({ 'a|b': 1, 'a|b|c/d': 2, e: 4 }), { tree: ['a|b|c/d', 'e'], frequency: 'month' }],
+  ])('survive a wide table of every node', async (rows, options) => {
+    const wide = await aggregate(rows, { ...options, wide: true });
+    expect((await aggregate(wide, options)).rows).toEqual((await aggregate(rows, options)).rows);
+  });
+
+  it('are taken out of what is sent to a stream', async () => {
+    const { table } = await loadRecords([{ ds, Europe: 3, France: 1, Spain: 2 }], settingsOf({ tree }));
+    expect(cells(toRows(table), 'node', 'ds', 'y')).toEqual([['France', ds, 1], ['Spain', ds, 2]]);
+  });
+});
+
+describe("the data's column of nodes", () => {
+  it('is found by what it holds, and an unknown node is placed', async () => {
+    const rows = [{ country: 'France', channel: 'web', ds, y: 1 }];
+    expect(await load(rows, { tree })).toEqual({ values: { France: 1 }, notes: 'Took "country" as the column of nodes.' });
+    await expect(load([...rows, { ...rows[0], country: 'Peru' }], { tree })).rejects.toThrow(/row 2: "Peru" is not a node/);
+  });
+
+  it('is not guessed between two', async () => {
+    const rows = [{ from: 'France', to: 'Spain', ds, y: 1 }];
+    await expect(load(rows, { tree })).rejects.toThrow(/Set nodeColumn/);
+    expect((await load(rows, { tree, nodeColumn: 'to' })).values).toEqual({ Spain: 1 });
+  });
+});
