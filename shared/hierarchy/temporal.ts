@@ -1,4 +1,6 @@
 import type { Calendar, Unit } from '../calendar/calendar.js';
+import { DAY_MS, FIRST_MONDAY, HOUR_MS } from '../calendar/civil.js';
+import { monthsIn } from '../calendar/frequency.js';
 import { quote, TreecastError } from '../errors.js';
 import type { Summing } from './summing.js';
 
@@ -22,6 +24,8 @@ export interface WindowRule {
   readonly calendar: Calendar;
   /** Keep the windows that the range cuts short. */
   readonly partial?: boolean;
+  /** A week's first day, in days after Monday. A calendar of days does not know it. */
+  readonly weekday?: number;
 }
 
 /** The periods `from .. to`, the last not included. */
@@ -30,12 +34,7 @@ export interface Window {
   readonly to: number;
 }
 
-const DAY_MS = 86_400_000;
-const HOUR_MS = 3_600_000;
-const MONTHS: Partial<Record<Unit, number>> = { month: 1, quarter: 3, year: 12 };
 const CLOCK_MS: Partial<Record<Unit, number>> = { second: 1000, minute: 60_000, hour: HOUR_MS, day: DAY_MS };
-/** 1970-01-05, the first Monday after the epoch. */
-const MONDAY_MS = 4 * DAY_MS;
 
 /** The levels of `factors`, coarsest first. The level of single periods always exists, by default as `bottom`. */
 export function temporalLevels(factors: Factors, bottom = 'k1'): TemporalLevel[] {
@@ -68,7 +67,7 @@ export function temporalWindows(factor: number, range: Window, rule: WindowRule)
   const { from, to } = range;
   const pivot = rule.align === 'start' ? from : to;
   const opens =
-    (rule.align === 'calendar' ? calendarOpenings(factor, rule.calendar) : undefined) ??
+    (rule.align === 'calendar' ? calendarOpenings(factor, rule.calendar, rule.weekday) : undefined) ??
     ((period: number): boolean => (period - pivot) % factor === 0);
   const windows: Window[] = [];
   let start = rule.partial || opens(from) ? from : undefined;
@@ -84,16 +83,21 @@ export function temporalWindows(factor: number, range: Window, rule: WindowRule)
  * Whether a period opens a calendar unit of `factor` periods: a year, a week, a day, or an even part of a year or a day.
  * Undefined when there is no such unit.
  */
-export function calendarOpenings(factor: number, calendar: Calendar): ((period: number) => boolean) | undefined {
-  const { unit, multiple, anchor } = calendar.spec;
+export function calendarOpenings(
+  factor: number,
+  calendar: Calendar,
+  weekday = 0,
+): ((period: number) => boolean) | undefined {
+  const { unit, multiple, anchor, fiscalYearStart } = calendar.spec;
   if (factor === 1) return () => true;
-  const months = (MONTHS[unit] ?? NaN) * multiple * factor;
-  if (12 % months === 0) {
-    return (period) => (new Date(calendar.wallStartOf(period)).getUTCMonth() - anchor) % months === 0;
+  const months = monthsIn(unit) * multiple * factor;
+  if (months > 0 && 12 % months === 0) {
+    const firstMonth = fiscalYearStart === undefined ? anchor : fiscalYearStart - 1;
+    return (period) => (new Date(calendar.wallStartOf(period)).getUTCMonth() - firstMonth) % months === 0;
   }
   const length = unit === 'businessDay' && multiple * factor === 5 ? 7 * DAY_MS : CLOCK_MS[unit]! * multiple * factor;
   if (DAY_MS % length !== 0 && length !== 7 * DAY_MS) return undefined;
-  const unitOf = (wallMs: number): number => Math.floor((wallMs - MONDAY_MS) / length);
+  const unitOf = (wallMs: number): number => Math.floor((wallMs - (FIRST_MONDAY + weekday) * DAY_MS) / length);
   return (period) => {
     const wallMs = calendar.wallStartOf(period);
     // An hour that the clocks repeat is two hours, though both read the same.

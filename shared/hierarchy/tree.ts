@@ -30,6 +30,12 @@ export interface TreeParts {
   readonly column?: string;
 }
 
+/** A tree as plain data, which the `tree` setting takes back. */
+export interface TreeJson extends Pick<TreeParts, 'separator' | 'column'> {
+  readonly version: 1;
+  readonly nodes: readonly { readonly id: string; readonly parent?: string; readonly attributes?: Attributes }[];
+}
+
 const AMBIGUOUS = -2;
 
 /** One or more rooted trees, in the order of their source. No method recurses, so depth costs no stack. */
@@ -155,6 +161,15 @@ export class Tree {
       });
     }
     return lines.join('\n');
+  }
+
+  toJSON(): TreeJson {
+    const nodes = this.nodes.map(({ id, index, attributes }) => ({
+      id,
+      parent: this.nodes[this.parents[index]]?.id,
+      attributes,
+    }));
+    return { version: 1, separator: this.separator, column: this.column, nodes };
   }
 
   #indexOf(text: string): number | undefined {

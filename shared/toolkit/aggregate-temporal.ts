@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Calendar } from '../calendar/calendar.js';
+import { anchorSetFor } from '../calendar/frequency.js';
 import { list, toggle } from '../config/fields.js';
 import type { Options } from '../config/settings.js';
 import { quote, TreecastError } from '../errors.js';
@@ -68,7 +69,8 @@ export async function planTemporal(data: Data, options: TemporalOptions): Promis
     const { slots } = series.groupsOf(at);
     return { from: periods[slots[0]], to: periods[slots[slots.length - 1]] + 1 };
   });
-  const windowsOf = windowCache(levels, { align, partial, calendar }, dateBy);
+  const weekday = anchorSetFor('week', 1, settings);
+  const windowsOf = windowCache(levels, { align, partial, calendar, weekday }, dateBy);
 
   const labels = [{ name: 'temporal_level' }, { name: 'temporal_id' }, timeLabel(calendar)];
   const taken = ['level', 'unique_id', ...labels.map(({ name }) => name)];

@@ -1,9 +1,12 @@
+import { z } from 'zod';
 import type { TreeSource } from '../config/hierarchy.js';
 import { type Options, parseSettings, type Settings } from '../config/settings.js';
 import { hasCode, quote, TreecastError } from '../errors.js';
+import { splitId } from '../hierarchy/node-id.js';
 import { type ChildMap, treeFromChildren, treeFromParents } from '../hierarchy/tree-from-parents.js';
 import { treeFromColumns, treeFromPaths } from '../hierarchy/tree-from-paths.js';
 import { splitPath, Tree } from '../hierarchy/tree.js';
+import { parseOptions } from '../options.js';
 import { numbersIfAll } from '../table/column-plan.js';
 import { toRows } from '../table/convert.js';
 import { readTable, sourceName } from '../table/read-table.js';
@@ -26,8 +29,31 @@ export async function loadTree(settings: Settings): Promise<Tree> {
     return treeFromPaths(tree, { separator: settings.treeSeparator ?? guessSeparator(tree) });
   }
   if (typeof tree === 'string') return treeFromFile(tree, settings);
+  if ('version' in tree && typeof tree.version === 'number') return treeFromJson(tree);
   const isTable = Array.isArray(tree) || ('schema' in tree && 'numRows' in tree);
   return isTable ? treeFromTable(tree as TableSource, settings) : treeFromChildren(checkedMap(tree));
+}
+
+const treeJson = z.object({
+  version: z.literal(1, 'it was written by a later release'),
+  separator: z.string().min(1).optional(),
+  column: z.string().optional(),
+  nodes: z.array(z.object({ id: z.string(), parent: z.string().optional(), attributes: z.custom<Row>().default({}) })),
+});
+
+/** It goes through the builders again, as it may have been edited. */
+function treeFromJson(json: object): Tree {
+  const { separator, column, nodes } = parseOptions(treeJson, json, 'tree');
+  if (separator === undefined)
+    return treeFromParents(
+      nodes.map((node) => ({ ...node, child: node.id })),
+      { column },
+    );
+  const attributes = nodes.map((node) => node.attributes);
+  return treeFromPaths(
+    nodes.map(({ id }) => splitId(id)),
+    { separator, column, attributes },
+  );
 }
 
 function checkedMap(map: object): ChildMap {

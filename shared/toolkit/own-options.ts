@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { list } from '../config/fields.js';
 import { type Settings, settingsSchema } from '../config/settings.js';
+import { quote, TreecastError } from '../errors.js';
 import { parseOptions } from '../options.js';
 
 /** Splits a function's options into its own, which are `fields`, and the settings, and checks both. */
@@ -21,13 +21,19 @@ export type Stats<Name extends string> = Readonly<Record<string, Name | readonly
 export function statsField<Name extends string>(
   names: readonly Name[],
 ): z.ZodType<{ column: string; statistic: Name }[]> {
-  const problem = `expected columns with their statistics, as in {price: [mean, max]}`;
-  const statistics = list(z.enum(names));
+  const problem = 'expected columns with their statistics, as in {price: [mean, max]}';
+  const known = (column: string, statistic: unknown): Name => {
+    if (names.includes(statistic as Name)) return statistic as Name;
+    throw new TreecastError(
+      'BAD_SETTING',
+      `stats of ${quote(column)}: ${quote(statistic)} is not one of ${names.join(', ')}.`,
+    );
+  };
   return z
     .custom<object>((given) => typeof given === 'object' && given !== null && !Array.isArray(given), problem)
     .transform((stats) =>
       Object.entries(stats).flatMap(([column, given]) =>
-        [...new Set(parseOptions(statistics, given, `stats of ${column}`))].map((statistic) => ({ column, statistic })),
+        [...new Set<unknown>([given].flat())].map((statistic) => ({ column, statistic: known(column, statistic) })),
       ),
     );
 }

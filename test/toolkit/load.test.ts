@@ -32,7 +32,9 @@ describe('a tree file', () => {
     ['size,where\n1,a::b::c\n2,a::d', { treeSeparator: '::' }],
     ['one,two,three\na,b,c\na,d,', { treeColumns: 'one,two,three' }],
   ])('is read from %j', async (text, options) => {
-    expect(String(await readTree(scratch({ 'tree.csv': text })('tree.csv'), options))).toBe(drawn);
+    const read = await readTree(scratch({ 'tree.csv': text })('tree.csv'), options);
+    expect(String(read)).toBe(drawn);
+    expect(await readTree(JSON.parse(JSON.stringify(read)), options)).toEqual(read);
   });
 
   it('keeps attributes, with codes as typed', async () => {
@@ -75,27 +77,40 @@ describe('values on inner nodes', () => {
     const leaves = { Asia: 4, France: 1, Spain: 2 };
     expect((await load([{ ds, ...values }], { tree })).values).toEqual(leaves);
     expect((await load(long(values), { tree, innerValues: 'totals' })).values).toEqual(leaves);
-    expect((await load([{ ds, Europe: 9, France: 1 }], { tree, innerValues: 'own' })).values).toEqual({ Europe: 9, France: 1 });
+    expect((await load([{ ds, Europe: 9, France: 1 }], { tree, innerValues: 'own' })).values).toEqual({
+      Europe: 9,
+      France: 1,
+    });
     await expect(load(long(values), { tree })).rejects.toThrow(/"total" is not a node/);
   });
 
   it.each([
-    [{ Europe: 4, France: 1, Spain: 2 }, { tree }, /row 1, under "Europe": "Europe" is 4, but its children add up to 3/],
+    [
+      { Europe: 4, France: 1, Spain: 2 },
+      { tree },
+      /row 1, under "Europe": "Europe" is 4, but its children add up to 3/,
+    ],
     [{ Europe: 4, Asia: 1 }, { tree }, /nothing under it has values/],
     [{ Total: 4e-9, a: 1e-9, b: 2e-9 }, { levels: 'key' }, /"Total" is 4e-9/],
-    [{ 'A/X': 1, 'A/Y': 2, B: 3 }, { levels: 'a/b' }, /"B" is neither a series nor the parent/],
-    [{ 'A/A': 1, A: 1 }, { levels: 'a, b' }, /several levels.*"a:A"/],
+    [{ 'A/X': 1, 'A/Y': 2, B: 3 }, { levels: 'one/two' }, /"B" is neither a series nor the parent/],
+    [{ 'A/A': 1, A: 1 }, { levels: 'one, two' }, /several levels.*"one:A"/],
   ])('are refused in %j', async (values, options, message) => {
     await expect(load([{ ds, ...values }], options)).rejects.toMatchObject(failure('BAD_INPUT', message));
   });
 
   it('may differ by rounding, or be unknown', async () => {
-    const rows = [{ ds, total: 1, a: 0.3, b: 0.3, c: 0.3 }, { ds: '2020-02-01', total: 9, a: 1, b: null, c: 1 }];
+    const rows = [
+      { ds, total: 1, a: 0.3, b: 0.3, c: 0.3 },
+      { ds: '2020-02-01', total: 9, a: 1, b: null, c: 1 },
+    ];
     expect((await load(rows, { levels: 'key' })).notes).toMatch(/differ by up to 0.1/);
   });
 
   it('are checked row by row beside key columns', async () => {
-    const rows = [{ store: 's', ds, a: 1, b: 2, total: 3 }, { store: 't', ds, a: 3, b: 4, total: 7 }];
+    const rows = [
+      { store: 's', ds, a: 1, b: 2, total: 3 },
+      { store: 't', ds, a: 3, b: 4, total: 7 },
+    ];
     const options = { levels: 'store/item', layout: 'wide' };
     expect((await load(rows, options)).values).toEqual({ 's/a': 1, 's/b': 2, 't/a': 3, 't/b': 4 });
     await expect(load([{ ...rows[0], total: 5 }], options)).rejects.toThrow(/is 5, but/);
@@ -107,20 +122,28 @@ describe('values on inner nodes', () => {
     [long({ 'a|b': 1, 'a|b|c/d': 2, e: 4 }), { tree: ['a|b|c/d', 'e'], frequency: 'month' }],
   ])('survive a wide table of every node', async (rows, options) => {
     const wide = await aggregate(rows, { ...options, wide: true });
-    expect((await aggregate(wide, options)).rows).toEqual((await aggregate(rows, options)).rows);
+    expect((await aggregate(wide, { ...options, layout: 'wide' })).rows).toEqual((await aggregate(rows, options)).rows);
   });
 
   it('are taken out of what is sent to a stream', async () => {
     const { table } = await loadRecords([{ ds, Europe: 3, France: 1, Spain: 2 }], settingsOf({ tree }));
-    expect(cells(toRows(table), 'node', 'ds', 'y')).toEqual([['France', ds, 1], ['Spain', ds, 2]]);
+    expect(cells(toRows(table), 'node', 'ds', 'y')).toEqual([
+      ['France', ds, 1],
+      ['Spain', ds, 2],
+    ]);
   });
 });
 
 describe("the data's column of nodes", () => {
   it('is found by what it holds, and an unknown node is placed', async () => {
     const rows = [{ country: 'France', channel: 'web', ds, y: 1 }];
-    expect(await load(rows, { tree })).toEqual({ values: { France: 1 }, notes: 'Took "country" as the column of nodes.' });
-    await expect(load([...rows, { ...rows[0], country: 'Peru' }], { tree })).rejects.toThrow(/row 2: "Peru" is not a node/);
+    expect(await load(rows, { tree })).toEqual({
+      values: { France: 1 },
+      notes: 'Took "country" as the column of nodes.',
+    });
+    await expect(load([...rows, { ...rows[0], country: 'Peru' }], { tree })).rejects.toThrow(
+      /row 2: "Peru" is not a node/,
+    );
   });
 
   it('is not guessed between two', async () => {

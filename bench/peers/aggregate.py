@@ -1,0 +1,22 @@
+"""Times hierarchicalforecast's aggregate on a table that is already in memory. Reads {"path", "spec"}."""
+import json
+import sys
+import time
+
+import pandas as pd
+import pyarrow.feather
+from hierarchicalforecast.utils import aggregate
+
+given = json.load(sys.stdin)
+data = pyarrow.feather.read_table(given["path"]).to_pandas()
+keys = given["spec"][-1]
+data = data.astype({key: str for key in keys}).assign(ds=pd.to_datetime(data["ds"]))
+
+# The sparse summing matrix is the peer's faster path, and is what Treecast makes.
+aggregate(data.head(1000), given["spec"], sparse_s=True)
+start, cpu = time.perf_counter(), time.process_time()
+series, _, tags = aggregate(data, given["spec"], sparse_s=True)
+seconds, cpu = time.perf_counter() - start, time.process_time() - cpu
+
+nodes = sum(len(ids) for ids in tags.values())
+print(json.dumps({"seconds": seconds, "cpuSeconds": cpu, "nodes": nodes, "rows": len(series), "sum": series["y"].sum()}))
