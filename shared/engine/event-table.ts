@@ -2,24 +2,29 @@
 import { stat } from 'node:fs/promises';
 import type { CalendarSpec } from '../calendar/calendar.js';
 import { DAY_MS } from '../calendar/civil.js';
-import { quote } from '../errors.js';
+import { quote, TreecastError } from '../errors.js';
 import { WIDEST_WINDOW, type WindowedEvent } from '../models/design/events.js';
 import { textColumn } from '../table/columns.js';
 import { readTable } from '../table/read-table.js';
 import { canonicalTimes } from '../table/read-times.js';
-import { badCell, badInput, type PlacedTable } from '../table/reading.js';
+import { badCell, badInput, type ColumnChoice, type PlacedTable } from '../table/reading.js';
 import type { Table } from '../table/table.js';
 
 const NAME_COLUMNS = ['holiday', 'event', 'name'];
 const DATE_COLUMNS = ['ds', 'date'];
-const WINDOW_COLUMNS = ['lower_window', 'upper_window'];
+const BEFORE = /^\s*lower[ _.-]?window\s*$/i;
+const AFTER = /^\s*upper[ _.-]?window\s*$/i;
 
 const tables = new Map<string, { version: string; events: Promise<WindowedEvent[]> }>();
 
 /** Every shard of every run asks, so a table is read again only when its file has changed. */
 export async function tableEvents(path: string, dateOrder: CalendarSpec['dateOrder']): Promise<WindowedEvent[]> {
-  // The reader words what is wrong with a path; and a pipe, which has no version, can be read only once.
   const file = await stat(path).catch(() => undefined);
+  if (!file && path !== '-') {
+    const remedy = "Give a country's two-letter code, such as US or DE-BY, or check the path.";
+    throw new TreecastError('BAD_SETTING', `holidays ${quote(path)} is not a country code or a file. ${remedy}`);
+  }
+  // A pipe has no version, and can be read only once.
   const version = JSON.stringify([dateOrder, file?.isFile() && [file.ino, file.size, file.mtimeMs]]);
   let entry = tables.get(path);
   if (entry?.version !== version) tables.set(path, (entry = { version, events: readEvents(path, dateOrder) }));
@@ -31,8 +36,12 @@ export async function tableEvents(path: string, dateOrder: CalendarSpec['dateOrd
 
 async function readEvents(path: string, dateOrder: CalendarSpec['dateOrder']): Promise<WindowedEvent[]> {
   const text = [...NAME_COLUMNS, ...DATE_COLUMNS];
-  const request = { text, numbers: WINDOW_COLUMNS, optional: [...text, ...WINDOW_COLUMNS] };
-  const read = await readTable(path, {}, request);
+  const named = { text, optional: text };
+  const choose = ({ columns }: Table): ColumnChoice => {
+    const numbers = columns.map(({ name }) => name).filter((name) => BEFORE.test(name) || AFTER.test(name));
+    return { ...named, numbers };
+  };
+  const read = await readTable(path, {}, { ...named, choose });
   const { table, place } = read;
   const names = textColumn(table, firstPresent(table, NAME_COLUMNS, path));
   const dates = textColumn(table, firstPresent(table, DATE_COLUMNS, path));
@@ -44,7 +53,7 @@ async function readEvents(path: string, dateOrder: CalendarSpec['dateOrder']): P
   return Array.from(names.codes, (code, row): WindowedEvent => {
     if (code < 0) throw badCell(place(row), names.name, 'the event has no name. Name it, or delete the row.');
     const event = { name: names.dictionary[code], day: days[dates.codes[row]] };
-    const [before, after] = [reach(read, row, 'lower_window', -1), reach(read, row, 'upper_window', 1)];
+    const [before, after] = [reach(read, row, BEFORE, -1), reach(read, row, AFTER, 1)];
     return before === undefined && after === undefined ? event : { ...event, window: [before ?? 0, after ?? 0] };
   });
 }
@@ -57,11 +66,11 @@ function firstPresent({ columns }: Table, choices: readonly string[], path: stri
 }
 
 /** How many days a window reaches in one direction, or undefined if the table does not say. */
-function reach({ table, place }: PlacedTable, row: number, name: string, direction: 1 | -1): number | undefined {
-  const column = table.columns.find((candidate) => candidate.name === name);
-  const value = column?.kind === 'number' ? column.values[row] : NaN;
-  if (Number.isNaN(value)) return undefined;
+function reach({ table, place }: PlacedTable, row: number, header: RegExp, direction: 1 | -1): number | undefined {
+  const column = table.columns.find(({ name }) => header.test(name));
+  if (column?.kind !== 'number' || Number.isNaN(column.values[row])) return undefined;
+  const value = column.values[row];
   if (Number.isInteger(value) && value * direction >= 0 && Math.abs(value) <= WIDEST_WINDOW) return Math.abs(value);
   const range = `from 0 to ${direction * WIDEST_WINDOW}`;
-  throw badCell(place(row), name, `${quote(value)} is not a window. Give a whole number of days ${range}.`);
+  throw badCell(place(row), column.name, `${quote(value)} is not a window. Give a whole number of days ${range}.`);
 }

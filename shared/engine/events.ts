@@ -1,5 +1,5 @@
 import type { CalendarSpec } from '../calendar/calendar.js';
-import { quote, TreecastError } from '../errors.js';
+import { TreecastError } from '../errors.js';
 import type { CalendarEvent } from '../models/model.js';
 import { COUNTRY_CODE, countryHolidays } from './country-holidays.js';
 

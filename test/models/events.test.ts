@@ -61,6 +61,11 @@ describe('holidays from a table', () => {
     ]);
   });
 
+  it('finds windows whose headers are written as words', async () => {
+    const [event] = await read('Holiday,Date,Lower Window,upperWindow\nfair,2021-03-01,-3,4');
+    expect(event.window).toEqual([3, 4]);
+  });
+
   it('takes the date that a cell shows, and sees a changed file', async () => {
     const fair = [{ name: 'fair', day: dayOf('2021-03-02') }];
     expect(await read('Date,Name\n2021-03-02T00:00:00+09:00,fair\n')).toEqual(fair);
