@@ -3,8 +3,10 @@ import { BARE_NUMBER } from '../calendar/parse-time.js';
 import { numberFormsFor } from '../calendar/time-number.js';
 import { readStamp } from '../calendar/time-text.js';
 import { quote } from '../errors.js';
+import { BLANK } from '../hierarchy/node-id.js';
 import { foldName, isUnnamed, nameFinder } from './column-plan.js';
 import { meansUnknown, readSpelling } from './numbers.js';
+import type { Place } from './reading.js';
 import type { Table, TextColumn } from './table.js';
 
 const TIME_NAME = /^(date|datetime|time|timestamp|period|step|t|day|week|month|quarter|year)$/i;
@@ -58,8 +60,15 @@ export function withCornerKey(keys: readonly string[], { columns }: Table): read
   return keys.map((key) => (key === absent[0] ? corner.name : key));
 }
 
-/** Keys are kept as typed, so two spellings of one name make two series. The user should hear of it. */
-export function twinNotes({ name, dictionary }: TextColumn): string[] {
+/** Keys are kept as typed, so the user should hear of those that look like a slip. */
+export function keyNotes(column: TextColumn, place: Place): string[] {
+  const blank = column.codes.indexOf(-1);
+  if (blank < 0) return twinNotes(column);
+  const note = `Rows with no ${quote(column.name)} count as ${BLANK}; the first is ${place(blank)}.`;
+  return [note, ...twinNotes(column)];
+}
+
+function twinNotes({ name, dictionary }: TextColumn): string[] {
   const seen = new Map<string, string>();
   for (const text of dictionary) {
     const folded = /^[a-z\d_-]*$/.test(text) ? text : foldName(text.normalize('NFKC')).replace(/\.$/, '');

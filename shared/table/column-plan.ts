@@ -11,6 +11,7 @@ export interface PlannedColumn {
   readonly at: number;
   readonly name: string;
   readonly as: 'text' | 'numbers' | 'auto';
+  readonly coarsen?: (cell: string) => string;
 }
 
 /** The rows that are looked at to find the header and to choose columns. */
@@ -77,7 +78,7 @@ export function planColumns(preview: Table, { request, source }: Reading): Plann
       if (named.has(at)) {
         throw new TreecastError('BAD_SETTING', `Column ${quote(names[at])} is asked for in two roles. Give it one.`);
       }
-      named.set(at, { at, name, as });
+      named.set(at, { at, name, as, coarsen: name === choice.coarsen?.name ? choice.coarsen.text : undefined });
     }
   }
   const plan = names.flatMap((name, at) => named.get(at) ?? (others === 'drop' ? [] : { at, name, as: others }));

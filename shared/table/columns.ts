@@ -4,6 +4,7 @@ import type { Column, NumberColumn, Table, TextColumn } from './table.js';
 
 /** The most entries that a `Map` holds. */
 const MOST_TEXTS = 2 ** 24 - 1;
+const COARSEN_FROM = 2 ** 16;
 
 /** A column that the caller has asked the reader for as text. */
 export function textColumn(table: Table, name: string): TextColumn {
@@ -47,6 +48,7 @@ export function doubled<Values extends Int32Array | Float64Array | Uint8Array>(v
 /** Builds a text column cell by cell. */
 export class TextCells {
   readonly #name: string;
+  readonly #coarsen: ((cell: string) => string) | undefined;
   readonly #dictionary: string[] = [];
   readonly #known = new Map<string, number>();
   /** For each code, the code that last came after it. In sorted files that is nearly always the next one again. */
@@ -55,12 +57,15 @@ export class TextCells {
   #codes = new Int32Array(16);
   #length = 0;
 
-  constructor(name: string) {
+  /** `coarsen` replaces each cell once the dictionary has grown large. */
+  constructor(name: string, coarsen?: (cell: string) => string) {
     this.#name = name;
+    this.#coarsen = coarsen;
   }
 
-  add(text: string): void {
-    if (text === '') return this.addCode(-1);
+  add(cell: string): void {
+    if (cell === '') return this.addCode(-1);
+    const text = this.#coarsen && this.#dictionary.length >= COARSEN_FROM ? this.#coarsen(cell) : cell;
     const previous = this.#previous;
     let code = previous < 0 ? -1 : this.#followers[previous];
     if (code < 0 || this.#dictionary[code] !== text) {

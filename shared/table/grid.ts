@@ -81,9 +81,9 @@ export class Grid {
       (at) => this.#header[at] || body.some(({ cells }) => (cells[at] ?? '') !== ''),
     );
     this.#plan = planColumns(this.#preview(used, body), reading).map((column) => ({ ...column, at: used[column.at] }));
-    for (const { at, name, as } of this.#plan) {
+    for (const { at, name, as, coarsen } of this.#plan) {
       if (as === 'numbers') this.#numbers.push({ at, cells: new NumberCells(name, reading, this.#placer()) });
-      else this.#texts.push({ at, cells: new TextCells(name) });
+      else this.#texts.push({ at, cells: new TextCells(name, coarsen) });
     }
     this.#waiting = undefined;
     for (const { cells, line } of body) this.#addRow(cells, line);

@@ -43,7 +43,10 @@ export function findLayout(preview: Table, source: string, roles: Roles, setting
   const missing = (name: string, remedy?: string): Error => missingColumn(source, name, names, remedy);
   const { time: timeName = 'ds', layout } = settings;
   const wanted = roles.values ?? [settings.value ?? 'y'];
-  const mayBeWide = layout === 'wide' || (layout === undefined && wanted.length === 1 && !has(wanted[0]));
+  const absent = roles.keys.filter((key) => !has(key));
+  // Among many columns and no keys, `Y` is more likely a series than the value in another case.
+  const hasValue = absent.length > 0 && names.length > 3 ? names.includes(wanted[0]) : has(wanted[0] ?? '');
+  const mayBeWide = layout === 'wide' || (layout === undefined && wanted.length === 1 && !hasValue);
   const named = [
     ...roles.keys,
     ...(roles.text ?? []),
@@ -53,7 +56,6 @@ export function findLayout(preview: Table, source: string, roles: Roles, setting
   ];
   const spoken = new Set(named.flatMap(find));
   const free = columns.filter((_, at) => !spoken.has(at));
-  const absent = roles.keys.filter((key) => !has(key));
 
   const dates = has(timeName) ? [] : timeColumns(free);
   const periods =

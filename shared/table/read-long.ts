@@ -2,16 +2,19 @@ import type { Settings } from '../config/settings.js';
 import { quote } from '../errors.js';
 import { splitId } from '../hierarchy/node-id.js';
 import { listNames, missingColumn } from './column-plan.js';
-import { twinNotes, withCornerKey } from './column-kinds.js';
+import { keyNotes, withCornerKey } from './column-kinds.js';
 import { takeRows, TextCells, textColumn } from './columns.js';
 import { findLayout, IF_WIDE, type Layout, type Roles } from './layout.js';
 import { readTable, type ReadTable, sourceName } from './read-table.js';
+import { timeBucketer } from './read-times.js';
 import { badInput, type ColumnChoice, type PlacedTable } from './reading.js';
 import type { Column, NumberColumn, Table, TableSource } from './table.js';
 
 export interface LongRequest extends Roles {
   /** What becomes of the columns that have no role. The default is `drop`. */
   readonly others?: 'drop' | 'text' | 'auto';
+  /** Keeps every time as it is. Otherwise, with a frequency set, a time may give way to its period's label. */
+  readonly exactTimes?: boolean;
   /** The input's name for a key, if it differs. It is asked after a look at the first rows, which come as text. */
   readonly findKey?: (key: string, preview: Table) => string | undefined;
   /**
@@ -45,7 +48,9 @@ export async function readLong(source: TableSource, settings: Settings, request:
     layout = findLayout(preview, name, { ...request, keys: givenKeys }, settings);
     if (layout.times) givenKeys = withCornerKey(givenKeys, preview);
     const present = givenKeys.filter((key) => !layout.seriesKeys?.includes(key));
-    return { text: present.concat(text, layout.time ?? []), numbers: [...layout.values, ...numbers], others };
+    const buckets = settings.frequency && layout.time && !layout.seriesKeys && !request.exactTimes;
+    const coarsen = buckets ? { name: layout.time ?? time, text: timeBucketer(settings) } : undefined;
+    return { text: present.concat(text, layout.time ?? []), numbers: [...layout.values, ...numbers], others, coarsen };
   };
   const expected = { text: [...keys, ...text, time], numbers: [...values, ...numbers] };
   const read = await readTable(source, settings, { ...expected, choose });
@@ -61,24 +66,19 @@ export async function readLong(source: TableSource, settings: Settings, request:
     if (isLong) throw missingColumn(sourceName(source), seriesKeys[0], header, IF_WIDE);
     const labels = layout.values.map((name) => keysOfSeries(name, seriesKeys, request, sourceName(source)));
     long = lengthen(read, layout.values, seriesKeys, labels, values[0]);
-  } else if (times)
-    long = lengthen(
-      read,
-      layout.values,
-      [time],
-      times.map((label) => [label]),
-      values[0],
-    );
-  else layout.values.forEach((given, at) => names.set(given, values[at]));
+  } else if (times) {
+    const labels = times.map((label) => [label]);
+    long = lengthen(read, layout.values, [time], labels, values[0]);
+  } else layout.values.forEach((given, at) => names.set(given, values[at]));
 
   const columns = long.table.columns.map((column) => {
     const name = names.get(column.name) ?? column.name;
     return name === column.name ? column : { ...column, name, header: column.name };
   });
-  const twins = columns.flatMap((column) =>
-    column.kind === 'text' && keys.includes(column.name) ? twinNotes(column) : [],
+  const aboutKeys = columns.flatMap((column) =>
+    column.kind === 'text' && keys.includes(column.name) ? keyNotes(column, long.place) : [],
   );
-  const notes = [...read.notes, ...layout.notes, ...twins];
+  const notes = [...read.notes, ...layout.notes, ...aboutKeys];
   return { table: { ...long.table, columns }, place: long.place, notes, time, values, wide: long !== read };
 }
 

@@ -21,7 +21,13 @@ export async function readRecords(
   request: Partial<Pick<LongRequest, 'keys' | 'findKey' | 'keysOfSeries'>> = {},
 ): Promise<Records> {
   const keys = request.keys ?? levelStructure(settings.levels).keyColumns;
-  const long = await readLong(source, settings, { ...request, keys, ...sideColumns(settings), others: 'text' });
+  const long = await readLong(source, settings, {
+    ...request,
+    keys,
+    ...sideColumns(settings),
+    others: 'text',
+    exactTimes: true,
+  });
   const { table, place, time } = long;
   const times = canonicalTimes(textColumn(table, time), settings, place);
   const columns = table.columns.map((column) => {

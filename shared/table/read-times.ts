@@ -4,7 +4,7 @@ import { createCalendar, isSubDaily } from '../calendar/create-calendar.js';
 import { anchorSetFor, type CalendarSettings, calendarSpecOf, readingRulesOf } from '../calendar/frequency.js';
 import { inferFrequency, inferSteps } from '../calendar/infer-frequency.js';
 import { instantOf, parseStep } from '../calendar/parse-time.js';
-import type { Grain, Stamp } from '../calendar/time-text.js';
+import { type Grain, readStamp, type Stamp } from '../calendar/time-text.js';
 import { type Zone, zoneOf } from '../calendar/zone.js';
 import { messageOf, quote } from '../errors.js';
 import { asText } from './columns.js';
@@ -57,6 +57,23 @@ export function canonicalTimes(
     column: { kind: 'text', name: column.name, dictionary, codes: column.codes },
     last: dictionary[last],
     notes,
+  };
+}
+
+/**
+ * Turns an ISO time into the label of its period, and leaves any other text alone. Nearly every event has a time of its
+ * own, and keeping millions of them as text would take more memory than the rest of the table.
+ */
+export function timeBucketer(settings: CalendarSettings): (text: string) => string {
+  const calendar = createCalendar(calendarSpecOf(settings));
+  const zone = zoneOf(calendar.spec.timeZone);
+  const labels = new Map<number, string>();
+  return (text) => {
+    const stamp = calendar.spec.unit !== 'step' && text[4] === '-' && readStamp(text, 'ymd');
+    if (!stamp || stamp.grain !== 'moment' || isUnclear(stamp, zone)) return text;
+    const period = calendar.periodOf(instantOf(stamp, zone));
+    if (!labels.has(period)) labels.set(period, calendar.label(period));
+    return labels.get(period) as string;
   };
 }
 

@@ -18,6 +18,8 @@ export interface ColumnChoice {
    * zero, and otherwise text. The default is `drop` if any column is named, and `text` if none is.
    */
   readonly others?: 'drop' | 'text' | 'numbers' | 'auto';
+  /** For a text column of a text file or sheet: what may stand for a cell, once there are too many kinds to keep. */
+  readonly coarsen?: { readonly name: string; readonly text: (cell: string) => string };
 }
 
 export interface TableRequest extends ColumnChoice {

@@ -4,8 +4,10 @@ import { calendarSpecOf } from '../../shared/calendar/frequency.js';
 import { parseSettings } from '../../shared/config/settings.js';
 import { TreecastError } from '../../shared/errors.js';
 import { toRows } from '../../shared/table/convert.js';
+import { readLong } from '../../shared/table/read-long.js';
 import { readObservations } from '../../shared/table/read-observations.js';
 import { readRecords } from '../../shared/table/read-records.js';
+import { readTimes } from '../../shared/table/read-times.js';
 import { dataFile, hasData } from '../support/data.js';
 import { fileOf, observe } from '../support/tables.js';
 
@@ -15,7 +17,8 @@ describe('a long table', () => {
   test('keeps keys as typed, and gives empty ones a name', async () => {
     const keys = ['a/b', '100%', '"x, y"', 'total', 'NA', '007', '7', '', '(blank)'];
     const file = fileOf(`unique_id,ds,y\n${keys.map((key) => `${key},1,1\n`).join('')}`);
-    const { observations } = await observe(file, { levels: 'unique_id' });
+    const { observations, notes } = await observe(file, { levels: 'unique_id' });
+    expect(notes).toEqual([expect.stringMatching(/no "unique_id" count as \(blank\).*line 9/)]);
     expect(observations.leaves).toEqual(['a%2Fb', '100%25', 'x, y', 'total', 'NA', '007', '7', '(blank)']);
     expect([...observations.leaf]).toEqual([0, 1, 2, 3, 4, 5, 6, 7, 7]);
   });
@@ -31,6 +34,16 @@ describe('a long table', () => {
     const { observations, lines } = await observe(rows, { levels: 'a*b*c' });
     expect(observations.leaves).toHaveLength(5000);
     expect(lines).toEqual(rows.map(({ a, b, c }) => `${a}/${b}/${c} 1 1`));
+  });
+
+  test('of many events keeps few of their times, and puts each in its local day', async () => {
+    const times = Array.from({ length: 80_000 }, (_, at) => Date.UTC(2020, 0) + at * 61_001);
+    const file = fileOf(`ds,y\n${times.map((time) => `${new Date(time).toISOString()},1\n`).join('')}`);
+    const settings = parseSettings({ frequency: 'day', timeZone: '+09:00' });
+    const { table, place } = await readLong(file, settings, { keys: [] });
+    const { periods } = readTimes(table.columns[0], settings, place);
+    expect(table.columns[0].dictionary.length).toBeLessThan(70_000);
+    expect(times.filter((time, at) => periods[at] !== Math.floor((time / 3_600_000 + 9) / 24))).toEqual([]);
   });
 
   test('points out keys that differ only in spelling', async () => {
@@ -87,6 +100,10 @@ describe('a wide table', () => {
     ]);
     const counted = await observe(fileOf('k,d_1,d_2\nA,5,6\n'), { levels: 'k', layout: 'wide' });
     expect(counted.lines).toEqual(['A 1 5', 'A 2 6']);
+  });
+
+  test('may have a series named Y', async () => {
+    expect((await observe(fileOf('ds,X,Y,Z\n1,4,5,6\n'), { levels: 'k' })).lines).toEqual(['X 1 4', 'Y 1 5', 'Z 1 6']);
   });
 
   test('names the numbers that it leaves out', async () => {
