@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { parseOptions } from '../options.js';
+import { backtestSettings, scoreSettings, searchSettings } from './backtest.js';
 import { dataSettings } from './data.js';
 import { hierarchySettings } from './hierarchy.js';
 import { httpSettings } from './http.js';
@@ -17,6 +18,9 @@ export const SETTING_GROUPS = {
   Forecast: forecastSettings,
   Model: modelSettings,
   Reconciliation: reconcileSettings,
+  Backtest: backtestSettings,
+  Score: scoreSettings,
+  Search: searchSettings,
   Log: logSettings,
   Stream: streamSettings,
   Service: serviceSettings,
@@ -33,6 +37,9 @@ export const settingsSchema = z.strictObject({
   ...forecastSettings,
   ...modelSettings,
   ...reconcileSettings,
+  ...backtestSettings,
+  ...scoreSettings,
+  ...searchSettings,
   ...logSettings,
   ...streamSettings,
   ...serviceSettings,

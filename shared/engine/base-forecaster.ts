@@ -30,6 +30,8 @@ export interface EngineOptions extends Controls {
   readonly fits?: Map<string, Uint8Array>;
   /** Fall back where a future regressor is missing, instead of failing. */
   readonly lenient?: boolean;
+  /** Arrays to reuse, for a caller that makes one forecast after another. A result is then valid until the next. */
+  readonly workspace?: Workspace;
 }
 
 const DAY_MS = 86_400_000;
@@ -38,10 +40,11 @@ const YEAR_DAYS = 365;
 /** Spreads the forecasting of nodes over an executor. A result is valid until the next call. */
 export class BaseForecaster {
   readonly #options: EngineOptions;
-  readonly #workspace = new Workspace();
+  readonly #workspace: Workspace;
 
   constructor(options: EngineOptions) {
     this.#options = options;
+    this.#workspace = options.workspace ?? new Workspace();
   }
 
   /** `places` says where in `source` each of `nodes` is. */

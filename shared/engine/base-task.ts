@@ -45,6 +45,8 @@ export interface BaseResult {
   /** Nodes whose parameters were estimated, not found in the cache. */
   readonly estimated: number;
   readonly cache: PackedFits | undefined;
+  /** The time that the task took on its thread, without its wait for one. */
+  readonly busyMs: number;
 }
 
 const MODEL_SETS_KEPT = 16;
@@ -73,6 +75,7 @@ export async function runBaseTask(task: BaseTask): Promise<BaseResult> {
   const { plan, window, source, out } = task;
   const { calendar, models } = await modelsOf(task);
   const overTime = plan.windows.length > 0 ? await temporalStep(plan, calendar, window) : undefined;
+  const began = performance.now();
   const sums = new NodeSums(plan, window);
   const scratch = new Float64Array(window.length);
   const salt = hashText(JSON.stringify(task.events));
@@ -118,7 +121,7 @@ export async function runBaseTask(task: BaseTask): Promise<BaseResult> {
     result.fallbacks.push(used.fallback ?? '');
     if (used.problem !== undefined) findings.problem ??= `${quote(id)} (level ${level}): ${used.problem}`;
   });
-  return { ...result, cache: task.cache && packFits(entries) };
+  return { ...result, cache: task.cache && packFits(entries), busyMs: performance.now() - began };
 }
 
 export function rowOf({ values, width }: NodeMatrix, row: number): Float64Array {

@@ -1,4 +1,5 @@
 import type { Calendar } from '../calendar/calendar.js';
+import { unsearchedNotes } from '../config/backtest.js';
 import type { Settings } from '../config/settings.js';
 import { quote, TreecastError } from '../errors.js';
 import type { Structure } from '../hierarchy/structure.js';
@@ -44,7 +45,7 @@ export async function loadBatch(data: Data, settings: Settings): Promise<Batch> 
     plan,
     history,
     origin,
-    notes: [...notes, ...emptyPeriodsNote(seen, origin, calendar, plan)],
+    notes: [...unsearchedNotes(settings), ...notes, ...emptyPeriodsNote(seen, origin, calendar, plan)],
   };
 }
 

@@ -24,13 +24,14 @@ export class ShardForecaster {
   readonly #plan: Plan;
   readonly #options: EngineOptions;
   readonly #forecaster: BaseForecaster;
-  readonly #workspace = new Workspace();
+  readonly #workspace: Workspace;
   #hierarchy: Hierarchy | undefined;
 
   constructor(structure: Structure, plan: Plan, options: EngineOptions) {
     this.#structure = structure;
     this.#plan = plan;
     this.#options = options;
+    this.#workspace = options.workspace ?? new Workspace();
     this.#forecaster = new BaseForecaster(options);
   }
 

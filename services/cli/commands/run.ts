@@ -1,6 +1,8 @@
+import { unsearchedNotes } from '../../../shared/config/backtest.js';
 import type { CommandDefinition } from '../command.js';
 import type { RoleName } from '../roles.js';
 import { stopSignal } from '../signals.js';
+import { say } from '../terminal.js';
 
 const ROLES: readonly RoleName[] = ['ingest', 'worker', 'coordinator'];
 
@@ -18,6 +20,7 @@ export const command: CommandDefinition<{ untilIdle?: boolean }> = {
       .option('--until-idle', 'work off the log, publish, and exit'),
 
   async run({ args, flags, settings }) {
+    say(...unsearchedNotes(settings));
     const signal = stopSignal();
     const { runRoles } = await import('../roles.js');
     await runRoles(new Set(args.length > 0 ? (args as RoleName[]) : ROLES), settings, {
