@@ -3,7 +3,7 @@ import { standardize } from '../numeric/standardize.js';
 import { parseOptions } from '../options.js';
 import type { Estimate } from './ets/estimate.js';
 import { advanceEts, type EtsFit, forecastEts, startEts } from './ets/recursion.js';
-import { formSearch } from './ets/search.js';
+import { plainSearch } from './ets/search.js';
 import type { Model, ModelDefinition } from './model.js';
 import { adjusted, isSeasonal, leastSquaresSlope, mainSeason, seasonalIndices } from './seasonality.js';
 import { type Seasons, shrunkenSeasons } from './shrunken-season.js';
@@ -21,7 +21,7 @@ function testedSeason(values: Float64Array, season: number): Seasons {
  * so it runs as an ETS form whose slope and season never change.
  */
 function thetaModel(season: number, shrink: boolean): Model<EtsFit> {
-  const search = formSearch({ errors: ['additive'], trends: ['none'], seasonals: ['none'], season: 1, fixed: {} });
+  const search = plainSearch(['none'], shrink);
   return {
     fit({ values }, fitted) {
       const standardized = standardize(values);
@@ -30,7 +30,7 @@ function thetaModel(season: number, shrink: boolean): Model<EtsFit> {
         shrink && season > 1 && values.length >= 2 * season
           ? shrunkenSeasons(standardized.values, [season])
           : testedSeason(standardized.values, season);
-      const smoothing = search(plain).at(0);
+      const smoothing = search(plain);
       if (!smoothing) return undefined;
       const [indices = []] = cycles;
       const seasonal = indices.length === 0 ? 'none' : scaling ? 'multiplicative' : 'additive';

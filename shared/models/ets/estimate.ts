@@ -2,6 +2,7 @@ import { minimize } from '../../numeric/minimize.js';
 import { share, shareCoordinate, shareSlope } from '../../numeric/share.js';
 import { type Form, parameterCount, type Smoothing, type State } from './form.js';
 import { Likelihood } from './likelihood.js';
+import { addPenalty } from './prior.js';
 
 /** Parameters and the state before the first period, in standardized units. */
 export type Guess = Readonly<Smoothing> & State;
@@ -29,11 +30,12 @@ function coordinate(part: number, whole: number, least: number): number {
   return shareCoordinate(Math.min(Math.max(part / whole || 0, least), 0.95));
 }
 
-/** Maximum likelihood for one form at a time, on the series last loaded. Owns all its scratch space. */
+/** Estimates one form at a time, on the series last loaded. Owns all its scratch space. */
 export class Estimator {
   readonly #likelihood: Likelihood;
   readonly #fixed: Partial<Smoothing>;
   readonly #season: number;
+  readonly #prior: boolean;
   readonly #leastAlpha: number;
   readonly #alphaRange: number;
   /** A point and its inverse curvatures for each size in use. */
@@ -42,7 +44,8 @@ export class Estimator {
   #form: Form = { error: 'additive', trend: 'none', seasonal: 'none' };
   #indices: readonly number[] = [];
 
-  constructor(season: number, { alpha, beta, gamma, phi }: Partial<Smoothing>) {
+  constructor(season: number, { alpha, beta, gamma, phi }: Partial<Smoothing>, prior: boolean) {
+    this.#prior = prior;
     this.#likelihood = new Likelihood(season);
     this.#fixed = { alpha, beta, gamma, phi };
     this.#season = season;
@@ -67,14 +70,14 @@ export class Estimator {
     this.#encode(guess, point);
     if (!Number.isFinite(this.#objective(point, this.#gradient))) return undefined;
     this.#guessCurvature(inverseCurvature);
-    const deviance = minimize(this.#objective, point, { tolerance: TOLERANCE, maxIterations: 60, inverseCurvature });
+    minimize(this.#objective, point, { tolerance: TOLERANCE, maxIterations: 60, inverseCurvature });
 
     this.#decode(point);
     const { alpha, beta, gamma, phi, level, slope } = likelihood;
     const indices = guess.indices.map((_, at) => likelihood.indices[at]);
     const parameters = parameterCount(form, this.#season, this.#fixed);
     const n = likelihood.values.length;
-    const aicc = deviance + (2 * (parameters + 1) * n) / (n - parameters - 2);
+    const aicc = likelihood.evaluate(form) + (2 * (parameters + 1) * n) / (n - parameters - 2);
     return { form, alpha, beta, gamma, phi, level, slope, indices, parameters, aicc };
   }
 
@@ -108,6 +111,7 @@ export class Estimator {
   readonly #objective = (point: Float64Array, gradient: Float64Array): number => {
     this.#decode(point);
     const deviance = this.#likelihood.evaluate(this.#form);
+    const penalty = this.#prior ? addPenalty(this.#likelihood, this.#form.trend === 'linear') : 0;
     const { by, byIndices, alpha } = this.#likelihood;
     const fixed = this.#fixed;
     const { trend } = this.#form;
@@ -127,7 +131,7 @@ export class Estimator {
     }
     gradient[ALPHA] = byAlpha * this.#alphaRange * shareSlope(point[ALPHA]);
     gradient[LEVEL] = by.level;
-    return deviance;
+    return deviance + penalty;
   };
 
   /** Inverse Fisher information at the last evaluation: a state's is the noise over the periods that remember it. */

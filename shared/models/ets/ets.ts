@@ -6,12 +6,12 @@ import { advanceEts, type EtsFit, forecastEts, startEts } from './recursion.js';
 import { formSearch, type SearchSpace } from './search.js';
 
 /** Exponential smoothing in state-space form: the member of `space` with the least AICc. */
-export function etsModel(name: string, space: SearchSpace): Model<EtsFit> {
+function etsModel(name: string, space: SearchSpace): Model<EtsFit> {
   const search = formSearch(space);
   return {
     fit({ values }, fitted) {
       const standardized = standardize(values);
-      const best = standardized && search(standardized.values).at(0);
+      const best = standardized && search(standardized.values);
       return best && startEts(name + formName(best.form), best, standardized, values, fitted);
     },
     advance: (fit, { values }, fitted) => advanceEts(fit, values, fitted),

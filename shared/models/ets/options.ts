@@ -19,7 +19,10 @@ const schema = z.strictObject({
   phi: z.number().gt(0).max(1).optional(),
 });
 
-/** What the options of the model `name` leave to choose. A part that they do not name is as in `usual`, or free. */
+/**
+ * What the options of the model `name` leave to choose. A part that they do not name is free; or, for a textbook model
+ * with a `usual` form, as in that, and then the estimate is the textbook's too.
+ */
 export function searchSpace(name: string, options: unknown, context: ModelContext, usual?: Form): SearchSpace {
   const { error, trend, seasonal, season = mainSeason(context), ...fixed } = parseOptions(schema, options, name);
   const { alpha, beta, gamma, phi } = fixed;
@@ -58,5 +61,5 @@ export function searchSpace(name: string, options: unknown, context: ModelContex
   if ((alpha ?? beta ?? 0) + (gamma ?? 0) > 1 + Number.EPSILON) {
     refuse(`gamma ${gamma} is above 1 − alpha. Give the state-space gamma, which is Winters' times 1 − alpha`);
   }
-  return { errors, trends, seasonals, season, fixed };
+  return { errors, trends, seasonals, season, fixed, prior: !usual };
 }

@@ -17,6 +17,8 @@ export interface SearchSpace {
   readonly seasonals: readonly SeasonalKind[];
   readonly season: number;
   readonly fixed: Partial<Smoothing>;
+  /** Whether the weights are kept off zero; if not, the estimate is plain maximum likelihood. */
+  readonly prior: boolean;
 }
 
 /** Periods that a form needs beyond its parameters. */
@@ -25,10 +27,10 @@ const CLOSE_AICC = 1;
 /** A start from which a multiplicative form stays positive, for when the usual one does not. */
 const CAUTIOUS = { alpha: 0.5, beta: 0, slope: 0 };
 
-/** Returns a function from a standardized series to the estimates of the forms that suit it, best AICc first. */
-export function formSearch(space: SearchSpace): (values: Float64Array) => Estimate[] {
-  const { errors, trends, seasonals, season, fixed } = space;
-  const estimator = new Estimator(season, fixed);
+/** Returns a function from a standardized series to its form of least AICc, if any suits it. */
+export function formSearch(space: SearchSpace): (values: Float64Array) => Estimate | undefined {
+  const { errors, trends, seasonals, season, fixed, prior } = space;
+  const estimator = new Estimator(season, fixed, prior);
 
   return (values) => {
     const positive = values.every((value) => value > 0);
@@ -58,11 +60,11 @@ export function formSearch(space: SearchSpace): (values: Float64Array) => Estima
     }
     families.sort((a, b) => a.simplest.aicc - b.simplest.aicc);
 
-    const estimates = families.map(({ simplest }) => simplest);
+    let best = families.at(0)?.simplest;
     let gain = 0;
     for (const { first, simplest } of families) {
       // Trends cost most of the search. They are tried only where the most that one has gained so far could matter.
-      if (simplest.aicc - 2 * gain > estimates[0].aicc + CLOSE_AICC) break;
+      if (simplest.aicc - 2 * gain > families[0].simplest.aicc + CLOSE_AICC) break;
       let previous = simplest;
       for (const trend of trends.slice(1)) {
         const form = { ...simplest.form, trend };
@@ -70,12 +72,18 @@ export function formSearch(space: SearchSpace): (values: Float64Array) => Estima
         const guess = { ...previous, slope: first.slope, beta: first.beta, phi: first.phi };
         const estimate = estimator.estimate(form, guess) ?? estimator.estimate(form, { ...guess, slope: 0 });
         if (!estimate) continue;
-        estimates.push((previous = estimate));
+        previous = estimate;
+        if (!best || estimate.aicc < best.aicc) best = estimate;
         gain = Math.max(gain, simplest.aicc - estimate.aicc);
       }
     }
-    return estimates.sort((a, b) => a.aicc - b.aicc);
+    return best;
   };
+}
+
+/** The search among non-seasonal forms with additive errors, for a series whose seasons were taken out. */
+export function plainSearch(trends: readonly TrendKind[], prior: boolean): ReturnType<typeof formSearch> {
+  return formSearch({ errors: ['additive'], trends, seasonals: ['none'], season: 1, fixed: {}, prior });
 }
 
 function firstGuess(values: Float64Array, seasonal: SeasonalKind, season: number): Guess {

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { standardize } from '../../numeric/standardize.js';
 import { parseOptions } from '../../options.js';
 import { advanceEts, type EtsFit, forecastEts, startEts } from '../ets/recursion.js';
-import { formSearch } from '../ets/search.js';
+import { plainSearch } from '../ets/search.js';
 import type { Fit, Model, ModelDefinition } from '../model.js';
 import { wholeSeasons } from '../seasonality.js';
 import { decompose, type Decomposition, ownWeights } from './stl.js';
@@ -34,8 +34,7 @@ function addCycles(cycles: MstlFit['cycles'], start: number, sign: 1 | -1, value
 /** Takes the seasons out by STL, forecasts the rest by ETS, and repeats each season's latest cycle. */
 function mstlModel(allSeasons: readonly number[], window: number | undefined): Model<MstlFit> {
   const windows = allSeasons.map((_, at) => window ?? 11 + 4 * at);
-  const trends = ['none', 'damped'] as const;
-  const search = formSearch({ errors: ['additive'], trends, seasonals: ['none'], season: 1, fixed: {} });
+  const search = plainSearch(['none', 'damped'], true);
 
   return {
     fit({ start, values }, fitted) {
@@ -47,7 +46,7 @@ function mstlModel(allSeasons: readonly number[], window: number | undefined): M
       const parts = decompose(standardized.values, seasons, windows);
       const seasonal = seasonalFromOthers(standardized.values, parts, seasons, windows);
       const plain = standardized.values.map((value, t) => value - seasonal[t]);
-      const estimate = search(plain).at(0);
+      const estimate = search(plain);
       if (!estimate) return undefined;
 
       const rest = values.map((value, t) => value - seasonal[t] * unit);

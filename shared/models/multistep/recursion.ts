@@ -17,50 +17,75 @@ export interface MultistepState {
   readonly cycles: readonly (readonly number[])[];
 }
 
-/** For each period: its level, its departure from that, and all its indices in one. */
-export interface Track {
+/** Runs the recursion over one series, any number of times, and keeps its course. */
+export class Track {
+  /** For each period and the one after the last: the level. */
   readonly levels: Float64Array;
-  readonly errors: Float64Array;
+  /** For each period: the departure from its level, and all its indices in one. */
+  readonly deviations: Float64Array;
   readonly indices: Float64Array;
+  /** Every season's indices, one cycle after another, as they are after the last period. */
+  readonly cycles: Float64Array;
+  readonly #values: Float64Array;
+  /** Where each cycle begins, and where the last one ends. */
+  readonly #starts = [0];
+
+  constructor(values: Float64Array, { cycles }: Pick<MultistepState, 'cycles'>) {
+    this.#values = values;
+    for (const cycle of cycles) this.#starts.push(this.#starts[this.#starts.length - 1] + cycle.length);
+    this.cycles = new Float64Array(this.#starts[cycles.length]);
+    this.levels = new Float64Array(values.length + 1);
+    this.deviations = new Float64Array(values.length);
+    this.indices = new Float64Array(values.length);
+  }
+
+  /** The course does not depend on ρ. */
+  run(state: MultistepState): void {
+    const { scaling, alpha, gammas, drift } = state;
+    const { levels, deviations, indices, cycles } = this;
+    const values = this.#values;
+    const starts = this.#starts;
+    const count = gammas.length;
+    const places = starts.slice();
+    for (let k = 0; k < count; k++) cycles.set(state.cycles[k], starts[k]);
+    let level = (levels[0] = state.level);
+    for (let t = 0; t < values.length; t++) {
+      let index = scaling ? 1 : 0;
+      for (let k = 0; k < count; k++) index = scaling ? index * cycles[places[k]] : index + cycles[places[k]];
+      const deviation = (scaling ? values[t] / index : values[t] - index) - level;
+      // As a share it is capped, so that a spike over a low level does not become part of the season.
+      const change = !scaling ? deviation : level > 0 ? Math.max(-1, Math.min(1, deviation / level)) : 0;
+      for (let k = 0; k < count; k++) {
+        const at = places[k];
+        const step = gammas[k] * change;
+        cycles[at] = scaling ? Math.max(LEAST_INDEX, cycles[at] * (1 + step)) : cycles[at] + step;
+        places[k] = at + 1 === starts[k + 1] ? starts[k] : at + 1;
+      }
+      deviations[t] = deviation;
+      indices[t] = index;
+      levels[t + 1] = level += drift + alpha * deviation;
+    }
+  }
 }
 
 /** The state after `values`. */
-export function filter(
-  state: MultistepState,
-  values: Float64Array,
-  fitted: Float64Array,
-  track?: Track,
-): MultistepState {
-  const { scaling, alpha, rho, gammas, drift } = state;
-  const cycles = state.cycles.map((cycle) => cycle.slice());
-  const positions = cycles.map(() => 0);
-  let { level, deviation } = state;
-  for (let t = 0; t < values.length; t++) {
-    let index = scaling ? 1 : 0;
-    for (let k = 0; k < cycles.length; k++) {
-      index = scaling ? index * cycles[k][positions[k]] : index + cycles[k][positions[k]];
-    }
-    const expected = level + rho * deviation;
-    fitted[t] = scaling ? expected * index : expected + index;
-    deviation = (scaling ? values[t] / index : values[t] - index) - level;
-    if (track) {
-      track.levels[t] = level;
-      track.errors[t] = deviation;
-      track.indices[t] = index;
-    }
-    // As a share it is capped, so that a spike over a low level does not become part of the season.
-    const change = !scaling ? deviation : level > 0 ? Math.max(-1, Math.min(1, deviation / level)) : 0;
-    for (let k = 0; k < cycles.length; k++) {
-      const cycle = cycles[k];
-      const at = positions[k];
-      const step = gammas[k] * change;
-      cycle[at] = scaling ? Math.max(LEAST_INDEX, cycle[at] * (1 + step)) : cycle[at] + step;
-      positions[k] = at + 1 === cycle.length ? 0 : at + 1;
-    }
-    level += drift + alpha * deviation;
+export function filter(state: MultistepState, values: Float64Array, fitted: Float64Array): MultistepState {
+  const n = values.length;
+  const track = new Track(values, state);
+  track.run(state);
+  let { deviation } = state;
+  for (let t = 0; t < n; t++) {
+    const expected = track.levels[t] + state.rho * deviation;
+    fitted[t] = state.scaling ? expected * track.indices[t] : expected + track.indices[t];
+    deviation = track.deviations[t];
   }
-  const turned = cycles.map((cycle, k) => cycle.slice(positions[k]).concat(cycle.slice(0, positions[k])));
-  return { scaling, alpha, rho, gammas, drift, level, deviation, cycles: turned };
+  let start = 0;
+  const cycles = state.cycles.map((cycle) => {
+    const turned = cycle.map((_, ahead) => track.cycles[start + ((n + ahead) % cycle.length)]);
+    start += cycle.length;
+    return turned;
+  });
+  return { ...state, level: track.levels[n], deviation, cycles };
 }
 
 export function project({ scaling, rho, drift, level, deviation, cycles }: MultistepState, mean: Float64Array): void {
