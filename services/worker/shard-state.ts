@@ -1,8 +1,9 @@
+import { decodeHistory, encodeHistory } from '../../shared/engine/history/history-format.js';
 import { History } from '../../shared/engine/history/history.js';
 import { ChunkJoiner, chunkOf } from '../../shared/log/chunks.js';
 import type { Backlog } from '../../shared/stream/backlog.js';
 import { numbersOf, type Barrier, type Bounds } from '../../shared/stream/messages.js';
-import { decodeHistory, decodeRows, encodeHistory, type RoutedRows } from '../../shared/stream/payloads.js';
+import { decodeRows, type RoutedRows } from '../../shared/stream/payloads.js';
 import type { Rejections } from '../../shared/stream/rejections.js';
 import type { StreamDefinition } from '../../shared/stream/stream.js';
 

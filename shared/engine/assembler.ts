@@ -2,10 +2,11 @@ import type { Hierarchy } from '../hierarchy/hierarchy.js';
 import type { Structure } from '../hierarchy/structure.js';
 import { addFindings, BaseForecaster, baseRows, type EngineOptions, type NodeForecasts } from './base-forecaster.js';
 import { BASE_MATRICES, rowOf, setTail } from './base-task.js';
+import { hierarchyOf } from './history-view.js';
 import { NodeSums, type Window } from './node-sums.js';
 import { planAt, type Plan } from './plan.js';
 import type { BaseRun } from './run.js';
-import { hierarchyOf, listOf, sumRows, type ShardReport } from './shard-forecaster.js';
+import { listOf, sumRows, type ShardReport } from './shard-forecaster.js';
 import { Workspace } from './workspace.js';
 
 /** Joins shards' reports into base forecasts for the whole hierarchy, forecasting the nodes that span shards itself. */

@@ -107,7 +107,7 @@ export function addFindings(total: Findings, part: Findings): void {
 }
 
 /** The range moves in whole years, because a change to the events voids cached fits. */
-async function eventsOf(plan: Plan, { start, length }: Window): Promise<CalendarEvent[]> {
+export async function eventsOf(plan: Plan, { start, length }: Window): Promise<CalendarEvent[]> {
   const calendar = createCalendar(plan.calendar);
   const yearOf = (period: number): number => Math.floor(calendar.wallStartOf(period) / DAY_MS / YEAR_DAYS);
   return loadEvents(plan, (yearOf(start) - 1) * YEAR_DAYS, (yearOf(start + length + plan.horizon) + 2) * YEAR_DAYS);

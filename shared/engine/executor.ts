@@ -1,7 +1,8 @@
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
-import { setImmediate } from 'node:timers/promises';
+import { setImmediate, setTimeout } from 'node:timers/promises';
 import { throwIfCancelled, TreecastError } from '../errors.js';
+import { sharedArray } from '../numeric/shared-array.js';
 import type { Reply } from './pool-thread.js';
 import { runTask, type Task, type TaskKind, type TaskResult } from './tasks.js';
 
@@ -18,11 +19,16 @@ export interface Pool extends Executor {
   close(): Promise<void>;
 }
 
+const LOAD_WAIT_MS = 5;
+const MAX_LOAD_WAITS = 4000;
+
 /** A piscina pool. Its threads start at once, so open it before reading the data. */
 export async function openPool(threads: number = availableParallelism()): Promise<Pool> {
   const { Piscina } = await import('piscina');
+  const loaded = sharedArray(Int32Array, 1);
   const piscina = new Piscina<Task, Reply>({
     filename: createRequire(import.meta.url).resolve('#pool-thread'),
+    workerData: loaded,
     minThreads: threads,
     maxThreads: threads,
     // The parent's flags may make sense only there, such as --input-type or --eval.
@@ -37,7 +43,12 @@ export async function openPool(threads: number = availableParallelism()): Promis
       return piscina.queueSize;
     },
     run: <Kind extends TaskKind>(task: Task<Kind>) => piscina.run(task).then(resultOf) as Promise<TaskResult<Kind>>,
-    close: () => piscina.destroy(),
+    async close() {
+      // Ending a thread while it loads its modules can abort the whole process.
+      for (let waits = 0; Atomics.load(loaded, 0) < threads && waits < MAX_LOAD_WAITS; waits++)
+        await setTimeout(LOAD_WAIT_MS);
+      await piscina.destroy();
+    },
   };
 }
 

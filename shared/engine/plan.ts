@@ -5,6 +5,7 @@ import type { Settings } from '../config/settings.js';
 import { quote, TreecastError } from '../errors.js';
 import type { Structure } from '../hierarchy/structure.js';
 import { checkReconcileOptions, reconcileNeeds } from '../reconcile/reconcile.js';
+import { loadEvents } from './events.js';
 import type { MissingPolicy } from './history/fill.js';
 import { loadModels, resolveModels, type ModelPlan } from './model-setup.js';
 import { coarseLevelsOf, windowsAhead, type CoarseLevel, type CoarseWindow } from './temporal/windows.js';
@@ -37,6 +38,9 @@ export interface Plan {
   readonly carry: { readonly residuals: number; readonly actuals: number };
 }
 
+/** Loading the events of one day shows whether the countries and tables exist. */
+const ANY_DAY = 18_262;
+
 /** Checks the settings together, so that a mistake shows before any work is done. */
 export async function makePlan(settings: Settings, calendar: Calendar, structure: Structure): Promise<Plan> {
   checkColumns(settings);
@@ -44,6 +48,7 @@ export async function makePlan(settings: Settings, calendar: Calendar, structure
     .filter((season) => season > 1)
     .sort((a, b) => a - b);
   const models = resolveModels(settings, structure.levels);
+  await loadEvents({ holidays: settings.holidays, calendar: calendar.spec }, ANY_DAY, ANY_DAY);
   await loadModels(models, { calendar, seasons, regressors: settings.regressors, events: [] });
 
   const group = Object.entries(settings).filter(([name]) => Object.hasOwn(reconcileSettings, name));

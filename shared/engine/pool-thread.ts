@@ -1,3 +1,4 @@
+import { workerData } from 'node:worker_threads';
 import { TreecastError, type ErrorCode } from '../errors.js';
 import { runTask, type Task } from './tasks.js';
 
@@ -12,3 +13,5 @@ export default async function handle(task: Task): Promise<Reply> {
     throw error;
   }
 }
+
+setImmediate(() => Atomics.add(workerData as Int32Array, 0, 1));

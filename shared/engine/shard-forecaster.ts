@@ -1,10 +1,11 @@
-import { Hierarchy } from '../hierarchy/hierarchy.js';
+import type { Hierarchy } from '../hierarchy/hierarchy.js';
 import type { Structure } from '../hierarchy/structure.js';
 import { BaseForecaster, type EngineOptions, type NodeForecasts, type NodeList } from './base-forecaster.js';
 import { overRanges } from './executor.js';
+import { hierarchyOf, HistoryViewer } from './history-view.js';
 import type { History } from './history/history.js';
 import { sumWidth, type LeafSource, type SumRows, type Window } from './node-sums.js';
-import { planAt, windowStart, type Plan } from './plan.js';
+import { planAt, type Plan } from './plan.js';
 import type { BaseRun } from './run.js';
 import { Workspace } from './workspace.js';
 
@@ -25,20 +26,21 @@ export class ShardForecaster {
   readonly #options: EngineOptions;
   readonly #forecaster: BaseForecaster;
   readonly #workspace: Workspace;
-  #hierarchy: Hierarchy | undefined;
+  readonly #viewer: HistoryViewer;
 
   constructor(structure: Structure, plan: Plan, options: EngineOptions) {
     this.#structure = structure;
     this.#plan = plan;
     this.#options = options;
     this.#workspace = options.workspace ?? new Workspace();
+    this.#viewer = new HistoryViewer(structure, this.#workspace);
     this.#forecaster = new BaseForecaster(options);
   }
 
   /** For a history that holds every leaf. Otherwise as `forecastShard`. */
   async forecastAll(history: History, origin: number): Promise<BaseRun> {
-    const { leaves, nodes } = await this.#forecast(history, origin, () => false);
-    return { ...nodes, origin, hierarchy: hierarchyOf(this.#structure, leaves, this.#hierarchy) };
+    const { leaves, nodes, hierarchy } = await this.#forecast(history, origin, () => false);
+    return { ...nodes, origin, hierarchy: hierarchyOf(this.#structure, leaves, hierarchy) };
   }
 
   /** Sees nothing after `origin` but regressors. `history` must not change meanwhile. Valid until the next call. */
@@ -46,27 +48,14 @@ export class ShardForecaster {
     return this.#forecast(history, origin, (level) => this.#structure.spansShards(level));
   }
 
-  async #forecast(history: History, origin: number, spansShards: (level: number) => boolean): Promise<ShardReport> {
+  async #forecast(
+    history: History,
+    origin: number,
+    spansShards: (level: number) => boolean,
+  ): Promise<ShardReport & { hierarchy: Hierarchy }> {
     const plan = planAt(this.#plan, origin);
-    const { first, last } = history.spans(windowStart(plan, origin), origin);
-    const start = first.reduce((least, period) => Math.min(least, period), origin);
-    const window = { start, length: origin - start + 1, ahead: plan.regressors.length > 0 ? plan.horizon : 0 };
-
-    const hierarchy = (this.#hierarchy = hierarchyOf(
-      this.#structure,
-      history.leaves.filter((_, leaf) => first[leaf] <= origin),
-      this.#hierarchy,
-    ));
-    const { summing, leaves } = hierarchy;
-    const numbers = this.#workspace.integers(
-      'numbers',
-      leaves.map((leaf) => history.numberOf(leaf)!),
-    );
-    const live = this.#workspace.integers(
-      'live',
-      Array.from(numbers, (leaf) => +(origin - last[leaf] < (plan.retireAfter ?? Infinity))),
-    );
-    const source = { pages: history.pages, summing, numbers, live };
+    const { hierarchy, window, source } = this.#viewer.view(history, plan, origin);
+    const { summing, live } = source;
 
     // A retired leaf stays in the history of the nodes above it, but a node with only retired leaves is gone.
     const [local, spanning]: number[][] = [[], []];
@@ -78,7 +67,8 @@ export class ShardForecaster {
       else if (member < summing.offsets[node + 1]) local.push(node);
     }
     return {
-      leaves: leaves.filter((_, leaf) => live[leaf]),
+      hierarchy,
+      leaves: hierarchy.leaves.filter((_, leaf) => live[leaf]),
       partials: { ...listOf(hierarchy, spanning), ...(await this.#sum(window, source, spanning)) },
       nodes: await this.#forecaster.forecast(plan, window, source, listOf(hierarchy, local), local),
     };
@@ -95,17 +85,6 @@ export class ShardForecaster {
     );
     return out;
   }
-}
-
-/** `earlier` if it has just these leaves, which is the usual case from one run to the next; else a new hierarchy. */
-export function hierarchyOf(
-  structure: Structure,
-  leaves: readonly string[],
-  earlier: Hierarchy | undefined,
-): Hierarchy {
-  const sorted = leaves.toSorted();
-  const isSame = earlier?.leaves.length === sorted.length && earlier.leaves.every((leaf, at) => leaf === sorted[at]);
-  return isSame ? earlier : new Hierarchy(structure, sorted);
 }
 
 export function listOf(hierarchy: Hierarchy, nodes: readonly number[]): NodeList {

@@ -27,13 +27,18 @@ export interface Frame {
 }
 
 /** A decoded frame. Its arrays are views of the bytes; a column that was left out reads as empty. */
-export interface FrameView {
+interface FrameView {
   readonly rows: number;
   has(name: string): boolean;
   numbers(name: string): Float64Array;
   integers(name: string): Int32Array;
   texts(name: string): string[];
+  /** The columns that `numberedColumns` named. */
+  numbered(prefix: string, count: number): Float64Array[];
 }
+
+export const numberedColumns = (prefix: string, columns: readonly Float64Array[]): Frame['columns'] =>
+  Object.fromEntries(columns.map((column, at) => [`${prefix}${at}`, column]));
 
 const padded = (length: number): number => Math.ceil(length / 8) * 8;
 
@@ -114,6 +119,7 @@ function viewOf(batch: RecordBatch | undefined): FrameView {
     has: (name) => find(name) !== undefined,
     numbers: (name) => flat(name, new Float64Array()),
     integers: (name) => flat(name, new Int32Array()),
+    numbered: (prefix, count) => Array.from({ length: count }, (_, at) => flat(`${prefix}${at}`, new Float64Array())),
     texts(name) {
       const data = find(name);
       if (!data) return [];

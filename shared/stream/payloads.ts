@@ -1,8 +1,7 @@
-/** The large values that the services send each other and store, as Arrow frames. */
+/** The large values that the services send each other, as Arrow frames. */
 import { BASE_MATRICES, type BaseRows } from '../engine/base-task.js';
-import type { HistoryContent } from '../engine/history/history.js';
 import type { ShardReport } from '../engine/shard-forecaster.js';
-import { decodeFrames, encodeFrames, type FrameView } from '../log/frames.js';
+import { decodeFrames, encodeFrames, numberedColumns } from '../log/frames.js';
 import type { NodeMatrix } from '../reconcile/types.js';
 import type { Observations } from '../table/observations.js';
 
@@ -11,16 +10,10 @@ export interface RoutedRows extends Observations {
   readonly offset: Float64Array;
 }
 
-const regressorColumns = (columns: readonly Float64Array[]): Record<string, Float64Array> =>
-  Object.fromEntries(columns.map((column, at) => [`regressor${at}`, column]));
-
-const regressorsOf = (frame: FrameView, count: number): Float64Array[] =>
-  Array.from({ length: count }, (_, at) => frame.numbers(`regressor${at}`));
-
 export function encodeRows({ leaves, regressors, ...columns }: RoutedRows): Uint8Array {
   return encodeFrames({ regressors: regressors.length }, [
     { rows: leaves.length, columns: { leaves } },
-    { rows: columns.leaf.length, columns: { ...columns, ...regressorColumns(regressors) } },
+    { rows: columns.leaf.length, columns: { ...columns, ...numberedColumns('regressor', regressors) } },
   ]);
 }
 
@@ -33,7 +26,7 @@ export function decodeRows(bytes: Uint8Array): RoutedRows {
     period: rows.numbers('period'),
     value: rows.numbers('value'),
     offset: rows.numbers('offset'),
-    regressors: regressorsOf(rows, meta.regressors),
+    regressors: rows.numbered('regressor', meta.regressors),
     ...(rows.has('id') && { id: rows.texts('id') }),
     ...(rows.has('revision') && { revision: rows.numbers('revision') }),
   };
@@ -83,32 +76,4 @@ export function decodeReport(bytes: Uint8Array): ShardReport {
       },
     },
   };
-}
-
-/** A history, with whatever its owner needs beside it as `extra`. */
-export function encodeHistory({ leaves, pages, ids }: HistoryContent, extra: object): Uint8Array {
-  const { regressors, ...columns } = pages;
-  return encodeFrames({ extra, regressors: regressors.length, hasRevisions: pages.revisions !== undefined }, [
-    { rows: leaves.length, columns: { leaves } },
-    { rows: pages.owners.length, columns: { ...columns, ...regressorColumns(regressors) } },
-    { rows: ids.periods.length, columns: { ...ids } },
-  ]);
-}
-
-export function decodeHistory<Extra>(bytes: Uint8Array, place: string): { content: HistoryContent; extra: Extra } {
-  const { meta, frames } = decodeFrames<{ extra: Extra; regressors: number; hasRevisions: boolean }>(bytes, place);
-  const [leaves, pages, ids] = frames;
-  const content = {
-    leaves: leaves.texts('leaves'),
-    pages: {
-      owners: pages.integers('owners'),
-      blocks: pages.numbers('blocks'),
-      values: pages.numbers('values'),
-      remainders: pages.has('remainders') ? pages.numbers('remainders') : undefined,
-      revisions: meta.hasRevisions ? pages.numbers('revisions') : undefined,
-      regressors: regressorsOf(pages, meta.regressors),
-    },
-    ids: { hashes: ids.integers('hashes'), periods: ids.numbers('periods') },
-  };
-  return { content, extra: meta.extra };
 }
