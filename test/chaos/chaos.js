@@ -1,0 +1,157 @@
+// Real processes on real brokers, on loopback, under a bounded number of faults. Every run must equal batch.
+import assert from 'node:assert/strict';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parseSettings } from '../../dist/shared/config/settings.js';
+import { kebabCase } from '../../dist/shared/config/sources.js';
+import { forecast, status, subscribe } from '../../dist/shared/index.js';
+import { openLog } from '../../dist/shared/log/open.js';
+import { Random } from '../../dist/shared/numeric/random.js';
+import { startCluster } from '../../scripts/kafka/cluster.js';
+import { Feed } from './feed.js';
+import { Fleet } from './fleet.js';
+
+const ROLES = ['ingest', 'worker', 'coordinator'];
+const SESSION_MS = 3000;
+const PATIENCE_MS = 180_000;
+const FORECAST = {
+  levels: 'shop * item',
+  frequency: 'step',
+  season: 4,
+  horizon: 2,
+  model: 'ets',
+  duplicates: 'sum',
+  refitEvery: 5,
+  threads: 1,
+};
+const STREAM = {
+  name: 'chaos',
+  shards: 4,
+  idle: '1s',
+  catchUp: '1s',
+  revisionInterval: '200ms',
+  sessionTimeout: `${SESSION_MS}ms`,
+  transactionTimeout: '20s',
+  port: 0,
+};
+
+/** One of each kind of fault, by name. */
+function faultsOf(fleet, cluster, random) {
+  const faults = {};
+  for (const role of ROLES) {
+    faults[`SIGKILL ${role}`] = async () => {
+      await fleet.end(fleet.of(role)[0], 'SIGKILL');
+      fleet.start(role);
+    };
+    faults[`SIGSTOP ${role}`] = async () => {
+      const [{ child }] = fleet.of(role);
+      child.kill('SIGSTOP');
+      await sleep(2 * SESSION_MS);
+      child.kill('SIGCONT');
+    };
+  }
+  faults['scale out'] = () => void (fleet.of('worker').length < 3 && fleet.start('worker'));
+  faults['scale in'] = async () => {
+    const [member] = fleet.of('worker');
+    assert.equal(await fleet.end(member, 'SIGTERM'), 0, `SIGTERM did not give exit code 0:\n${member.log}`);
+    if (fleet.of('worker').length < 2) fleet.start('worker');
+  };
+  faults['broker restart'] = async () => {
+    const broker = cluster.brokers[random.below(cluster.brokers.length)];
+    await (random.below(2) ? broker.kill() : broker.stop());
+    await broker.start();
+  };
+  return faults;
+}
+
+/** `kinds` lists the faults to do; without it, `count` are done, every kind in turn. Resolves to what happened. */
+export async function runChaos({ brokers = 1, count = 0, kinds = undefined, seed = 1, say = () => {} }) {
+  const random = new Random(seed);
+  const cluster = await startCluster({ brokers });
+  const connection = { name: STREAM.name, brokers: cluster.addresses, replicationFactor: brokers };
+  const fleet = new Fleet(
+    Object.entries({ ...FORECAST, ...STREAM, ...connection }).flatMap(([name, value]) => [
+      `--${kebabCase(name)}`,
+      String(value),
+    ]),
+  );
+  const log = await openLog(parseSettings(connection));
+  const stop = new AbortController();
+  const background = [];
+  const inBackground = (work) => background.push(work().catch((error) => (fleet.failure ??= error)));
+  const until = async (what, isSo) => {
+    for (const deadline = Date.now() + PATIENCE_MS; !(await isSo()); await sleep(100)) {
+      if (fleet.failure) throw fleet.failure;
+      assert.ok(Date.now() < deadline, `Gave up waiting for ${what}.\n${fleet.logs()}`);
+    }
+  };
+
+  try {
+    const feed = new Feed(log, STREAM.name, 3, new Random(seed + 1));
+    await feed.open();
+    for (const role of [...ROLES, ...ROLES]) fleet.start(role);
+    const runs = [];
+    let isFeeding = true;
+    inBackground(async () => {
+      for await (const run of subscribe({ ...connection, from: 'earliest', signal: stop.signal })) runs.push(run);
+    });
+    inBackground(async () => {
+      while (isFeeding && !stop.signal.aborted) await Promise.all([feed.next(), sleep(500)]);
+      if (!stop.signal.aborted) await feed.close();
+    });
+    const progress = (what) => {
+      const { period } = feed;
+      return until(`a run after ${what}`, () => Number(runs.at(-1)?.origin) >= period);
+    };
+    await progress('the start');
+
+    const faults = faultsOf(fleet, cluster, random);
+    const plan = kinds ?? [];
+    while (plan.length < count) plan.push(...random.shuffle(Object.keys(faults)));
+    for (const [at, kind] of plan.entries()) {
+      // Two of three brokers are needed, so once one is gone for good the others stay up.
+      const isOneDown = brokers > 1 && at >= plan.length / 2;
+      if (isOneDown && at - 1 < plan.length / 2) await cluster.brokers[0].kill();
+      const name = isOneDown && kind === 'broker restart' ? 'SIGKILL coordinator' : kind;
+      await sleep(random.below(600));
+      await faults[name]();
+      // Now and then the next fault lands during recovery.
+      if (random.below(4) > 0) await progress(name);
+      say(`${at + 1}/${plan.length} ${name}: period ${feed.period}, run ${runs.at(-1).run}`);
+    }
+
+    isFeeding = false;
+    await background[1];
+    await until('the stream to go idle', async () => {
+      const now = await status(connection).catch((error) => assert.equal(error.code, 'UNAVAILABLE'));
+      return now?.lag === 0 && now.waiting.for === 'data' && now.lastRun.run === runs.at(-1).run;
+    });
+    for (const member of [...fleet.members]) assert.equal(await fleet.end(member, 'SIGTERM'), 0, member.log);
+
+    const everything = feed.sent.flatMap(({ rows }) => rows);
+    assert.deepEqual(
+      runs.map(({ run }) => run),
+      runs.map((_, at) => at + 1),
+    );
+    assert.equal(Number(runs.at(-1).origin), feed.period);
+    for (const run of runs)
+      await assertEqualsBatch(run, run === runs.at(-1) ? everything : feed.rowsBefore(run.inputOffsets));
+    return { faults: plan.length, runs: runs.length, rows: everything.length };
+  } finally {
+    stop.abort();
+    await fleet.close();
+    await log.close();
+    await cluster.close();
+  }
+}
+
+async function assertEqualsBatch(run, rows) {
+  const batch = await forecast(rows, { ...FORECAST, origin: run.origin });
+  const streamed = run.forecasts.flatMap(({ unique_id: id, points }) =>
+    points.map((point) => [id, point.forecast, point['hi-95']]),
+  );
+  assert.deepEqual(
+    streamed,
+    batch.rows.map((row) => [row.unique_id, row.forecast, row['hi-95']]),
+    `Run ${run.run} differs from batch.`,
+  );
+}
