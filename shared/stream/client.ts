@@ -8,7 +8,7 @@ import { PublishedRuns, type PublishedRun } from '../log/published.js';
 import { decodeRecord, type RunRecord } from '../log/records.js';
 import { patiently } from '../log/retry.js';
 import { topicsOf } from '../log/topics.js';
-import type { Data } from '../toolkit/table-result.js';
+import { sourceOf, type Data } from '../toolkit/table-result.js';
 import type { SendFlags, SendResult } from './send.js';
 import { readStatus, type Status } from './status.js';
 
@@ -39,7 +39,7 @@ export async function send(data: Data, { close, force, ...options }: Options & S
   const settings = parseSettings(options);
   const { loadRecords } = await import('../toolkit/load-records.js');
   const { sendTable } = await import('./send.js');
-  const records = await loadRecords(data, settings);
+  const records = await loadRecords(await sourceOf(data), settings);
   const result = await withLog(settings, true, (log) => sendTable(log, settings, records, { close, force }));
   return { ...result, notes: [...records.notes, ...result.notes] };
 }
