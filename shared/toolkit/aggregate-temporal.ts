@@ -4,13 +4,15 @@ import { anchorSetFor } from '../calendar/frequency.js';
 import { list, toggle } from '../config/fields.js';
 import type { Options } from '../config/settings.js';
 import { quote, TreecastError } from '../errors.js';
-import type { Alignment, Factors, TemporalLevel, Window, WindowRule } from '../hierarchy/temporal.js';
-import { temporalLevels, temporalSumming, temporalWindows } from '../hierarchy/temporal.js';
+import type { SlotGroups } from '../hierarchy/row-groups.js';
+import type { Alignment, Factors, TemporalLevel, Window } from '../hierarchy/temporal.js';
+import { temporalLevels, temporalSumming } from '../hierarchy/temporal.js';
 import { Aggregated, type AggregatePlan, measureFields, type MeasureOptions } from './aggregate.js';
 import { hasHierarchy, loadSeries } from './load-series.js';
 import { measuresOf } from './measures.js';
+import { type NamedWindow, NamedWindows } from './named-windows.js';
 import { parseOwnOptions } from './own-options.js';
-import { type SeriesTable, seriesParts, timeLabel } from './series-table.js';
+import { type Block, type SeriesTable, seriesParts } from './series-table.js';
 import type { Series } from './series.js';
 import { SummingMatrix } from './summing-matrix.js';
 import { type Data, sourceOf } from './table-result.js';
@@ -46,11 +48,6 @@ const fields = {
   series: list(z.string()).optional(),
 };
 
-interface NamedWindow extends Window {
-  /** Its level, its id and its `ds`. */
-  readonly texts: readonly [string, string, string];
-}
-
 /** Adds each series up over windows of time. Under `levels` or `tree` it does so for every node. */
 export async function aggregateTemporal(data: Data, options: TemporalOptions): Promise<Aggregated> {
   return new Aggregated(await planTemporal(data, options));
@@ -70,29 +67,16 @@ export async function planTemporal(data: Data, options: TemporalOptions): Promis
     return { from: periods[slots[0]], to: periods[slots[slots.length - 1]] + 1 };
   });
   const weekday = anchorSetFor('week', 1, settings);
-  const windowsOf = windowCache(levels, { align, partial, calendar, weekday }, dateBy);
-
-  const labels = [{ name: 'temporal_level' }, { name: 'temporal_id' }, timeLabel(calendar)];
-  const taken = ['level', 'unique_id', ...labels.map(({ name }) => name)];
+  const windows = new NamedWindows(levels, { align, partial, calendar, weekday }, dateBy);
+  const taken = ['level', 'unique_id', ...windows.labels.map(({ name }) => name)];
   const table: SeriesTable = {
-    labels,
+    labels: windows.labels,
     measures: measuresOf(series.input, { values: series.values, stats }, taken, settings),
-    addRowsOf(at, add) {
-      const { slots, rows, offsets } = series.groupsOf(at);
-      for (const windows of windowsOf(spans[at])) {
-        let end = 0;
-        for (const { from, to, texts } of windows) {
-          let start = end;
-          while (start < slots.length && periods[slots[start]] < from) start++;
-          for (end = start; end < slots.length && periods[slots[end]] < to;) end++;
-          if (end > start) add(texts, rows, offsets[start], offsets[end]);
-        }
-      }
-    },
+    blockOf: (at) => blockOf(windows.within(spans[at]), series.groupsOf(at), periods),
   };
   const longest = spans.reduce((best, span) => (span.to - span.from > best.to - best.from ? span : best));
-  const byLevel = windowsOf(longest);
-  const idsOf = (windows: NamedWindow[]): string[] => windows.map(({ texts }) => texts[1]);
+  const byLevel = windows.within(longest);
+  const idsOf = (named: NamedWindow[]): string[] => named.map(({ id }) => id);
   return {
     series,
     summing: new SummingMatrix(temporalSumming(byLevel.flat(), longest), idsOf(byLevel.flat()), 'temporal_id'),
@@ -112,26 +96,28 @@ function checkedSpan(periods: Float64Array, calendar: Calendar): Window {
   );
 }
 
-/** A span's windows, by level. Neighbouring series mostly share their span, so the last one's are kept. */
-function windowCache(
-  levels: readonly TemporalLevel[],
-  rule: WindowRule,
-  dateBy: 'first' | 'last',
-): (span: Window) => NamedWindow[][] {
-  const labels = new Map<number, string>();
-  const labelOf = (period: number): string =>
-    labels.get(period) ?? labels.set(period, rule.calendar.label(period)).get(period)!;
-  let last: { span: Window; windows: NamedWindow[][] } | undefined;
-  return (span) => {
-    if (last?.span.from === span.from && last.span.to === span.to) return last.windows;
-    const windows = levels.map(({ name, factor }) =>
-      temporalWindows(factor, span, rule).map(({ from, to }, at): NamedWindow => {
-        return { from, to, texts: [name, `${name}-${at + 1}`, labelOf(dateBy === 'first' ? from : to - 1)] };
-      }),
-    );
-    last = { span, windows };
-    return windows;
-  };
+/** A row for each window in which the series has any. */
+function blockOf(
+  byLevel: readonly NamedWindow[][],
+  { slots, rows, offsets }: SlotGroups,
+  periods: Float64Array,
+): Block {
+  const held: NamedWindow[] = [];
+  const [starts, ends]: number[][] = [[], []];
+  for (const windows of byLevel) {
+    let end = 0;
+    for (const window of windows) {
+      let start = end;
+      while (start < slots.length && periods[slots[start]] < window.from) start++;
+      for (end = start; end < slots.length && periods[slots[end]] < window.to;) end++;
+      if (end === start) continue;
+      held.push(window);
+      starts.push(offsets[start]);
+      ends.push(offsets[end]);
+    }
+  }
+  const codes = [0, 1, 2].map((label) => held.map((window) => window.codes[label]));
+  return { codes, rows, starts: new Int32Array(starts), ends: new Int32Array(ends) };
 }
 
 function gapNotes(series: Series, spans: readonly Window[]): string[] {

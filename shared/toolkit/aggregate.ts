@@ -5,11 +5,11 @@ import { quote, TreecastError } from '../errors.js';
 import type { Hierarchy } from '../hierarchy/hierarchy.js';
 import { nodeLabels } from '../hierarchy/node-labels.js';
 import { type Statistic, STATISTICS } from '../hierarchy/statistics.js';
-import { takeRows, TextCells } from '../table/columns.js';
+import { takeRows } from '../table/columns.js';
 import type { Column, Table, TextColumn } from '../table/table.js';
 import { loadNodeSeries } from './load-series.js';
 import { loadStructure } from './load-structure.js';
-import { type Measure, measuresOf } from './measures.js';
+import { measureColumn, measuresOf } from './measures.js';
 import { parseOwnOptions, type Stats, statsField } from './own-options.js';
 import { type SeriesTable, seriesParts, timeLabel } from './series-table.js';
 import type { Series } from './series.js';
@@ -68,7 +68,10 @@ export class Aggregated extends TableResult {
     let rows = new Int32Array(table.rowCount).map((_, row) => row).filter(holds('unique_id', String(id)));
     if (level !== undefined) rows = rows.filter(holds('level', level));
     if (rows.length === 0) {
-      throw new TreecastError('NOT_FOUND', `No row has unique_id ${quote(id)}${level ? ` and level ${quote(level)}` : ''}.`);
+      throw new TreecastError(
+        'NOT_FOUND',
+        `No row has unique_id ${quote(id)}${level ? ` and level ${quote(level)}` : ''}.`,
+      );
     }
     const columns = table.columns.map((column) => takeRows(column, rows));
     const levels = columns.find(({ name }) => name === 'level');
@@ -91,13 +94,19 @@ export async function planAggregate(data: Data, options: AggregateOptions): Prom
   const series = await loadNodeSeries(await sourceOf(data), structure, settings, { values, stats, timeOptional: true });
   const { hierarchy, calendar } = series;
   const measures = measuresOf(series.input, { values: series.values, stats }, ['level', 'unique_id', 'ds'], settings);
-  const times = Array.from(series.periods, (period) => (calendar ? [calendar.label(period)] : []));
   const long: SeriesTable = {
-    labels: calendar ? [timeLabel(calendar)] : [],
+    labels: calendar
+      ? [
+          timeLabel(
+            calendar,
+            Array.from(series.periods, (period) => calendar.label(period)),
+          ),
+        ]
+      : [],
     measures,
-    addRowsOf(node, add) {
+    blockOf(node) {
       const { slots, rows, offsets } = series.groupsOf(node);
-      for (let at = 0; at < slots.length; at++) add(times[slots[at]], rows, offsets[at], offsets[at + 1]);
+      return { codes: [slots], rows, starts: offsets, ends: offsets.subarray(1) };
     },
   };
   const labels = nodeLabels(hierarchy, ['unique_id', ...(wide ? ['ds'] : [])]);
@@ -106,7 +115,7 @@ export async function planAggregate(data: Data, options: AggregateOptions): Prom
     summing: new SummingMatrix(hierarchy.summing, labels, 'unique_id'),
     tags: tagsOf(hierarchy, labels),
     notes: series.notes,
-    parts: (partRows) => (wide ? [wideTable(series, measures, labels)] : seriesParts(series, long, partRows)),
+    parts: (partRows) => (wide ? [wideTable(series, long, labels)] : seriesParts(series, long, partRows)),
   };
 }
 
@@ -118,29 +127,19 @@ function tagsOf({ structure, levelOffsets }: Hierarchy, labels: readonly string[
 }
 
 /** With several measures a column is `<measure>:<node>`. A period in which a node has no row is an empty cell. */
-function wideTable(series: Series, measures: readonly Measure[], labels: readonly string[]): Table {
-  const { calendar, periods } = series;
+function wideTable(series: Series, { labels: times, measures }: SeriesTable, labels: readonly string[]): Table {
+  const { periods } = series;
   checkDense(periods.length, labels.length * measures.length, 'Ask for a long table');
-  const columns: Column[] = [];
-  if (calendar) {
-    const times = new TextCells('ds');
-    for (const period of periods) times.add(calendar.label(period));
-    columns.push({ ...times.finish(), ...timeLabel(calendar) });
-  }
+  const columns: Column[] = times.map((time) => ({ ...time, codes: Int32Array.from(periods.keys()) }));
   labels.forEach((label, node) => {
     const { slots, rows, offsets } = series.groupsOf(node);
-    for (const { name: measure, values, reduce, dictionary } of measures) {
-      const name = measures.length === 1 ? label : `${measure}:${label}`;
+    for (const measure of measures) {
       const cells = new Float64Array(periods.length).fill(NaN);
-      slots.forEach((slot, at) => (cells[slot] = reduce(values, rows, offsets[at], offsets[at + 1])));
-      if (!dictionary) columns.push({ kind: 'number', name, values: cells });
-      else
-        columns.push({
-          kind: 'text',
-          name,
-          dictionary,
-          codes: Int32Array.from(cells, (code) => (code >= 0 ? code : -1)),
-        });
+      slots.forEach((slot, at) => (cells[slot] = measure.reduce(measure.values, rows, offsets[at], offsets[at + 1])));
+      columns.push({
+        ...measureColumn(measure, cells),
+        name: measures.length === 1 ? label : `${measure.name}:${label}`,
+      });
     }
   });
   return { rowCount: periods.length, columns };

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { list } from '../config/fields.js';
 import type { Options } from '../config/settings.js';
+import { TextCells } from '../table/columns.js';
 import { loadSeries } from './load-series.js';
 import { parseOwnOptions } from './own-options.js';
-import { type AddRow, seriesParts, timeLabel } from './series-table.js';
+import { type Block, seriesParts, timeLabel } from './series-table.js';
 import { checkDense } from './summing-matrix.js';
 import { type Data, sourceOf, TableResult } from './table-result.js';
 
@@ -11,8 +12,6 @@ export interface FutureOptions extends Options {
   /** Without `levels` or `tree`, the columns that name a series. Default: `level` and `unique_id`, if present. */
   readonly series?: readonly string[];
 }
-
-const NO_ROWS = new Int32Array(0);
 
 /** A row for each series and each of the `horizon` periods after its last. */
 export async function makeFutureFrame(data: Data, options: FutureOptions = {}): Promise<TableResult> {
@@ -23,16 +22,19 @@ export async function makeFutureFrame(data: Data, options: FutureOptions = {}): 
   const { horizon = calendar.horizon } = settings;
   checkDense(series.size, horizon, 'Set a shorter horizon');
 
-  const futures = new Map<number, string[][]>();
-  const addRowsOf = (at: number, add: AddRow): void => {
+  const times = new TextCells('ds');
+  const futures = new Map<number, number[]>();
+  const none = new Int32Array(horizon);
+  const blockOf = (at: number): Block => {
     const last = series.periods[series.groupsOf(at).slots.at(-1)!];
     if (!futures.has(last))
       futures.set(
         last,
-        Array.from({ length: horizon }, (_, step) => [calendar.label(last + step + 1)]),
+        Array.from(none, (_, step) => times.codeOf(calendar.label(last + step + 1))),
       );
-    for (const texts of futures.get(last)!) add(texts, NO_ROWS, 0, 0);
+    return { codes: [futures.get(last)!], rows: none, starts: none, ends: none };
   };
-  const [table] = seriesParts(series, { labels: [timeLabel(calendar)], measures: [], addRowsOf }, Infinity);
+  const labels = [timeLabel(calendar, times.finish().dictionary)];
+  const [table] = seriesParts(series, { labels, measures: [], blockOf }, Infinity);
   return new TableResult(table, series.notes);
 }

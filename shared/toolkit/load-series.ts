@@ -1,6 +1,7 @@
 import type { Settings } from '../config/settings.js';
 import { TreecastError } from '../errors.js';
 import { Hierarchy } from '../hierarchy/hierarchy.js';
+import { recode } from '../hierarchy/row-groups.js';
 import type { Structure } from '../hierarchy/structure.js';
 import { joinId } from '../hierarchy/node-id.js';
 import { foldName } from '../table/column-plan.js';
@@ -47,9 +48,8 @@ export async function loadNodeSeries(
   const hierarchy = new Hierarchy(structure, new Set(named.filter((leaf) => typeof leaf === 'string')));
   const positions = new Map(hierarchy.leaves.map((leaf, at) => [leaf, at]));
   const sorted = Int32Array.from(named, (leaf) => (typeof leaf === 'string' ? positions.get(leaf)! : -1));
-  for (let row = 0; row < rows.leaf.length; row++) rows.leaf[row] = sorted[rows.leaf[row]];
 
-  const byLeaf = counted({ ...rows, leaves: hierarchy.leaves }, settings, notes);
+  const byLeaf = counted({ ...rows, leaves: hierarchy.leaves, leaf: recode(rows.leaf, sorted) }, settings, notes);
   return {
     size: hierarchy.size,
     hierarchy,

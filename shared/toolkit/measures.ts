@@ -1,8 +1,7 @@
+import { quote, TreecastError } from '../errors.js';
 import { type Reducer, type Statistic, STATISTICS, total } from '../hierarchy/statistics.js';
 import { numbersIfAll } from '../table/column-plan.js';
-import { TextCells, ValueCells } from '../table/columns.js';
 import type { Reading, ReadSettings } from '../table/reading.js';
-import { TreecastError, quote } from '../errors.js';
 import type { Column, Table } from '../table/table.js';
 import { freeNames } from './node-columns.js';
 
@@ -86,28 +85,8 @@ export function measuresOf(
 /** Whether a statistic depends on the order of rows. */
 export const isOrdered = ({ statistic }: Stat): boolean => statistic === 'first' || statistic === 'last';
 
-/** Builds the columns of some measures, a row at a time. */
-export class MeasureCells {
-  readonly #measures: readonly Measure[];
-  readonly #cells: (TextCells | ValueCells)[];
-
-  constructor(measures: readonly Measure[]) {
-    this.#measures = measures;
-    this.#cells = measures.map(({ name, dictionary }) => (dictionary ? new TextCells(name) : new ValueCells(name)));
-  }
-
-  /** Adds the row that sums up the input's `rows[from .. to)`. */
-  add(rows: Int32Array, from: number, to: number): void {
-    for (let at = 0; at < this.#cells.length; at++) {
-      const { values, reduce, dictionary } = this.#measures[at];
-      const cells = this.#cells[at];
-      const value = reduce(values, rows, from, to);
-      if (cells instanceof ValueCells) cells.add(value);
-      else cells.add(dictionary?.[value] ?? '');
-    }
-  }
-
-  finish(): Column[] {
-    return this.#cells.map((cells) => cells.finish());
-  }
+/** The cells of a measure as a column. */
+export function measureColumn({ name, dictionary }: Measure, cells: Float64Array): Column {
+  if (!dictionary) return { kind: 'number', name, values: cells };
+  return { kind: 'text', name, dictionary, codes: Int32Array.from(cells, (code) => (code >= 0 ? code : -1)) };
 }

@@ -1,53 +1,71 @@
 import type { Calendar } from '../calendar/calendar.js';
 import { isSubDaily } from '../calendar/create-calendar.js';
-import { TextCells } from '../table/columns.js';
+import { doubled } from '../table/columns.js';
 import type { Table, TextColumn } from '../table/table.js';
-import { type Measure, MeasureCells } from './measures.js';
+import { type Measure, measureColumn } from './measures.js';
 import type { Series } from './series.js';
 
 /** Rows in each part of a table that is streamed. */
 export const PART_ROWS = 2 ** 16;
 
-export type Label = Pick<TextColumn, 'name' | 'time'>;
+/** A text column without its rows. Its dictionary may grow while the table is made. */
+export type Label = Omit<TextColumn, 'codes'>;
 
-/** Adds a row: its labels' texts, and the input's `rows[from .. to)` to reduce. */
-export type AddRow = (texts: readonly string[], rows: Int32Array, from: number, to: number) => void;
+/** One series' output rows. Row `i` sums up the input's `rows[starts[i] .. ends[i])`. */
+export interface Block {
+  /** For each label, a code a row. */
+  readonly codes: readonly ArrayLike<number>[];
+  readonly rows: Int32Array;
+  readonly starts: Int32Array;
+  readonly ends: Int32Array;
+}
 
 export interface SeriesTable {
   /** The columns between the series' names and the measures. */
   readonly labels: readonly Label[];
   readonly measures: readonly Measure[];
-  readonly addRowsOf: (series: number, add: AddRow) => void;
+  readonly blockOf: (series: number) => Block;
 }
 
 /** The column `ds`. */
-export function timeLabel({ spec: { unit } }: Calendar): Label {
-  return { name: 'ds', time: unit === 'step' ? 'step' : isSubDaily(unit) ? 'instant' : 'date' };
+export function timeLabel({ spec: { unit } }: Calendar, dictionary: readonly string[]): Label {
+  return {
+    kind: 'text',
+    name: 'ds',
+    dictionary,
+    time: unit === 'step' ? 'step' : isSubDaily(unit) ? 'instant' : 'date',
+  };
 }
 
 /** A long table, series by series, in parts that end with the series that takes them past `partRows`. */
 export function* seriesParts(series: Series, layout: SeriesTable, partRows: number): Generator<Table> {
-  const { labels, measures, addRowsOf } = layout;
+  const { labels, measures, blockOf } = layout;
   const following = [...labels, ...measures].map(({ name }) => name);
   for (let from = 0, to = 0; from < series.size; from = to) {
-    const labelCells = labels.map(({ name }) => new TextCells(name));
-    const measureCells = new MeasureCells(measures);
+    // Room that is never written to takes no memory, and growing would copy.
+    let room = 2 * Math.min(partRows, series.input.rowCount);
+    let codes = labels.map(() => new Int32Array(room));
+    let cells = measures.map(() => new Float64Array(room));
     let rowCount = 0;
-    const add: AddRow = (texts, rows, start, end) => {
-      for (let at = 0; at < texts.length; at++) labelCells[at].add(texts[at]);
-      measureCells.add(rows, start, end);
-      rowCount++;
-    };
-    const ends = [0];
+    const sizes: number[] = [];
     for (; to < series.size && rowCount < partRows; to++) {
-      addRowsOf(to, add);
-      ends.push(rowCount);
+      const block = blockOf(to);
+      for (; room < rowCount + block.ends.length; room *= 2) [codes, cells] = [codes.map(doubled), cells.map(doubled)];
+      for (let at = 0; at < labels.length; at++) codes[at].set(block.codes[at], rowCount);
+      for (let at = 0; at < measures.length; at++) reduceInto(cells[at], rowCount, measures[at], block);
+      sizes.push(block.ends.length);
+      rowCount += block.ends.length;
     }
-    const repeat = (at: number): number => ends[at - from + 1] - ends[at - from];
-    const labelled = labelCells.map((cells, at) => ({ ...cells.finish(), ...labels[at] }));
-    yield {
-      rowCount,
-      columns: [...series.namesOf({ from, to, repeat, following }), ...labelled, ...measureCells.finish()],
-    };
+    const columns = [
+      ...series.namesOf({ from, to, repeat: (at) => sizes[at - from], following }),
+      ...labels.map((label, at) => ({ ...label, codes: codes[at].subarray(0, rowCount) })),
+      ...measures.map((measure, at) => measureColumn(measure, cells[at].subarray(0, rowCount))),
+    ];
+    yield { rowCount, columns };
   }
+}
+
+function reduceInto(cells: Float64Array, first: number, { values, reduce }: Measure, block: Block): void {
+  const { rows, starts, ends } = block;
+  for (let at = 0; at < ends.length; at++) cells[first + at] = reduce(values, rows, starts[at], ends[at]);
 }

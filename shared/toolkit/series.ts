@@ -1,7 +1,8 @@
 /** The steps from a source to series that can be reduced, which aggregation across nodes and over time share. */
 import type { Calendar } from '../calendar/calendar.js';
 import type { Settings } from '../config/settings.js';
-import { NodeGrouper, type RowGroups, type SlotGroups, slotsOf } from '../hierarchy/row-groups.js';
+import { NodeGrouper, recode, type RowGroups, type SlotGroups, slotsOf } from '../hierarchy/row-groups.js';
+import { STATISTICS } from '../hierarchy/statistics.js';
 import type { Summing } from '../hierarchy/summing.js';
 import { textColumn } from '../table/columns.js';
 import { type LongRequest, type LongTable, readLong } from '../table/read-long.js';
@@ -63,16 +64,19 @@ export function readSlots(
   const placeOf = (at: number): string => place(distinct === codes ? at : codes.indexOf(at));
   const { calendar, periods: byCode, notes } = readTimes({ ...column, codes: distinct }, settings, placeOf);
   const { periods, slot } = slotsOf(byCode);
-  return { calendar, periods, notes, slots: { slot: codes.map((code) => slot[code]), slotCount: periods.length } };
+  return { calendar, periods, notes, slots: { slot: recode(codes.slice(), slot), slotCount: periods.length } };
 }
 
 /** `countedRows`, with notes on the rows that it left out and on the values that are unknown. */
 export function counted(rows: LeafRows, settings: Settings, notes: string[]): RowGroups {
   const byLeaf = countedRows(rows, settings);
-  const dropped = rows.leaf.reduce((count, leaf) => count + Number(leaf >= 0), 0) - byLeaf.rows.length;
+  const mayDrop = rows.id !== undefined || settings.duplicates === 'replace';
+  const dropped = mayDrop ? rows.leaf.reduce((count, leaf) => count + Number(leaf >= 0), 0) - byLeaf.rows.length : 0;
   if (dropped > 0) notes.push(`Rows left out as repeated or replaced: ${dropped.toLocaleString('en-US')}.`);
   let unknown = 0;
-  for (const values of rows.values) for (const row of byLeaf.rows) if (Number.isNaN(values[row])) unknown++;
+  for (const values of rows.values.filter((cells) => cells.includes(NaN))) {
+    unknown += byLeaf.rows.length - STATISTICS.count(values, byLeaf.rows, 0, byLeaf.rows.length);
+  }
   if (unknown > 0)
     notes.push(`Empty values: ${unknown.toLocaleString('en-US')}. Every sum that holds one is empty too.`);
   return byLeaf;
