@@ -1,5 +1,4 @@
 import type { Random } from '../numeric/random.js';
-import type { Reconciler } from './method.js';
 import { columnsOf } from './node-matrix.js';
 import type { Problem } from './problem.js';
 import { Projection } from './projection.js';
@@ -7,7 +6,6 @@ import type { Spread } from './spread.js';
 
 export interface Uncertainty extends Spread {
   readonly problem: Problem;
-  readonly reconciler: Reconciler;
 }
 
 /** How outcomes deviate from the point forecasts. */

@@ -11,8 +11,11 @@ export interface GapNoise {
   dense(): Float64Array;
 }
 
-/** From gaps (rows × `width`) to the mix of past periods (periods × `width`) that best explains them. */
-export type GapRegression = (gaps: Float64Array, width: number) => Float64Array;
+/**
+ * From gaps (rows × `width`) to the mix of past periods (periods × `width`) that best explains them. The second form
+ * also gives the Lagrange multipliers (κA + GGᵀ)⁻¹·g.
+ */
+export type GapRegression = (gaps: Float64Array, width: number) => { mix: Float64Array; multipliers?: Float64Array };
 
 /**
  * The ridge regression z = (κI + GᵀA⁻¹G)⁻¹·GᵀA⁻¹·g = Gᵀ·(κA + GGᵀ)⁻¹·g, where G holds the gaps of past residuals.
@@ -26,9 +29,9 @@ export function gapRegression(past: NodeMatrix, noise: GapNoise, ridge: number):
     addScaled(system, 0, noise.dense(), 0, system.length, ridge);
     const solve = choleskySolver(system, rows);
     return (gaps, width) => {
-      const sides = gaps.slice();
-      solve(sides, width);
-      return crossProduct(past.values, periods, sides, width);
+      const multipliers = gaps.slice();
+      solve(multipliers, width);
+      return { mix: crossProduct(past.values, periods, multipliers, width), multipliers };
     };
   }
 
@@ -40,6 +43,6 @@ export function gapRegression(past: NodeMatrix, noise: GapNoise, ridge: number):
   return (gaps, width) => {
     const mix = crossProduct(weighted, periods, gaps, width);
     solve(mix, width);
-    return mix;
+    return { mix };
   };
 }

@@ -19,30 +19,33 @@ export interface History {
 
 export function historyOf({ summing, residuals = { width: 0, values: new Float64Array(0) } }: BaseForecasts): History {
   const { width, values } = residuals;
-  const counts = new Int32Array(summing.nodeCount).fill(width);
-  const meanSquares = addRowSquares(new Float64Array(summing.nodeCount), values, width);
-  const isSeen = new Uint8Array(width);
-  let hasFullRow = false;
-  for (let node = 0; node < counts.length; node++) {
-    if (Number.isFinite(meanSquares[node])) hasFullRow = true;
-    else {
+  const isSeen = (column: number): boolean => {
+    for (let at = column; at < values.length; at += width) if (Number.isFinite(values[at])) return true;
+    return false;
+  };
+  const columns = [...Array(width).keys()].filter(isSeen);
+  const kept = columns.length < width ? pickColumns(residuals, columns) : residuals;
+  return {
+    residuals: kept,
+    lags: columns.map((column) => width - 1 - column),
+    ...momentsOf(kept, summing.nodeCount),
+    enough: Math.max(1, Math.min(FEW_RESIDUALS, columns.length / 2)),
+  };
+}
+
+function momentsOf({ width, values }: NodeMatrix, nodeCount: number): Pick<History, 'counts' | 'meanSquares'> {
+  const counts = new Int32Array(nodeCount).fill(width);
+  const meanSquares = addRowSquares(new Float64Array(nodeCount), values, width);
+  for (let node = 0; node < nodeCount; node++) {
+    if (!Number.isFinite(meanSquares[node])) {
       counts[node] = meanSquares[node] = 0;
-      for (let column = 0; column < width; column++) {
-        const residual = values[node * width + column];
-        if (!Number.isFinite(residual)) continue;
-        isSeen[column] = 1;
+      for (let at = node * width; at < (node + 1) * width; at++) {
+        if (!Number.isFinite(values[at])) continue;
         counts[node]++;
-        meanSquares[node] += residual * residual;
+        meanSquares[node] += values[at] * values[at];
       }
     }
     meanSquares[node] /= counts[node] || 1;
   }
-  const columns = [...isSeen.keys()].filter((column) => hasFullRow || isSeen[column]);
-  return {
-    residuals: columns.length < width ? pickColumns(residuals, columns) : residuals,
-    lags: columns.map((column) => width - 1 - column),
-    counts,
-    meanSquares,
-    enough: Math.max(1, Math.min(FEW_RESIDUALS, columns.length / 2)),
-  };
+  return { counts, meanSquares };
 }

@@ -61,13 +61,16 @@ export class Projection {
     width: number,
     held: Float64Array = NOTHING,
   ): { values: Float64Array; released: Float64Array } {
-    const values = this.#withoutMix(base, width, this.#regression?.mixFor(this.#gapsOf(base, width, held), width));
+    const { mix, multipliers } = this.#regression?.mixFor(this.#gapsOf(base, width, held), width) ?? {};
+    const values = this.#withoutMix(base, width, mix);
     const released = new Float64Array(held.length);
     this.#fixed.forEach((node, at) => {
       released.set(values.subarray(node * width, (node + 1) * width), at * width);
       values.set(held.subarray(at * width, (at + 1) * width), node * width);
     });
     this.#shareGaps(values, width, released);
+    // With κ = 0 the mix leaves no gaps to share, and only the regression knows how hard each leaf pulls.
+    if (this.#covariance.lowRank?.ridge === 0 && held.length > 0) this.#release(multipliers!, width, held, released);
     return { values, released };
   }
 
@@ -80,8 +83,8 @@ export class Projection {
     const { past, mixFor } = this.#regression;
     const { standard, isCentered } = this.#covariance.lowRank!;
     const periods = standard.width;
-    const mix = mixFor(this.#gapsOf(errors, width), width);
-    const hat = mixFor(columnsOf({ width: periods, values: past }, first, width), width);
+    const { mix } = mixFor(this.#gapsOf(errors, width), width);
+    const { mix: hat } = mixFor(columnsOf({ width: periods, values: past }, first, width), width);
     // Centring spreads a period over all the others, and that trace of it must go too.
     const trace = isCentered ? 1 / periods : 0;
     for (let column = 0; column < width; column++) {
@@ -93,6 +96,16 @@ export class Projection {
     const values = this.#withoutMix(errors, width, mix);
     this.#shareGaps(values, width, NOTHING);
     return values;
+  }
+
+  #release(multipliers: Float64Array, width: number, held: Float64Array, released: Float64Array): void {
+    const c = this.#parts.constraints;
+    const pulls = sparseProduct(transpose(c), multipliers, width);
+    released.forEach((_, at) => {
+      const node = this.#fixed[Math.floor(at / width)];
+      const pull = multipliers[c.rowCount * width + at] - pulls[node * width + (at % width)];
+      released[at] = held[at] + this.#covariance.variances[node] * pull;
+    });
   }
 
   #withoutMix(base: Float64Array, width: number, mix: Float64Array | undefined): Float64Array {

@@ -79,7 +79,7 @@ export function reconcileForecasts(base: BaseForecasts, options: ReconcileOption
   const reconciler = method.fit(problem);
   const mean = constrainedForecasts(problem, reconciler);
   const spread = wantsBounds(options) ? spreadOf(problem, reconciler, wantsPastErrors(options)) : undefined;
-  const bounds = spread ? boundsOf({ problem, reconciler, ...spread }, mean) : new Map<string, Float64Array>();
+  const bounds = spread ? boundsOf({ problem, ...spread }, mean) : new Map<string, Float64Array>();
   const fitted = base.fitted && reconcileFitted(problem, reconciler, base.fitted);
   return { mean, sd: spread?.sd, bounds, fitted, diagnostics: diagnose(problem, name, mean.values) };
 }

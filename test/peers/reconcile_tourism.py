@@ -98,7 +98,7 @@ for method, start in {"reg": 0 * S.T, "reg_bu": np.eye(*S.T.shape, k=len(S) - S.
     peer = ERM(method, lambda_reg=penalty).fit(S=S, y_hat=y_hat, y_insample=y, y_hat_insample=y_fitted)
     results["lasso"][f"erm_{method}"] = {
         "solver": (S @ P @ y_hat).ravel().tolist(),
-        "errors": {name: float(((y - S @ p @ y_fitted) ** 2).sum()) for name, p in {"start": start, "solver": P, "peer": peer.P}.items()},
+        "errors": {name: float(((y - S @ p @ y_fitted) ** 2).sum()) for name, p in {"solver": P, "peer": peer.P}.items()},
     }
 
 states, _, _ = aggregate(data, [["State"]])

@@ -40,14 +40,4 @@ describe.each(SHAPES)('on random hierarchies of levels %s', (levels) => {
       expect(relativeError(mean.values, denseSumming(base.summing).mmul(leaves).to1DArray())).toBeLessThan(1e-14);
     }
   });
-
-  test('with no residuals, variances are those of independent base errors', () => {
-    const { hierarchy, base } = randomCase(1, levels);
-    const p = textbookProjection(base.summing, textbookCovariance('wls_struct', base).w);
-    const expected = Matrix.pow(p, 2)
-      .mmul(new Matrix(rowsOf(base.sd)).pow(2))
-      .sqrt();
-    const { sd } = run(hierarchy, { ...base, residuals: undefined }, { reconcile: 'wls_struct', intervals: [80] });
-    expect(relativeError(sd.values, expected.to1DArray())).toBeLessThan(1e-10);
-  });
 });

@@ -1,3 +1,5 @@
+import { resolve } from 'node:path';
+import { TreecastError } from '../../../shared/errors.js';
 import type { ModelDiagnostics } from '../../../shared/toolkit/reconcile/one-model.js';
 import type { CommandDefinition } from '../command.js';
 import { count, say } from '../terminal.js';
@@ -47,12 +49,18 @@ export const command: CommandDefinition<Flags> = {
       import('../../../shared/table/write-table.js'),
       import('../../../shared/toolkit/reconcile/diagnostics-table.js'),
     ]);
-    const { summing, fitted, observed, mse, inverse, out, fittedOut, diagnosticsOut } = flags;
+    const { summing, fitted, observed, mse, inverse, columns, out, fittedOut, diagnosticsOut } = flags;
     const { formulaGuard } = settings;
+    const places = [out ?? '-', fittedOut, diagnosticsOut].flatMap((file) => (file === undefined ? [] : resolve(file)));
+    if (new Set(places).size < places.length) {
+      throw new TreecastError(
+        'BAD_SETTING',
+        '--out, --fitted-out and --diagnostics-out must each name a place of its own.',
+      );
+    }
     checkOutput(out, settings);
     for (const file of [fittedOut, diagnosticsOut]) if (file !== undefined) checkOutput(file, {});
 
-    const columns = flags.columns?.split(',').map((name) => name.trim());
     const inSample = fittedOut !== undefined;
     const result = await reconcile(args[0], { ...options, summing, fitted, observed, mse, inverse, columns, inSample });
     await writeTable([result.table], out, settings);

@@ -2,10 +2,10 @@ import { multiply } from '../../numeric/matrix-product.js';
 import { normalQuantile } from '../../numeric/normal.js';
 import { widen, type Distribution, type Uncertainty } from '../distribution.js';
 import { columnsOf } from '../node-matrix.js';
-import { statedSd } from '../spread.js';
+import { sumLeaves } from '../parts.js';
 import type { NodeMatrix } from '../types.js';
 
-/** Normal errors. Quantiles are exact; a path is a normal mix of past errors, or of independent base errors. */
+/** Normal errors. Quantiles are exact; a path is a normal mix of past errors, if there are any. */
 export function normality(uncertainty: Uncertainty): Distribution {
   const { problem, sd, past } = uncertainty;
   return {
@@ -17,15 +17,14 @@ export function normality(uncertainty: Uncertainty): Distribution {
       }),
 
     paths(count, random) {
-      const draws = new Float64Array((past ? past.errors.width : problem.parts.nodeCount) * count);
+      const draws = new Float64Array((past ? past.errors.width : problem.parts.nodeCount + 1) * count);
       const carried = persistence(sd);
-      const deviationsOf = past
-        ? (column: number): Float64Array => {
-            const { width, values } = past.errors;
-            const mix = draws.map((draw) => draw / Math.sqrt(width));
-            return widen(uncertainty, multiply(values, mix, width, count), count, column);
-          }
-        : independent(uncertainty, draws, count);
+      const deviationsOf = (column: number): Float64Array => {
+        if (!past) return equallyCorrelated(uncertainty, draws, count, column);
+        const { width, values } = past.errors;
+        const mix = draws.map((draw) => draw / Math.sqrt(width));
+        return widen(uncertainty, multiply(values, mix, width, count), count, column);
+      };
       return (column) => {
         const fresh = Math.sqrt(1 - carried[column] ** 2);
         for (let at = 0; at < draws.length; at++) draws[at] = carried[column] * draws[at] + fresh * random.normal();
@@ -35,19 +34,35 @@ export function normality(uncertainty: Uncertainty): Distribution {
   };
 }
 
-function independent(
-  { problem, reconciler }: Uncertainty,
+/**
+ * With no past to go by, all leaves share one shock, the last row of `draws`. Its weight is the one that best gives the
+ * aggregates their own variances.
+ */
+function equallyCorrelated(
+  { problem, sd }: Uncertainty,
   draws: Float64Array,
   count: number,
-): (column: number) => Float64Array {
-  const stated = statedSd(problem)!;
-  return (column) => {
-    const mean = columnsOf(problem.base.mean, column, 1);
-    const sd = columnsOf(stated, column, 1);
-    const center = reconciler.apply(mean, 1);
-    const moved = draws.map((draw, at) => mean[Math.floor(at / count)] + draw * sd[Math.floor(at / count)]);
-    return reconciler.apply(moved, count).map((value, at) => value - center[Math.floor(at / count)]);
-  };
+  column: number,
+): Float64Array {
+  const { parts } = problem;
+  const own = columnsOf(sd, column, 1).map((value) => value || 0);
+  const together = sumLeaves(parts, own.slice(), 1);
+  const apart = sumLeaves(
+    parts,
+    own.map((value) => value * value),
+    1,
+  );
+  const excess = (sds: Float64Array): number =>
+    parts.aggregates.reduce((sum, node) => sum + sds[node] ** 2 - apart[node], 0);
+  const correlation = Math.min(1, Math.max(0, excess(own) / excess(together) || 0));
+  const shared = draws.subarray(parts.nodeCount * count);
+  const deviations = draws
+    .slice(0, parts.nodeCount * count)
+    .map(
+      (draw, at) =>
+        own[Math.floor(at / count)] * (Math.sqrt(1 - correlation) * draw + Math.sqrt(correlation) * shared[at % count]),
+    );
+  return problem.isCoherent ? sumLeaves(parts, deviations, count) : deviations;
 }
 
 /**
@@ -57,7 +72,8 @@ function independent(
 function persistence({ width, values }: NodeMatrix): Float64Array {
   const growth = new Float64Array(width);
   for (let start = 0; start < values.length; start += width) {
-    if (values[start] > 0) growth.forEach((_, at) => (growth[at] += (values[start + at] / values[start]) ** 2));
+    if (values[start] > 0 && !values.subarray(start, start + width).includes(NaN))
+      growth.forEach((_, at) => (growth[at] += (values[start + at] / values[start]) ** 2));
   }
   const correlations = new Float64Array(width);
   for (let at = 1, weight = Math.sqrt(growth[0]), covariance = 0; at < width && growth[0] > 0; at++) {

@@ -29,7 +29,9 @@ export function permbu(uncertainty: Uncertainty): Distribution {
   }
   const size = periods * repeats;
   const orders = rankOrders(uncertainty, repeats);
-  const normals = new Float64Array(size).map((_, rank) => normalQuantile((rank + 0.5) / size));
+  const normals = new Float64Array(size);
+  for (let rank = 0; rank < size / 2; rank++)
+    normals[size - 1 - rank] = -(normals[rank] = normalQuantile((rank + 0.5) / size));
   const draws = new Float64Array(parts.nodeCount * size);
   /** For an aggregate's draw, the draw of its children that it is the sum of. */
   const sources = new Int32Array(parts.aggregates.length * size);
@@ -82,8 +84,11 @@ export function permbu(uncertainty: Uncertainty): Distribution {
   };
 }
 
-const ascending = (values: Float64Array): Int32Array =>
-  Int32Array.from(values.keys()).sort((a, b) => values[a] - values[b]);
+function ascending(values: Float64Array): number[] {
+  const order = new Array<number>(values.length);
+  for (let at = 0; at < order.length; at++) order[at] = at;
+  return order.sort((a, b) => values[a] - values[b]);
+}
 
 /** For each node, its draws from the lowest to the highest. Draw `k` copies period `k % periods`; ties fall at random. */
 function rankOrders({ problem, past }: Uncertainty, repeats: number): Int32Array {

@@ -12,7 +12,17 @@ import { dialectOf, NIXTLA, type Dialect } from './dialects.js';
 export const ID = 'unique_id';
 export const TEMPORAL_ID = 'temporal_id';
 /** Columns that say which forecast a row is. They are never models, even if they hold numbers. */
-const LABELS = [ID, TEMPORAL_ID, 'level', 'cutoff', 'frequency', 'temporal_level', '.model', 'model'];
+const LABELS = [
+  ID,
+  TEMPORAL_ID,
+  'cross_temporal_id',
+  'level',
+  'cutoff',
+  'frequency',
+  'temporal_level',
+  '.model',
+  'model',
+];
 /** The one model of a wide table. */
 const WIDE_MODEL = 'forecast';
 
@@ -80,7 +90,7 @@ function planFrame(preview: Table, source: string, settings: Settings, request: 
   if (!time && !request.isTimeless)
     throw missingColumn(source, settings.time ?? 'ds', names, 'Set time to the column of periods');
   const dialect = dialectOf(names);
-  const hasIds = [ID, TEMPORAL_ID, ...request.keys].some(has) || dialect !== NIXTLA;
+  const hasIds = [ID, TEMPORAL_ID, 'frequency', 'temporal_level', ...request.keys].some(has) || dialect !== NIXTLA;
   const isWide = !hasIds && settings.layout !== 'long' && !settings.temporal;
   const actual = isWide ? undefined : take(settings.value ?? 'y');
   const numeric = free()

@@ -1,3 +1,5 @@
+import { z } from 'zod';
+import { list, text, toggle } from '../../config/fields.js';
 import type { Settings } from '../../config/settings.js';
 import { TreecastError } from '../../errors.js';
 import { badInput } from '../../table/reading.js';
@@ -23,12 +25,28 @@ export interface ReconcileInputs {
   /** Instead of `fitted`: each node's mean squared error, in a column for each model. */
   readonly mse?: Data;
   /** The models to reconcile. Default: every column of numbers. */
-  readonly columns?: readonly string[];
+  readonly columns?: string | readonly string[];
   /** The transform that the forecasts, fitted values and actuals are under. The result is on the data's own scale. */
   readonly inverse?: Inverse;
   /** Reconcile the fitted values too. */
   readonly inSample?: boolean;
 }
+
+const table = z
+  .custom<Data>((given) => Boolean(given) && ['string', 'object'].includes(typeof given), 'expected a file or rows')
+  .optional();
+
+export const INPUT_FIELDS = {
+  summing: table,
+  fitted: table,
+  observed: table,
+  mse: table,
+  columns: list(text()).optional(),
+  inverse: z
+    .custom<Inverse>((given) => ['string', 'function'].includes(typeof given), 'expected a name or a function')
+    .optional(),
+  inSample: toggle().optional(),
+};
 
 export interface Loaded extends PastTables {
   readonly base: Placed;
@@ -37,7 +55,11 @@ export interface Loaded extends PastTables {
   readonly temporal?: { readonly given?: LocatedNodes };
 }
 
-export async function loadInputs(data: Data, inputs: ReconcileInputs, settings: Settings): Promise<Loaded> {
+export async function loadInputs(
+  data: Data,
+  inputs: z.output<z.ZodObject<typeof INPUT_FIELDS>>,
+  settings: Settings,
+): Promise<Loaded> {
   const refuse = (message: string): never => {
     throw new TreecastError('BAD_SETTING', message);
   };

@@ -1,10 +1,11 @@
-import { parseSettings, type Options, type Settings } from '../../config/settings.js';
+import type { Options, Settings } from '../../config/settings.js';
 import { wantsBounds } from '../../reconcile/bounds.js';
 import { checkReconcileOptions } from '../../reconcile/reconcile.js';
 import type { Table } from '../../table/table.js';
+import { parseOwnOptions } from '../own-options.js';
 import { TableResult, type Data } from '../table-result.js';
 import { groupRows } from './grid.js';
-import { loadInputs, type ReconcileInputs } from './inputs.js';
+import { INPUT_FIELDS, loadInputs, type ReconcileInputs } from './inputs.js';
 import { acrossNodes } from './layout.js';
 import { reconcileModel, type Job, type ModelDiagnostics } from './one-model.js';
 import { revised } from './output.js';
@@ -32,10 +33,9 @@ export class ReconcileResult extends TableResult {
 
 /** Makes base forecasts from any tool add up. Each model and each cutoff is reconciled on its own. */
 export async function reconcile(base: Data, options: ReconcileTableOptions = {}): Promise<ReconcileResult> {
-  const { summing, fitted, observed, mse, columns, inverse, inSample, ...given } = options;
-  const settings = parseSettings(given);
+  const { own, settings } = parseOwnOptions(INPUT_FIELDS, options);
   checkReconcileOptions(settings);
-  const loaded = await loadInputs(base, { summing, fitted, observed, mse, columns, inverse, inSample }, settings);
+  const loaded = await loadInputs(base, own, settings);
   const { base: frame, nodes, temporal } = loaded;
   const groups = [...groupRows(frame.rows, (row) => `${frame.cutoffs[row]} ${frame.modelOf(row)}`).values()]
     .sort((a, b) => frame.cutoffs[a[0]] - frame.cutoffs[b[0]] || 0)
@@ -45,15 +45,15 @@ export async function reconcile(base: Data, options: ReconcileTableOptions = {})
 
   const job: Job = {
     loaded,
-    latest: given.residuals === undefined ? ALL_RESIDUALS : settings.residuals,
+    latest: options.residuals === undefined ? ALL_RESIDUALS : settings.residuals,
     diagnostics: [],
-    inSample: inSample ? new Map() : undefined,
+    inSample: own.inSample ? new Map() : undefined,
   };
   const revisions = frame.models.map((model) => {
     const stated = statedSpread(frame, model);
     return reconcileModel(job, groups, model, stated, {
       ...settings,
-      intervals: intervalsFor(settings, given, stated),
+      intervals: intervalsFor(settings, options, stated),
     });
   });
   const notes = [frame, nodes, loaded.fitted, loaded.actuals, loaded.mse].flatMap((source) => source?.notes ?? []);

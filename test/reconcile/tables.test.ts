@@ -1,0 +1,256 @@
+import { readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { forecast } from '../../shared/engine/forecast.js';
+import { Random } from '../../shared/numeric/random.js';
+import { reconcile } from '../../shared/toolkit/reconcile/reconcile.js';
+import { scratch, treecast } from '../support/cli.js';
+import { relativeError, times } from '../support/reconcile.js';
+
+const Z80 = 1.2815515655446004;
+const IDS = ['total', 'A', 'B'];
+const rounded = (values) => [...values].map((value) => +value.toFixed(6));
+const rowsWith = (cellsOf) =>
+  IDS.map((id, at) => ({ unique_id: id, ds: '2024-01-01', ...cellsOf([16, 5, 5][at], id) }));
+const ols = { levels: 'Store', reconcile: 'ols' };
+
+/** The total errs twice as much as a store, so wls_var gives 12, 6, 6 where ols gives 14, 7, 7. */
+const pastWith = (cellsOf) =>
+  times(24, (at) => at).flatMap((at) =>
+    IDS.map((id) => {
+      const y = id === 'total' ? 10 : 5;
+      return {
+        unique_id: id,
+        ds: new Date(Date.UTC(2022, at)),
+        ...cellsOf(y, y + (at % 2 ? 1 : -1) * (id === 'total' ? 2 : 1)),
+      };
+    }),
+  );
+const fitted = pastWith((y, M) => ({ y, M }));
+const base = rowsWith((M) => ({ M }));
+const byVariance = { levels: 'Store', reconcile: 'wls_var' };
+
+describe('adapters', () => {
+  test('statsforecast: each model keeps its name and its intervals, and other columns stay', async () => {
+    const table = rowsWith((mean, id) => ({
+      note: `on ${id}`,
+      y: 1,
+      ETS: mean,
+      'ETS-lo-80': mean - Z80,
+      'ETS-hi-80': mean + Z80,
+      'ETS-median': mean,
+      Naive: 2 * mean,
+    }));
+    const result = await reconcile(table, ols);
+    expect(result.columnNames).toEqual(['unique_id', 'ds', 'note', 'y', 'ETS', 'ETS-lo-80', 'ETS-hi-80', 'Naive']);
+    expect(result.rows[0]).toMatchObject({
+      note: 'on total',
+      y: 1,
+      ETS: 14,
+      'ETS-hi-80': expect.closeTo(14 + Z80, 9),
+      Naive: 28,
+    });
+    expect((await reconcile(table, { ...ols, columns: 'Naive' })).rows[0]).toMatchObject({ ETS: 16, Naive: 28 });
+  });
+
+  test('Prophet: yhat alone, with actuals from a table of their own', async () => {
+    const table = rowsWith((yhat) => ({ trend: 3, yhat_lower: yhat - 1, yhat_upper: yhat + 1, yhat }));
+    const past = { fitted: pastWith((_, yhat) => ({ trend: 3, yhat })), observed: pastWith((y) => ({ y })) };
+    const { rows, columnNames } = await reconcile(table, { ...byVariance, ...past });
+    expect(columnNames).toEqual(Object.keys(table[0]));
+    expect(rows[0]).toMatchObject({ trend: 3, yhat: 12, yhat_lower: expect.closeTo(11, 9) });
+  });
+
+  test('fable: aggregated keys, a row a model, normal distributions and augment', async () => {
+    const quarters = times(12, (at) => `${2021 + (at >> 2)} Q${(at % 4) + 1}`);
+    const keyed = (line) => ['<aggregated>', 'A', 'B'].flatMap((store, at) => line(store, at)).join('\n');
+    const path = scratch({
+      'fc.csv': `Store,.model,Quarter,Sales,.mean\n${keyed((store, at) => ['ets', 'arima'].map((model) => `${store},${model},2024 Q1,"N(${at ? 5 : 16}, 4)",${at ? 5 : 16}`))}`,
+      'augment.csv': `Store,.model,Quarter,Sales,.fitted,.resid,.innov\n${keyed((store, at) =>
+        quarters.flatMap((quarter) => [
+          `${store},ets,${quarter},9,${at ? 8 : 7},${at ? 1 : 2},0`,
+          `${store},arima,${quarter},9,8,1,0`,
+        ]),
+      )}`,
+    });
+    const result = await reconcile(path('fc.csv'), { ...byVariance, fitted: path('augment.csv') });
+    expect(rounded(result.column('.mean'))).toEqual([12, 14, 6, 7, 6, 7]);
+    expect(result.columnNames).toEqual([
+      'Store',
+      '.model',
+      'Quarter',
+      '.mean',
+      '80%_lower',
+      '80%_upper',
+      '95%_lower',
+      '95%_upper',
+    ]);
+    expect(result.rows[0]['80%_upper']).toBeCloseTo(12 + 2 * Z80, 9);
+  });
+
+  test('a wide table comes back wide', async () => {
+    const wide = (rows, column) =>
+      times(rows.length / 3, (at) => ({
+        ds: rows[3 * at].ds,
+        ...Object.fromEntries(IDS.map((id, node) => [id, rows[3 * at + node][column]])),
+      }));
+    const { rows } = await reconcile(wide(base, 'M'), {
+      ...byVariance,
+      fitted: wide(fitted, 'M'),
+      observed: wide(fitted, 'y'),
+    });
+    expect(rows).toEqual([{ ds: '2024-01-01', total: 12, A: 6, B: 6 }]);
+  });
+
+  test('our own table needs no levels, and gives what forecast itself would', async () => {
+    const random = new Random(1);
+    const data = times(4 * 30, (at) => ({
+      a: 'AB'[at % 2],
+      b: 'xy'[(at >> 1) % 2],
+      ds: at >> 2,
+      y: 50 + 5 * random.normal(),
+    }));
+    const options = { levels: 'a * b', model: 'ets', horizon: 2, threads: 1 };
+    const unreconciled = await forecast(data, { ...options, reconcile: 'none' });
+    const result = await reconcile(unreconciled, { reconcile: 'wls_struct' });
+    expect(result.columnNames).toEqual(unreconciled.columnNames);
+    expect(result.column('base')).toEqual(unreconciled.column('base'));
+    const expected = await forecast(data, { ...options, reconcile: 'wls_struct' });
+    expect(relativeError(result.column('forecast'), expected.column('forecast'))).toBeLessThan(1e-12);
+  }, 30_000);
+});
+
+describe('what is known of the errors', () => {
+  test('mean squared errors alone give wls_var, under that name', async () => {
+    const result = await reconcile(base, {
+      levels: 'Store',
+      mse: IDS.map((id) => ({ unique_id: id, mse: id === 'total' ? 4 : 1 })),
+    });
+    expect(rounded(result.column('M'))).toEqual([12, 6, 6]);
+    expect(result.diagnostics[0].method).toBe('wls_var');
+  });
+
+  test('a backtest lends each cutoff the errors before it, and no others', async () => {
+    const backtest = [10, 11, 12].flatMap((ds) =>
+      IDS.map((id) => ({
+        unique_id: id,
+        ds,
+        cutoff: ds - 1,
+        y: id === 'total' ? 14 : ds === 12 ? 1000 : 4,
+        M: id === 'total' ? 16 : 5,
+      })),
+    );
+    const result = await reconcile(backtest, { ...byVariance, fitted: backtest });
+    expect(rounded(result.column('M'))).toEqual([13, 6.5, 6.5, 12, 6, 6, 12, 6, 6]);
+    expect(result.diagnostics.map(({ method }) => method)).toEqual(['wls_struct', 'wls_var', 'wls_var']);
+  });
+
+  test('residuals limits how much of the past is used', async () => {
+    const spoiled = fitted.map((row, at) => (at === 0 ? { ...row, M: 1e6 } : row));
+    expect(rounded((await reconcile(base, { ...byVariance, fitted: spoiled, residuals: 20 })).column('M'))).toEqual([
+      12, 6, 6,
+    ]);
+  });
+
+  test('in-sample values are reconciled too, in the periods that every node has', async () => {
+    const past = fitted.slice(1).map((row) => (row.unique_id === 'total' ? { ...row, M: 16 } : { ...row, M: 5 }));
+    const result = await reconcile(base, { ...ols, fitted: past, inSample: true });
+    expect(result.fitted.rows.slice(0, 5).map(({ M }) => M)).toEqual([null, null, 14, 7, 7]);
+  });
+
+  test.each([
+    ['log', Math.log],
+    ['box_cox:0.5', (value) => 2 * (Math.sqrt(value) - 1)],
+    [Math.sinh, Math.asinh],
+  ])('the inverse %s comes first', async (inverse, forward) => {
+    const past = pastWith((y, M) => ({ y: forward(y), M: forward(M) }));
+    const result = await reconcile(
+      rowsWith((M) => ({ M: forward(M) })),
+      { ...byVariance, fitted: past, inverse },
+    );
+    expect(rounded(result.column('M'))).toEqual([12, 6, 6]);
+  });
+});
+
+test('a level with no forecasts is left out, with a note', async () => {
+  const table = Object.entries({ A: 16, 'A/x': 5, 'A/y': 5 }).map(([id, M]) => ({ unique_id: id, ds: 1, M }));
+  const result = await reconcile(table, { levels: 'a/b', reconcile: 'ols' });
+  expect([[...result.column('M')], result.notes]).toEqual([
+    [14, 7, 7],
+    [expect.stringContaining('no forecasts for "total"')],
+  ]);
+});
+
+const summing = [
+  [1, 1],
+  [1, 0],
+  [0, 1],
+].map(([A, B], at) => ({ unique_id: IDS[at], A, B }));
+
+test.each([
+  ['no hierarchy', base, { reconcile: 'ols' }, /Give summing, levels or tree/],
+  ['two hierarchies', base, { ...ols, summing }, /Both summing and levels/],
+  ['no residuals', base, { summing }, /mint_shrink learns from the past. Give fitted/],
+  ['intervals from nothing', base, { ...ols, intervals: 80 }, /Nothing is known about the errors of "M"/],
+  ['a missing node', base.slice(0, 2), { summing, reconcile: 'ols' }, /"B" .* has no forecast for 2024-01-01/],
+  [
+    'a missing period',
+    [...base, { ...base[0], ds: '2024-02-01' }],
+    ols,
+    /"A" .* no forecast for 2024-02-01, which the base forecasts, row 4 has/,
+  ],
+  ['a repeated row', [...base, base[1]], ols, /row 4: its node and time are those of the base forecasts, row 2/],
+  [
+    'a stranger',
+    [...base, { ...base[0], unique_id: 'C' }],
+    { summing, reconcile: 'ols' },
+    /row 4: "C" is not in the hierarchy/,
+  ],
+  ['an empty forecast', base.with(1, { ...base[1], M: null }), ols, /row 2, column "M": the forecast is empty/],
+  ['a forecast that is text', base.with(1, { ...base[1], M: 'lots' }), ols, /row 2, column "M".*"lots"/],
+  [
+    'a weight in the summing matrix',
+    base,
+    { summing: summing.with(0, { ...summing[0], A: 0.5 }) },
+    /column "A": 0.5 is neither 0 nor 1/,
+  ],
+  ['a model that fitted lacks', rowsWith((M) => ({ M, N: M })), { ...byVariance, fitted }, /there is no column "N"/],
+  [
+    'fitted values without actuals',
+    base,
+    { ...byVariance, fitted: pastWith((_, M) => ({ M })) },
+    /no column y of actuals/,
+  ],
+  ['a pin on no node', base, { ...ols, pins: [{ id: 'C' }] }, /No node is called "C"/],
+])('%s is an error that says so', async (_, table, options, message) => {
+  await expect(reconcile(table, options)).rejects.toThrow(message);
+});
+
+test('the command writes its tables, and its summary to standard error', async () => {
+  const path = scratch({
+    'S.csv': 'unique_id,A,B\ntotal,1,1\nA,1,0\nB,0,1\n',
+    'fitted.csv': `unique_id,ds,y,M\n${fitted.map((row) => [row.unique_id, row.ds.toISOString().slice(0, 10), row.y, row.M]).join('\n')}`,
+  });
+  const input = 'unique_id,ds,M\ntotal,2024-01-01,16\nA,2024-01-01,5\nB,2024-01-01,5\n';
+  const files = [
+    '--summing',
+    'S.csv',
+    '--fitted',
+    'fitted.csv',
+    '--fitted-out',
+    'past.csv',
+    '--diagnostics-out',
+    'how.csv',
+  ];
+  const pins = ['--pins', '[{id: total, ds: 2024-01-01, value: 20}]'];
+  const { code, stdout, stderr } = await treecast(['reconcile', '-', '--reconcile', 'WLSV', ...files, ...pins], {
+    input,
+    cwd: path(),
+  });
+  expect([code, stdout]).toEqual([0, 'unique_id,ds,M\ntotal,2024-01-01,20\nA,2024-01-01,10\nB,2024-01-01,10\n']);
+  expect(stderr).toMatch(
+    /M: 3 nodes × 1 period by wls_var\n +largest gap +6 before, 0 after\n +adjustment +total 25%, depth_1 100%/,
+  );
+  expect(readFileSync(path('past.csv'), 'utf8')).toContain('total,2022-01-01,10,8\n');
+  expect(readFileSync(path('how.csv'), 'utf8')).toContain('M,wls_var,total,25,6,0');
+  expect((await treecast(['reconcile', '-', '--summing', 'S.csv'], { input, cwd: path() })).code).toBe(2);
+}, 30_000);
