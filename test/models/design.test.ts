@@ -99,6 +99,13 @@ describe("prophet's limits", () => {
     expect(largestGap(fitAndForecast(model, values, 100).mean, curve.slice(100))).toBeLessThan(0.5);
   });
 
+  it.each([0.001, 0.1, 1])('find the whole of an S-curve under noise of %d', (sd) => {
+    const curve = generate(72, (t) => 100 / (1 + Math.exp(2 - t / 12)));
+    const values = noise(7, 60, sd).map((shock, t) => shock + curve[t]);
+    const model = prophet.create({ growth: 'logistic', cap: 100 }, contextOf('month'));
+    expect(largestGap(fitAndForecast(model, values, 12).mean, curve.slice(60))).toBeLessThan(3 * sd);
+  });
+
   it('decline a series whose cap is not above its floor', () => {
     const model = prophet.create({ growth: 'logistic', cap: 'seats' }, contextOf('step', { regressors: ['seats'] }));
     expect(fitAndForecast(model, noise(5, 30), 1, { regressors: [generate(31, (t) => 10 - t)] }).fit).toBeUndefined();

@@ -116,8 +116,9 @@ describe('regression', () => {
   });
 
   it('leaves out a cycle that a young series has not been through', () => {
-    const { mean } = run({ yearly: 10, fit: 'linear' }, contextOf('day'), noise(6, 90), 90);
-    expect(largestGap(mean, new Float64Array(90))).toBeLessThan(3);
+    const meanOf = (yearly, length) => run({ yearly, fit: 'linear' }, contextOf('day'), noise(6, length), 90).mean;
+    expect(meanOf(10, 364)).toEqual(meanOf('off', 364));
+    expect(meanOf(10, 365)).not.toEqual(meanOf('off', 365));
   });
 
   it('refuses a changepoint that is no date', () => {

@@ -82,9 +82,11 @@ function solveLinearized(posterior: Posterior, mode: Mode): Float64Array {
   const target = gramTimes(mode.weights).map((value, at) => value + pull[at]);
   const squares = innerProduct(mode.residuals, mode.residuals);
 
+  // A bent curve's tangent is not to be trusted with the noise: only the step for the present noise is sure to descend.
+  const rounds = isLinear(curve) ? MAX_STEPS : 1;
   let { weights, variance } = mode;
   const changes = weights.slice(priorScales.length);
-  for (let round = 0, before = Infinity; round < MAX_STEPS && Math.abs(variance / before - 1) > 1e-4; round++) {
+  for (let round = 0, before = Infinity; round < rounds && Math.abs(variance / before - 1) > 1e-4; round++) {
     const system = gram.slice();
     priorScales.forEach((scale, at) => (system[at * size + at] += variance / scale ** 2));
     const lasso = new Lasso(system, target, priorScales.length);
