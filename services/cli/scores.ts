@@ -44,7 +44,7 @@ export function withGridFlags(options: Options, { grid }: Settings, { models, re
   return { ...options, grid: { ...grid, ...listed('model', models), ...listed('reconcile', reconcilers) } };
 }
 
-/** `4 candidates on 3 folds of 365 periods, from 2012-01-21 to 2014-01-20: 12 fits of 1 node, in 0.8 s.` */
+/** `4 candidates on 3 folds of 365 periods (origins 2012-01-21 to 2014-01-20): 12 fits of 1 node, in 0.8 s.` */
 export function describeFolds({ candidates, origins, foldHorizon, fits, nodes }: BacktestSummary): string {
   const from = origins.length > 1 ? `origins ${origins[0]} to ${origins.at(-1)}` : `origin ${origins[0]}`;
   return (
@@ -54,11 +54,17 @@ export function describeFolds({ candidates, origins, foldHorizon, fits, nodes }:
 }
 
 export const figure = (score: unknown): string =>
-  typeof score === 'number' && !Number.isNaN(score) ? score.toPrecision(4) : 'undefined';
+  typeof score === 'number' && !Number.isNaN(score) ? String(+score.toPrecision(4)) : 'undefined';
 
 /** One metric of a table by level, in aligned lines: a line for each forecaster and a column for each level. */
 export function describeLevels(scores: TableResult, metric: string): string[] {
-  const [names, levels] = [scores.columnNames[0], 'level'].map((name) => scores.column(name) as string[]);
+  const headings = scores.columnNames.slice(
+    0,
+    scores.columnNames.includes('reconcile') ? 1 : scores.columnNames.indexOf('level'),
+  );
+  const parts = headings.map((name) => scores.column(name) as string[]);
+  const levels = scores.column('level') as string[];
+  const names = levels.map((_, row) => parts.map((part) => part[row]).join(': '));
   const values = scores.column(metric);
   const shown = new Set(levels).size > 2 ? [...new Set(levels)] : levels.slice(-1);
   const lines = new Map<string, string[]>();

@@ -94,7 +94,11 @@ export function undefinedNotes({
 }: Pick<Scores, 'metrics' | 'levels' | 'entrants'>): string[] {
   let points = 0;
   const counts = metrics.flatMap((metric) => {
-    const scores = entrants.map(({ card }) => card.score(metric, { level: levels.length }));
+    const readsBounds = metric.needs === 'intervals' || metric.needs === 'quantiles';
+    const scores = entrants
+      .map(({ card }) => card.score(metric, { level: levels.length }))
+      // A forecaster with no bounds has no such score at all, which its empty cell shows.
+      .filter(({ value }) => !(readsBounds && Number.isNaN(value)));
     const skipped = scores.reduce((most, score) => Math.max(most, score.skipped), 0);
     points = scores.reduce((most, score) => Math.max(most, score.points), points);
     return skipped > 0 ? `${metric.name} ${skipped.toLocaleString('en-US')}` : [];

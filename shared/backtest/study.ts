@@ -1,5 +1,6 @@
 import type { Settings } from '../config/settings.js';
 import { loadBatch, type Batch } from '../engine/batch.js';
+import { windowStart, type Plan } from '../engine/plan.js';
 import { TreecastError } from '../errors.js';
 import { rollingFolds, type Fold } from '../evaluate/folds.js';
 import { metricsNamed, type Metric } from '../evaluate/metrics.js';
@@ -86,4 +87,16 @@ export async function loadStudy(data: Data, settings: Settings, scoring: Scoring
     test: testHorizon > 0 ? { index: 0, origin: last - testHorizon, horizon: testHorizon } : undefined,
     window: slides ? (settings.minTrain ?? folds[0].origin - first + 1) : undefined,
   };
+}
+
+/** The nodes that a forecast from all the data has under `plan`: those with a leaf that is neither retired nor too old. */
+export function liveNodes({ batch: { history, origin }, hierarchy }: Observed, plan: Plan): number[] {
+  const { last } = history.spans(windowStart(plan, origin), origin);
+  const isLive = hierarchy.leaves.map(
+    (leaf) => origin - last[history.numberOf(leaf)!] < (plan.retireAfter ?? Infinity),
+  );
+  const { offsets, members } = hierarchy.summing;
+  return [...hierarchy.ids.keys()].filter((node) =>
+    members.subarray(offsets[node], offsets[node + 1]).some((leaf) => isLive[leaf]),
+  );
 }

@@ -26,7 +26,7 @@ export interface TrialOptions extends ScorecardOptions {
 const USUAL_QUANTILES = Array.from({ length: 19 }, (_, at) => (at + 1) / 20);
 
 /** A fit leaves residuals, and no intervals or benchmark, to be scored. */
-export const hasTrainScore = ({ needs, compared }: Metric): boolean => !needs && !compared;
+export const hasTrainScore = ({ needs = 'history', compared }: Metric): boolean => needs === 'history' && !compared;
 
 export async function openTrial(study: Study, candidate: Candidate, options: TrialOptions): Promise<Trial> {
   const { metrics, hierarchy } = study;

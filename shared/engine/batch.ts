@@ -4,7 +4,7 @@ import type { Settings } from '../config/settings.js';
 import { quote, TreecastError } from '../errors.js';
 import type { Structure } from '../hierarchy/structure.js';
 import type { Observations } from '../table/observations.js';
-import { loadObservations } from '../toolkit/load-observations.js';
+import { loadObservations, type LoadedObservations } from '../toolkit/load-observations.js';
 import type { Data } from '../toolkit/table-result.js';
 import type { EngineOptions } from './base-forecaster.js';
 import { History, MAX_MAGNITUDE } from './history/history.js';
@@ -22,10 +22,11 @@ export interface Batch {
   readonly origin: number;
   /** Whole sentences about what was assumed, for the user to see. */
   readonly notes: readonly string[];
+  readonly guessed?: LoadedObservations['guessed'];
 }
 
 export async function loadBatch(data: Data, settings: Settings): Promise<Batch> {
-  const { structure, observations, calendar, notes } = await loadObservations(data, settings);
+  const { structure, observations, calendar, notes, guessed } = await loadObservations(data, settings);
   const plan = await makePlan(settings, calendar, structure);
   const periods = periodsWithValues(observations, calendar);
   const origin = lastPeriodOfSetting(calendar, 'origin', settings.origin) ?? periods.at(-1)!;
@@ -45,6 +46,7 @@ export async function loadBatch(data: Data, settings: Settings): Promise<Batch> 
     plan,
     history,
     origin,
+    guessed,
     notes: [...unsearchedNotes(settings), ...notes, ...emptyPeriodsNote(seen, origin, calendar, plan)],
   };
 }

@@ -37,7 +37,7 @@ export interface Metric {
   readonly partial?: boolean;
   /** The best score, where lower is not simply better. */
   readonly ideal?: number;
-  readonly needs?: 'intervals' | 'quantiles';
+  readonly needs?: 'history' | 'intervals' | 'quantiles';
   /** Set on a ratio to the benchmark: the metric that is compared. */
   readonly compared?: Metric;
 }
@@ -74,9 +74,10 @@ const METRICS: readonly Metric[] = [
       (actual, at, node) =>
         Math.abs(mean[at] - actual) / absoluteScale[node],
     partial: true,
+    needs: 'history',
   },
-  { name: 'rmsse', termOf: scaledSquared, root: true, partial: true },
-  { name: 'wrmsse', termOf: scaledSquared, root: true, partial: true, weighted: true },
+  { name: 'rmsse', termOf: scaledSquared, root: true, partial: true, needs: 'history' },
+  { name: 'wrmsse', termOf: scaledSquared, root: true, partial: true, weighted: true, needs: 'history' },
   { name: 'pinball', termOf: (forecasts) => pinball(forecasts, 1), needs: 'quantiles' },
   {
     name: 'scaled_crps',

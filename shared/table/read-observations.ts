@@ -19,6 +19,8 @@ export interface ReadObservations {
   readonly notes: string[];
   /** Whether the input had a column a series or a column a period. */
   readonly wide: boolean;
+  /** The input's own name for each column that was taken for another, by the name that was looked for. */
+  readonly headers: ReadonlyMap<string, string>;
   /** Where an observation came from. */
   readonly place: Place;
 }
@@ -33,6 +35,7 @@ export async function readObservations(
   const request = { ...hooks, keys: structure.keyColumns, ...sideColumns(settings) };
   const { table, place, notes, time, values, wide } = await readLong(source, settings, request);
   const times = readTimes(textColumn(table, time), settings, place);
+  const headers = new Map(table.columns.flatMap(({ name, header }) => (header === undefined ? [] : [[name, header]])));
   const ids = idColumn === undefined ? undefined : textColumn(table, idColumn);
   const observations: Observations = {
     ...numberLeaves(table, structure, place),
@@ -42,7 +45,7 @@ export async function readObservations(
     ...(ids && { id: Array.from(ids.codes, (code) => (code < 0 ? '' : ids.dictionary[code])) }),
     ...(revisionColumn !== undefined && { revision: revisionsOf(textColumn(table, revisionColumn), place).values }),
   };
-  return { observations, calendar: times.calendar, notes: [...notes, ...times.notes], wide, place };
+  return { observations, calendar: times.calendar, notes: [...notes, ...times.notes], wide, place, headers };
 }
 
 /** The columns beside keys, time and value that the settings name. */

@@ -17,6 +17,8 @@ export interface NumberColumn {
   readonly kind: 'number';
   readonly name: string;
   readonly values: Float64Array;
+  /** As for a text column. */
+  readonly header?: string;
 }
 
 export type Column = TextColumn | NumberColumn;

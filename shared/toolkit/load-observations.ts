@@ -19,6 +19,8 @@ export interface LoadedObservations {
   readonly calendar: Calendar;
   /** Whole sentences about what was assumed, for the user to see. */
   readonly notes: string[];
+  /** The settings that would name the columns that were guessed. */
+  readonly guessed: Pick<Settings, 'time' | 'value' | 'nodeColumn'>;
 }
 
 /** Reads data for forecasting, long or wide, under `levels` or `tree`. */
@@ -33,8 +35,18 @@ export async function loadObservations(data: Data, settings: Settings): Promise<
     placement.hooks,
   );
   const notes = [...placement.notes, ...read.notes];
+  const sought = {
+    time: 'ds',
+    value: 'y',
+    ...(settings.tree !== undefined && { nodeColumn: structure.keyColumns[0] }),
+  };
+  const guessed = Object.fromEntries(
+    Object.entries(sought).flatMap(([setting, name]) =>
+      read.headers.has(name) ? [[setting, read.headers.get(name)]] : [],
+    ),
+  );
   const resolved = placement.resolve(observations.leaves, wide);
-  if (!resolved) return { structure, observations, calendar, notes };
+  if (!resolved) return { structure, observations, calendar, notes, guessed };
 
   const { period, value, regressors, id, revision } = observations;
   const { periods, slot } = slotsOf(period);
@@ -50,7 +62,7 @@ export async function loadObservations(data: Data, settings: Settings): Promise<
     ...(id && { id: Array.from(kept, (row) => id[row]) }),
     ...(revision && { revision: take(revision) }),
   };
-  return { structure, observations: remaining, calendar, notes: [...notes, ...checked.notes] };
+  return { structure, observations: remaining, calendar, notes: [...notes, ...checked.notes], guessed };
 }
 
 function coded(texts: readonly string[]): TextColumn {
