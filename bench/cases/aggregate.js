@@ -15,12 +15,12 @@ const [STATES, STORES, ITEMS] = [10, 10, 100];
 
 /** One row a leaf a day, day by day as events arrive, so that no leaf's rows lie together. */
 function writeSales(path, days) {
-  writeFileSync(path, 'all,state,store,item,ds,y\n');
+  writeFileSync(path, 'state,store,item,ds,y\n');
   for (let day = 0; day < days; day++) {
     const ds = new Date(Date.UTC(2020, 0, 1 + day)).toISOString().slice(0, 10);
     const lines = Array.from({ length: STATES * STORES * ITEMS }, (_, leaf) => {
       const [state, store, item] = [Math.floor(leaf / ITEMS / STORES), Math.floor(leaf / ITEMS) % STORES, leaf % ITEMS];
-      return `total,state${state},store${store},item${item},${ds},${((leaf * 7919 + day * 104_729) % 10_007) / 100}\n`;
+      return `state${state},store${store},item${item},${ds},${((leaf * 7919 + day * 104_729) % 10_007) / 100}\n`;
     });
     appendFileSync(path, lines.join(''));
   }

@@ -10,6 +10,8 @@ from hierarchicalforecast.utils import aggregate
 given = json.load(sys.stdin)
 data = pyarrow.feather.read_table(given["path"]).to_pandas()
 keys = given["spec"][-1]
+# The peer adds no total unless a column stands for it.
+data[keys[0]] = "total"
 data = data.astype({key: str for key in keys}).assign(ds=pd.to_datetime(data["ds"]))
 
 # The sparse summing matrix is the peer's faster path, and is what Treecast makes.

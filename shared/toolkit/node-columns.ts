@@ -33,8 +33,9 @@ export function nodeColumns(nodes: NodeNames, outputKeys: readonly string[], row
     const texts = [nodes.levelOf(node), nodes.ids[node], ...nodes.keysOf(node)];
     coded.forEach(({ seen, codes }, column) => {
       const text = texts[column];
-      if (text !== undefined && !seen.has(text)) seen.set(text, seen.size);
-      codes.fill(text === undefined ? -1 : seen.get(text)!, row, end);
+      let code = text === undefined ? -1 : seen.get(text);
+      if (code === undefined) seen.set(text!, (code = seen.size));
+      codes.fill(code, row, end);
     });
     row = end;
   }

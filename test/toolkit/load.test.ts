@@ -122,7 +122,7 @@ describe('values on inner nodes', () => {
     [long({ 'a|b': 1, 'a|b|c/d': 2, e: 4 }), { tree: ['a|b|c/d', 'e'], frequency: 'month' }],
   ])('survive a wide table of every node', async (rows, options) => {
     const wide = await aggregate(rows, { ...options, wide: true });
-    expect((await aggregate(wide, { ...options, layout: 'wide' })).rows).toEqual((await aggregate(rows, options)).rows);
+    expect((await aggregate(wide, options)).rows).toEqual((await aggregate(rows, options)).rows);
   });
 
   it('are taken out of what is sent to a stream', async () => {
