@@ -109,7 +109,8 @@ function fromDictionary(name: string, type: Dictionary, chunks: readonly Data[],
   for (const chunk of chunks) {
     if (!current || current.vector !== chunk.dictionary) {
       spend(8 * (chunk.dictionary?.length ?? 0));
-      const entries = asText(columnFromArrow(name, type.dictionary as DataType, chunk.dictionary?.data ?? [], spend));
+      const data = (chunk.dictionary?.data ?? []) as readonly Data[];
+      const entries = asText(columnFromArrow(name, type.dictionary as DataType, data, spend));
       current = { vector: chunk.dictionary, entries, codes: new Int32Array(entries.codes.length).fill(UNSEEN) };
     }
     const { entries, codes } = current;

@@ -41,7 +41,7 @@ export function readMessages(bytes: Buffer, spend: Spend): { schema: Schema; bat
         throw new Error('a column states more buffers than there are');
       for (const { length } of nodes) spend(8 * length);
       const loader = new CompressedVectorLoader(buffers, nodes, header.buffers, dictionaries, message.version, counts);
-      const columns = loader.visitMany(types);
+      const columns = loader.visitMany<DataType>(types);
       if (columns.some(({ length }) => length !== header.length)) throw new Error('columns differ in length');
       return columns;
     };

@@ -35,7 +35,10 @@ export function* jsonPieces(parts: Iterable<Table>, asLines: boolean): Generator
     number: (value: number) => (Number.isFinite(value) ? String(value) : 'null'),
     empty: 'null',
   };
-  if (asLines) return yield* rowPieces(parts, { ...cells, first: '', between: '', after: '}\n' });
+  if (asLines) {
+    yield* rowPieces(parts, { ...cells, first: '', between: '', after: '}\n' });
+    return;
+  }
   yield '[';
   yield* rowPieces(parts, { ...cells, first: '\n', between: ',\n', after: '}' });
   yield '\n]\n';
