@@ -3,6 +3,7 @@ import type { Data, DataType, Decimal, Dictionary, Timestamp } from 'apache-arro
 import { DateUnit, Precision, Type, util, Vector } from 'apache-arrow';
 import type { Date_, Float } from 'apache-arrow';
 import { DAY_MS } from '../calendar/civil.js';
+import { ByteCodes } from './byte-codes.js';
 import { asText, TextCells, ValueCells } from './columns.js';
 import type { Column, TextColumn } from './table.js';
 import { millisecondsOf, timesAsText } from './timestamps.js';
@@ -18,6 +19,7 @@ const TEXT_TYPES = [Type.Utf8, Type.LargeUtf8, Type.Utf8View, Type.Binary, Type.
 export function columnFromArrow(name: string, type: DataType, chunks: readonly Data[], spend: Spend): Column {
   if (type.typeId === Type.Dictionary) return fromDictionary(name, type as Dictionary, chunks, spend);
   if (TEXT_TYPES.includes(type.typeId)) return fromStrings(name, chunks, spend);
+  if (chunks.every(isPlainDoubles)) return fromDoubles(name, chunks);
   const cells = new ValueCells(name);
   for (const chunk of chunks) {
     const [read, isValid] = [readerOf(chunk), validityOf(chunk)];
@@ -26,6 +28,20 @@ export function columnFromArrow(name: string, type: DataType, chunks: readonly D
   const column = cells.finish();
   const isTime = type.typeId === Type.Date || type.typeId === Type.Timestamp;
   return isTime && column.kind === 'number' ? timesAsText(column, (type as Timestamp).timezone) : column;
+}
+
+const isPlainDoubles = ({ values, nullBitmap, typeId }: Data): boolean =>
+  typeId === Type.Float && values instanceof Float64Array && !nullBitmap?.length;
+
+function fromDoubles(name: string, chunks: readonly Data[]): Column {
+  for (const chunk of chunks) need((chunk.values as Float64Array).length >= chunk.length);
+  const values = new Float64Array(chunks.reduce((sum, { length }) => sum + length, 0));
+  let row = 0;
+  for (const chunk of chunks) {
+    values.set((chunk.values as Float64Array).subarray(0, chunk.length), row);
+    row += chunk.length;
+  }
+  return { kind: 'number', name, values };
 }
 
 function need(isWhole: boolean): void {
@@ -74,12 +90,18 @@ function decimalAt(words: ArrayLike<number | bigint>, from: number, count: numbe
 
 const bufferOf = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 
+function textAt(bytes: Buffer | undefined, from: number, to: number): string {
+  need(bytes !== undefined && from >= 0 && from <= to && to <= bytes.length);
+  return (bytes as Buffer).toString('utf8', from, to);
+}
+
 function fromStrings(name: string, chunks: readonly Data[], spend: Spend): TextColumn {
   const cells = new TextCells(name);
+  const rowCount = chunks.reduce((sum, { length }) => sum + length, 0);
   const decode = (bytes: Buffer | undefined, from: number, to: number): string => {
-    need(bytes !== undefined && from >= 0 && from <= to && to <= bytes.length);
+    const text = textAt(bytes, from, to);
     spend(to - from);
-    return (bytes as Buffer).toString('utf8', from, to);
+    return text;
   };
   for (const chunk of chunks) {
     const [bytes, isValid] = [bufferOf(chunk.values as Uint8Array), validityOf(chunk)];
@@ -92,6 +114,13 @@ function fromStrings(name: string, chunks: readonly Data[], spend: Spend): TextC
       return decode(outOfLine[bytes.readInt32LE(at + 8)], from, from + size);
     };
     const hasViews = chunk.typeId === Type.Utf8View || chunk.typeId === Type.BinaryView;
+    if (!hasViews && !chunk.nullBitmap?.length && chunk.length > 0) {
+      need(offsets.length > chunk.length);
+      spend(Number(offsets[chunk.length]) - Number(offsets[0]));
+      const known = new ByteCodes(bytes, chunk.length, (from, to) => cells.codeOf(textAt(bytes, from, to)));
+      known.fill(cells.extend(chunk.length, rowCount), offsets);
+      continue;
+    }
     for (let row = 0; row < chunk.length; row++) {
       if (!isValid(row)) cells.addCode(-1);
       else

@@ -81,6 +81,16 @@ export class TextCells {
     this.#codes[this.#length++] = code;
   }
 
+  /** Adds `count` cells, whose codes the caller writes into the view at once. `expected` is the column's final length. */
+  extend(count: number, expected: number): Int32Array {
+    if (this.#length + count > this.#codes.length) {
+      const larger = new Int32Array(Math.max(expected, this.#length + count));
+      larger.set(this.#codes.subarray(0, this.#length));
+      this.#codes = larger;
+    }
+    return this.#codes.subarray(this.#length, (this.#length += count));
+  }
+
   codeOf(text: string): number {
     if (text === '') return -1;
     const known = this.#known.get(text);

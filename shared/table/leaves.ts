@@ -20,13 +20,17 @@ export function numberLeaves(
   const leaf = new Int32Array(table.rowCount);
   const groupCount = keys.reduce((count, key) => splitGroups(leaf, count, key.codes, key.dictionary.length + 1), 1);
 
+  // Outside the loop, since a closure over its variable would cost an allocation for every row.
+  const leafAt = (row: number): string =>
+    placed(() => structure.leafOf(keys.map((key) => key.dictionary[key.codes[row]] ?? '')), place, row);
+
   // Different keys may still name one leaf, as an empty cell and `(blank)` do.
   const positions = new Map<string, number>();
   const leafOfGroup = new Int32Array(groupCount).fill(-1);
   for (let row = 0; row < leaf.length; row++) {
     const group = leaf[row];
     if (leafOfGroup[group] < 0) {
-      const id = placed(() => structure.leafOf(keys.map((key) => key.dictionary[key.codes[row]] ?? '')), place, row);
+      const id = leafAt(row);
       if (!positions.has(id)) positions.set(id, positions.size);
       leafOfGroup[group] = positions.get(id) as number;
     }

@@ -2,7 +2,7 @@ import { Dictionary, Int32, tableFromArrays, Table, tableToIPC, Utf8, vectorFrom
 import { expect, test } from 'vitest';
 import { decodeArrow, encodeArrow, fromArrow, toArrow } from '../../shared/table/arrow.js';
 import { fromRows, toRows } from '../../shared/table/convert.js';
-import { observe } from '../support/tables.js';
+import { observe } from '../support/reading.js';
 
 const ROWS = [
   { key: 'a', y: 1.5 },

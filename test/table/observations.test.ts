@@ -9,7 +9,7 @@ import { readObservations } from '../../shared/table/read-observations.js';
 import { readRecords } from '../../shared/table/read-records.js';
 import { readTimes } from '../../shared/table/read-times.js';
 import { dataFile, hasData } from '../support/data.js';
-import { fileOf, observe } from '../support/tables.js';
+import { fileOf, observe } from '../support/reading.js';
 
 const LINES = ['A 2020-01-01 1', 'A 2020-02-01 2', 'B 2020-01-01 3', 'B 2020-02-01 NaN'];
 

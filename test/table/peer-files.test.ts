@@ -5,7 +5,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { decodeArrow } from '../../shared/table/arrow.js';
 import { writeTable } from '../../shared/table/write-table.js';
 import { hasPython, python } from '../support/python.js';
-import { observe, rowsOf } from '../support/tables.js';
+import { observe, rowsOf } from '../support/reading.js';
 
 const ROWS = [
   { Store: 'Café, "Nord"', ds: '2020-01-01', y: 1234.5 },

@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { readTable } from '../../shared/table/read-table.js';
 import { scratch } from '../support/cli.js';
-import { fileOf, rowsOf } from '../support/tables.js';
+import { fileOf, rowsOf } from '../support/reading.js';
 
 const REQUEST = { text: ['Store', 'ds'], numbers: ['y'] };
 const CLEAN = 'Store,ds,y\nCafé €,2020-01-31,1234.5\n"A, ""B""",2020-02-29,\n007,2020-03-31,-2\n';

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { fromRows } from '../../shared/table/convert.js';
 import { checkOutput, writeTable } from '../../shared/table/write-table.js';
 import { scratch } from '../support/cli.js';
-import { rowsOf } from '../support/tables.js';
+import { rowsOf } from '../support/reading.js';
 
 const REQUEST = { text: ['key'], numbers: ['y'] };
 const KEYS = ['=1+1', "'=x", '@a', '-5', '007', 'NA', ' a ', 'a,b;"c"\td\ne', '<script>', '東京😀', null];
