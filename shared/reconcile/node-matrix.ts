@@ -1,7 +1,7 @@
 import type { NodeMatrix } from './types.js';
 
-/** Numbers in one block of working columns: 64 MB, so that a million nodes need no second copy of their residuals. */
-const BLOCK_VALUES = 2 ** 23;
+/** Numbers in one block of working columns: 128 MB, so that a million nodes need no second copy of their residuals. */
+const BLOCK_VALUES = 2 ** 24;
 const MAX_BLOCK_WIDTH = 256;
 
 /** A copy of `count` columns, from `first` on. */

@@ -52,6 +52,21 @@ describe('adapters', () => {
     expect((await reconcile(table, { ...ols, columns: 'Naive' })).rows[0]).toMatchObject({ ETS: 16, Naive: 28 });
   });
 
+  test('bounds are known in any case, and ids however their accents are composed', async () => {
+    const table = ['é', 'é1'].map((id) => ({
+      UNIQUE_ID: id.normalize('NFD'),
+      DS: 1,
+      M: id === 'é' ? 4 : 2,
+      'M-LO-80': 1,
+      'M-HI-80': 5,
+    }));
+    const result = await reconcile(table, {
+      summing: ['é', 'é1'].map((id) => ({ unique_id: id, é1: 1 })),
+      reconcile: 'ols',
+    });
+    expect(result.rows[0]).toMatchObject({ M: 3, 'M-lo-80': expect.closeTo(1, 9), 'M-hi-80': expect.closeTo(5, 9) });
+  });
+
   test('Prophet: yhat alone, with actuals from a table of their own', async () => {
     const table = rowsWith((yhat) => ({ trend: 3, yhat_lower: yhat - 1, yhat_upper: yhat + 1, yhat }));
     const past = { fitted: pastWith((_, yhat) => ({ trend: 3, yhat })), observed: pastWith((y) => ({ y })) };
@@ -142,6 +157,21 @@ describe('what is known of the errors', () => {
     const result = await reconcile(backtest, { ...byVariance, fitted: backtest });
     expect(rounded(result.column('M'))).toEqual([13, 6.5, 6.5, 12, 6, 6, 12, 6, 6]);
     expect(result.diagnostics.map(({ method }) => method)).toEqual(['wls_struct', 'wls_var', 'wls_var']);
+  });
+
+  test("our own backtest's base forecasts serve as the errors", async () => {
+    const backtest = fitted.flatMap(({ unique_id, ds, y, M }) =>
+      ['2021-11-01', '2021-12-01'].map((origin) => ({
+        candidate: 'ets',
+        unique_id,
+        origin,
+        ds,
+        y,
+        forecast: y,
+        base: M,
+      })),
+    );
+    expect(rounded((await reconcile(base, { ...byVariance, fitted: backtest })).column('M'))).toEqual([12, 6, 6]);
   });
 
   test('residuals limits how much of the past is used', async () => {

@@ -9,6 +9,10 @@ export interface Bound {
 export interface Dialect {
   /** The one column of forecasts, if the tool has a fixed name for it. Otherwise every column of numbers is a model. */
   readonly mean?: string;
+  /** Its own name for `cutoff`. */
+  readonly cutoff?: string;
+  /** The column that names each row's model, if the tool writes a row a model. */
+  readonly modelColumn?: string;
   /** The interval bound of `model` that `column` holds, if any. */
   boundOf(column: string, model: string): Bound | undefined;
   /** Whether `column` describes the uncertainty of `model`, and so is out of date once that is reconciled. */
@@ -20,9 +24,11 @@ export interface Dialect {
 const BOUND = /^(lo|hi)-(\d+(?:\.\d+)?)$/;
 const UNCERTAINTY = /^((lo|hi|q|ql|sample)-?\d+(\.\d+)?|median)$/;
 
+const lower = (name: string): string => name.toLowerCase();
+
 function suffixed(mean: string | undefined, prefixOf: (model: string) => string): Dialect {
   const suffix = (column: string, model: string): string =>
-    column.startsWith(prefixOf(model)) ? column.slice(prefixOf(model).length) : '';
+    lower(column).startsWith(lower(prefixOf(model))) ? lower(column.slice(prefixOf(model).length)) : '';
   return {
     mean,
     boundOf(column, model) {
@@ -37,6 +43,9 @@ function suffixed(mean: string | undefined, prefixOf: (model: string) => string)
 /** statsforecast, neuralforecast, mlforecast and hierarchicalforecast: `ETS`, `ETS-lo-80`. */
 export const NIXTLA = suffixed(undefined, (model) => `${model}-`);
 
+/** The tables of `forecast`, `latest` and `backtest`. */
+export const TREECAST: Dialect = { ...suffixed('forecast', () => ''), cutoff: 'origin', modelColumn: 'candidate' };
+
 /** Prophet's table does not say what its interval covers. This is its default. */
 const PROPHET_LEVEL = 80;
 const PROPHET_SIDES = new Map<string, Bound['side']>([
@@ -47,10 +56,10 @@ const PROPHET_SIDES = new Map<string, Bound['side']>([
 const prophet: Dialect = {
   mean: 'yhat',
   boundOf: (column) =>
-    PROPHET_SIDES.has(column)
-      ? { side: PROPHET_SIDES.get(column)!, level: PROPHET_LEVEL }
+    PROPHET_SIDES.has(lower(column))
+      ? { side: PROPHET_SIDES.get(lower(column))!, level: PROPHET_LEVEL }
       : NIXTLA.boundOf(column, 'yhat'),
-  describes: (column) => PROPHET_SIDES.has(column) || NIXTLA.describes(column, 'yhat'),
+  describes: (column) => PROPHET_SIDES.has(lower(column)) || NIXTLA.describes(column, 'yhat'),
   columnFor: (bound) =>
     [...PROPHET_SIDES].find(([, side]) => bound === `${side}-${PROPHET_LEVEL}`)?.[0] ?? `yhat-${bound}`,
 };
@@ -58,6 +67,7 @@ const prophet: Dialect = {
 function fable(mean: string): Dialect {
   return {
     mean,
+    modelColumn: '.model',
     boundOf(column) {
       const [, level, side] = /^(\d\d?(?:\.\d+)?)%_(lower|upper)$/.exec(column) ?? [];
       return side ? { side: side === 'lower' ? 'lo' : 'hi', level: +level } : undefined;
@@ -68,12 +78,13 @@ function fable(mean: string): Dialect {
 }
 
 /** The dialect of a table with these columns. */
-export function dialectOf(names: readonly string[]): Dialect {
+export function dialectOf(given: readonly string[]): Dialect {
+  const names = given.map(lower);
   const has = (name: string): boolean => names.includes(name);
   if (has('.mean') || has('.fitted')) return fable(has('.mean') ? '.mean' : '.fitted');
   if (has('yhat') && ['yhat_lower', 'yhat_upper', 'trend'].some(has)) return prophet;
   const isOurs = has('forecast') && (has('base') || has('level') || names.some((name) => BOUND.test(name)));
-  return isOurs ? suffixed('forecast', () => '') : NIXTLA;
+  return isOurs ? TREECAST : NIXTLA;
 }
 
 /** The standard deviation in a cell such as `N(25, 4.1)`, which is how fable writes a mean and a variance; else NaN. */

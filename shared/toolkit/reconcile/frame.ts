@@ -1,7 +1,7 @@
 /** Reads a table of forecasts, fitted values or errors, whichever tool wrote it. */
 import type { Settings } from '../../config/settings.js';
 import { holdsNothing, holdsNumbers, timeColumns } from '../../table/column-kinds.js';
-import { isUnnamed, listNames, missingColumn, nameFinder } from '../../table/column-plan.js';
+import { foldName, isUnnamed, listNames, missingColumn, nameFinder } from '../../table/column-plan.js';
 import { numberColumn, takeRows, textColumn } from '../../table/columns.js';
 import { readTable, sourceName, type ReadTable } from '../../table/read-table.js';
 import { badInput, type ColumnChoice } from '../../table/reading.js';
@@ -12,17 +12,7 @@ import { dialectOf, NIXTLA, type Dialect } from './dialects.js';
 export const ID = 'unique_id';
 export const TEMPORAL_ID = 'temporal_id';
 /** Columns that say which forecast a row is. They are never models, even if they hold numbers. */
-const LABELS = [
-  ID,
-  TEMPORAL_ID,
-  'cross_temporal_id',
-  'level',
-  'cutoff',
-  'frequency',
-  'temporal_level',
-  '.model',
-  'model',
-];
+const LABELS = [ID, TEMPORAL_ID, 'cross_temporal_id', 'level', 'frequency', 'temporal_level', 'model'];
 /** The one model of a wide table. */
 const WIDE_MODEL = 'forecast';
 
@@ -34,6 +24,9 @@ export interface Frame extends ReadTable {
   /** The columns of forecasts. */
   readonly models: readonly string[];
   readonly time?: string;
+  readonly cutoff?: string;
+  /** The column that names each row's model, in a table that has a row a model. */
+  readonly modelColumn?: string;
   /** The column of actuals. */
   readonly actual?: string;
   /** The input, if it had a column a node. Its columns `ids` were stacked to make `table`. */
@@ -50,7 +43,7 @@ export interface FrameRequest {
   readonly isTimeless?: boolean;
 }
 
-export function textIn({ table }: Pick<Frame, 'table'>, name: string): TextColumn | undefined {
+export function textIn({ table }: Pick<Frame, 'table'>, name: string | undefined): TextColumn | undefined {
   return table.columns.find((column): column is TextColumn => column.name === name && column.kind === 'text');
 }
 
@@ -65,19 +58,28 @@ export async function readFrame(data: Data, settings: Settings, request: FrameRe
     choose: (preview) => (plan = planFrame(preview, source, settings, request)),
   });
   const place = typeof input === 'string' ? read.place : (row: number): string => `${source}, row ${row + 1}`;
-  const { dialect, models, time, actual, isWide } = plan;
-  const frame = { ...read, place, source, dialect, models, time, actual };
+  const { dialect, models, time, cutoff, modelColumn, actual, isWide } = plan;
+  const frame = { ...read, place, source, dialect, models, time, cutoff, modelColumn, actual };
   return isWide ? stacked(frame) : frame;
 }
 
-type Plan = ColumnChoice & Pick<Frame, 'dialect' | 'models' | 'time' | 'actual'> & { readonly isWide: boolean };
+type Plan = ColumnChoice &
+  Pick<Frame, 'dialect' | 'models' | 'time' | 'cutoff' | 'modelColumn' | 'actual'> & { readonly isWide: boolean };
 
 function planFrame(preview: Table, source: string, settings: Settings, request: FrameRequest): Plan {
   if (preview.rowCount === 0) throw badInput(source, 'there is a header, but there are no rows.');
   const names = preview.columns.map(({ name }) => name);
   const find = nameFinder(names);
   const has = (name: string): boolean => find(name).length > 0;
-  const labels = [...new Set([...request.keys, ...LABELS])].filter(has);
+  const dialect = dialectOf(names);
+  const firstOf = (...wanted: (string | undefined)[]): string | undefined =>
+    wanted.find((name) => name !== undefined && has(name) && !request.keys.some((key) => foldName(key) === name));
+  const cutoff = firstOf('cutoff', dialect.cutoff);
+  const modelColumn = firstOf(dialect.modelColumn);
+  const wanted = [...request.keys, ...LABELS, cutoff ?? [], modelColumn ?? []].flat();
+  const labels = wanted.filter(
+    (name, at) => has(name) && wanted.findIndex((other) => find(other)[0] === find(name)[0]) === at,
+  );
   const taken = new Set(labels.flatMap(find));
   const free = (): TextColumn[] => preview.columns.filter((_, at) => !taken.has(at)) as TextColumn[];
   const take = (name: string | undefined): string | undefined => {
@@ -89,7 +91,6 @@ function planFrame(preview: Table, source: string, settings: Settings, request: 
   const time = take(settings.time ?? (has('ds') ? 'ds' : timeColumns(free()).at(0)?.name));
   if (!time && !request.isTimeless)
     throw missingColumn(source, settings.time ?? 'ds', names, 'Set time to the column of periods');
-  const dialect = dialectOf(names);
   const hasIds = [ID, TEMPORAL_ID, 'frequency', 'temporal_level', ...request.keys].some(has) || dialect !== NIXTLA;
   const isWide = !hasIds && settings.layout !== 'long' && !settings.temporal;
   const actual = isWide ? undefined : take(settings.value ?? 'y');
@@ -105,9 +106,22 @@ function planFrame(preview: Table, source: string, settings: Settings, request: 
     throw badInput(source, `no column holds numbers. The columns are ${listNames(names)}. Add one for each model.`);
   }
   const bounds = isWide ? [] : names.filter((name) => models.some((model) => dialect.boundOf(name, model)));
-  const extras = ['.resid', 'base'].filter((name) => dialect !== NIXTLA && numeric.includes(name));
+  const extras = ['.resid', 'base'].filter(
+    (name) => dialect !== NIXTLA && numeric.some((other) => foldName(other) === name),
+  );
   const numbers = [...models, ...bounds, ...extras, ...(actual ? [actual] : [])];
-  return { text: time ? [...labels, time] : labels, numbers, others: 'auto', dialect, models, time, actual, isWide };
+  return {
+    text: time ? [...labels, time] : labels,
+    numbers,
+    others: 'auto',
+    dialect,
+    models,
+    time,
+    cutoff,
+    modelColumn,
+    actual,
+    isWide,
+  };
 }
 
 function stacked(frame: Frame): Frame {
@@ -118,7 +132,9 @@ function stacked(frame: Frame): Frame {
   const values = new Float64Array(rowCount);
   ids.forEach((id, at) => values.set(numberColumn({ ...table, columns: [byName.get(id)!] }, id).values, at * height));
   const rows = new Int32Array(rowCount).map((_, row) => row % height);
-  const labels = [frame.time, 'cutoff'].flatMap((name) => (name && byName.has(name) ? textColumn(table, name) : []));
+  const labels = [frame.time, frame.cutoff].flatMap((name) =>
+    name && byName.has(name) ? textColumn(table, name) : [],
+  );
   const columns: Column[] = [
     { kind: 'text', name: ID, dictionary: ids, codes: rows.map((_, row) => Math.floor(row / height)) },
     ...labels.map((column) => takeRows(column, rows)),

@@ -1,5 +1,6 @@
 import { quote, TreecastError } from '../../errors.js';
 import { badCell } from '../../table/reading.js';
+import { TREECAST } from './dialects.js';
 import type { Frame } from './frame.js';
 
 /** `log`, `log1p`, `sqrt`, `box_cox:<lambda>`, or an increasing function that takes a value back to the data's scale. */
@@ -30,7 +31,7 @@ export function inverted(frame: Frame, inverse: (value: number) => number): Fram
     name === actual ||
     models.includes(name) ||
     models.some((model) => dialect.boundOf(name, model)) ||
-    (name === 'base' && dialect.mean === 'forecast');
+    (name === 'base' && dialect === TREECAST);
   const columns = frame.table.columns.map((column) => {
     if (column.kind === 'text' || !isScaled(column.name)) return column;
     const values = column.values.map((value, row) => {

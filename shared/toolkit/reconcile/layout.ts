@@ -1,10 +1,11 @@
 import type { Settings } from '../../config/settings.js';
 import { quote } from '../../errors.js';
+import { namesOf } from '../../reconcile/names.js';
 import type { Names } from '../../reconcile/types.js';
 import { badInput } from '../../table/reading.js';
 import { textIn } from './frame.js';
 import { gridOf, ranksOf, type Grid } from './grid.js';
-import { namesOf, type NodeSet } from './node-set.js';
+import type { NodeSet } from './node-set.js';
 import type { Placed } from './placed.js';
 import { orderOfTime } from './times.js';
 
@@ -61,7 +62,7 @@ export function acrossNodes(base: Placed, rows: Int32Array, nodes: NodeSet, sett
 
 /** `node` lacks the time that `otherRow` has. */
 export function missingForecast(base: Placed, nodes: NodeSet, node: number, otherRow: number): Error {
-  const { dictionary, codes } = textIn(base, base.time!)!;
+  const { dictionary, codes } = textIn(base, base.time)!;
   return badInput(
     base.source,
     `${quote(nodes.ids[node])} (level ${nodes.levels[nodes.nodeLevels[node]]}) has no forecast for ` +

@@ -1,6 +1,4 @@
-import { quote, TreecastError } from '../../errors.js';
 import type { Summing } from '../../hierarchy/summing.js';
-import type { Names } from '../../reconcile/types.js';
 import { badInput } from '../../table/reading.js';
 import { ID, textIn, type Frame } from './frame.js';
 
@@ -29,11 +27,15 @@ export function summingFrom(rows: readonly ArrayLike<number>[], leafNodes: Int32
 
 /** Finds rows by the text of one column. */
 export function locateBy(name: string, ids: readonly string[]): LocatedNodes['locate'] {
-  const nodes = new Map(ids.map((id, node) => [id, node]));
+  // Two files may compose their accents differently. An exact match still wins.
+  const nodes = new Map([
+    ...ids.map((id, node) => [id.normalize(), node] as const),
+    ...ids.map((id, node) => [id, node] as const),
+  ]);
   return (frame) => {
     const column = textIn(frame, name);
     if (!column) throw badInput(frame.source, `there is no column ${name}. Add one that names each row's node.`);
-    const byCode = column.dictionary.map((id) => nodes.get(id) ?? -1);
+    const byCode = column.dictionary.map((id) => nodes.get(id) ?? nodes.get(id.normalize()) ?? -1);
     return column.codes.map((code) => byCode[code] ?? -1);
   };
 }
@@ -53,24 +55,4 @@ export function separateSeries(base: Frame): LocatedNodes {
     locate: column ? locateBy(ID, ids) : ({ table }) => new Int32Array(table.rowCount),
     notes: [],
   };
-}
-
-export function namesOf({ ids, levels, nodeLevels }: NodeSet, columnOf: Names['columnOf']): Names {
-  let byId: Map<string, number[]> | undefined;
-  const levelOf = (node: number): string => levels[nodeLevels[node]];
-  const nodeOf = (id: string, level?: string): number => {
-    byId ??= ids.reduce(
-      (map, name, node) => map.set(name, [...(map.get(name) ?? []), node]),
-      new Map<string, number[]>(),
-    );
-    const nodes = (byId.get(id) ?? []).filter((node) => level === undefined || levelOf(node) === level);
-    if (nodes.length === 1) return nodes[0];
-    throw new TreecastError(
-      'BAD_SETTING',
-      nodes.length > 1
-        ? `${quote(id)} names a node in the levels ${nodes.map(levelOf).join(' and ')}. Give its level too.`
-        : `No node${level ? ` of ${level}` : ''} is called ${quote(id)}. Ids look like ${quote(ids.at(-1))}.`,
-    );
-  };
-  return { levels, nodeOf, columnOf };
 }

@@ -91,7 +91,7 @@ export function reconcileModel(
         columnOf(job.inSample!, origin!.column, loaded.fitted!.table.rowCount),
       );
 
-    const cutoffs = textIn(base, 'cutoff');
+    const cutoffs = textIn(base, base.cutoff);
     const fallback =
       used === options ? [] : [`${loaded.fitted!.source} has nothing before this cutoff, so wls_struct was used.`];
     job.diagnostics.push({

@@ -2,10 +2,11 @@ import type { Settings } from '../../config/settings.js';
 import { quote, TreecastError } from '../../errors.js';
 import type { Summing } from '../../hierarchy/summing.js';
 import { crossTemporalSumming } from '../../reconcile/cross-temporal.js';
+import { namesOf } from '../../reconcile/names.js';
 import { badInput } from '../../table/reading.js';
 import { gridOf, groupRows, ranksOf } from './grid.js';
 import { missingForecast, type Layout } from './layout.js';
-import { namesOf, summingFrom, type LocatedNodes, type NodeSet } from './node-set.js';
+import { summingFrom, type LocatedNodes, type NodeSet } from './node-set.js';
 import type { Placed } from './placed.js';
 import { temporalLevelsIn, windowSumming, type WindowRows } from './windows.js';
 

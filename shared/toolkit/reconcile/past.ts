@@ -3,6 +3,7 @@ import { quote } from '../../errors.js';
 import type { BaseForecasts, NodeMatrix } from '../../reconcile/types.js';
 import { listNames } from '../../table/column-plan.js';
 import { badCell, badInput } from '../../table/reading.js';
+import { TREECAST } from './dialects.js';
 import { numbersIn } from './frame.js';
 import { gather, gridOf, type Grid } from './grid.js';
 import type { Layout } from './layout.js';
@@ -51,7 +52,7 @@ export function pastOf(
   const column = matchingColumn(fitted, selection);
   const grid = layout.pastGrid(fitted, rows, latest);
   // Our own tables keep the base forecasts beside the reconciled ones, and the weights need the former's errors.
-  const isOurs = fitted.dialect.mean === 'forecast' && fitted.table.columns.some(({ name }) => name === 'base');
+  const isOurs = fitted.dialect === TREECAST && fitted.table.columns.some(({ name }) => name === 'base');
   const values = gather(grid, numbersIn(fitted, isOurs ? 'base' : column));
   const observed = gather(grid, actualsBeside(fitted, column, actuals));
   const residuals = { width: grid.width, values: observed.values.map((actual, at) => actual - values.values[at]) };

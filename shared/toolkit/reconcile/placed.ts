@@ -27,21 +27,21 @@ export function place(frame: Frame, hierarchy: LocatedNodes, settings: Settings,
     const id = textIn(frame, ID);
     const name = id ? quote(id.dictionary[id.codes[row]] ?? '') : 'the row';
     if (isStrict || rows.length === 0) {
+      const remedy = frame.wide
+        ? `With no column ${ID}, each column is taken for a node: add that, or correct this one`
+        : 'Correct it, add its leaves, or remove it';
       const example = quote(hierarchy.ids.at(-1));
-      throw badInput(
-        frame.place(row),
-        `${name} is not in the hierarchy, whose nodes look like ${example}. Correct it, add its leaves, or remove it.`,
-      );
+      throw badInput(frame.place(row), `${name} is not in the hierarchy, whose nodes look like ${example}. ${remedy}.`);
     }
     notes.push(
       `Left out ${nodes.length - rows.length} rows that are not in the hierarchy, from ${frame.place(row)} on.`,
     );
   }
   const timesIn = (name: string | undefined): Float64Array => {
-    const column = name === undefined ? undefined : textIn(frame, name);
+    const column = textIn(frame, name);
     return column ? orderOfTimes(column, settings, frame.place) : new Float64Array(nodes.length).fill(Infinity);
   };
-  const models = textIn(frame, '.model');
+  const models = textIn(frame, frame.modelColumn);
   const modelOf = (row: number): string => models?.dictionary[models.codes[row]] ?? '';
-  return { ...frame, notes, rows, nodes, times: timesIn(frame.time), cutoffs: timesIn('cutoff'), modelOf };
+  return { ...frame, notes, rows, nodes, times: timesIn(frame.time), cutoffs: timesIn(frame.cutoff), modelOf };
 }

@@ -30,7 +30,7 @@ export function temporalLevelsIn(frame: Frame): ((row: number) => string) | unde
  * window by its first period and hierarchicalforecast by its last, and the dates show which is meant.
  */
 export function windowSumming(base: Placed, levels: readonly WindowRows[], settings: Settings): Summing {
-  const { calendar, periods } = readTimes(textIn(base, base.time!)!, settings, base.place);
+  const { calendar, periods } = readTimes(textIn(base, base.time)!, settings, base.place);
   const finest = levels.at(-1)!;
   const range = { from: periods[finest.rows[0]], to: periods[finest.rows.at(-1)!] + 1 };
   if (range.to - range.from !== finest.rows.length) {
