@@ -44,7 +44,7 @@ export class TreeRollup {
       }
       case 'min':
       case 'max':
-        return this.#extreme(values, Math[statistic]);
+        return this.#extreme(values, statistic === 'min' ? Math.min : Math.max);
     }
   }
 

@@ -100,6 +100,7 @@ export class TreeStructure implements Structure {
 
   routeOf(leaf: string): string {
     let node = this.nodeOf(leaf);
+    if (this.identity.shardBy === 0) return TOTAL;
     while (node.depth > this.identity.shardBy) node = this.tree.nodes[this.tree.parents[node.index]];
     return this.#ids[node.index];
   }
