@@ -3,7 +3,8 @@ import { openPool, type Pool } from '../../shared/engine/executor.js';
 import { hasCode } from '../../shared/errors.js';
 import { openLog } from '../../shared/log/open.js';
 import { patiently } from '../../shared/log/retry.js';
-import type { Service } from '../../shared/stream/processor.js';
+import { topicsOf } from '../../shared/log/topics.js';
+import type { Role, Service } from '../../shared/stream/processor.js';
 import { prepareStream } from '../../shared/stream/registry.js';
 import { Runner } from '../../shared/stream/runner.js';
 import { defineStream, type Stream } from '../../shared/stream/stream.js';
@@ -11,8 +12,9 @@ import { untilIdle } from '../../shared/stream/until-idle.js';
 import { createLogger } from '../../shared/telemetry/logger.js';
 import { createMetrics, watchProcess } from '../../shared/telemetry/metrics.js';
 import { createServer, listen } from '../../shared/telemetry/server.js';
+import { tokenFor } from '../gateway/access.js';
 
-export type RoleName = 'ingest' | 'worker' | 'coordinator';
+export type RoleName = Role | 'gateway';
 
 export interface RunOptions {
   readonly untilIdle: boolean;
@@ -20,9 +22,18 @@ export interface RunOptions {
   readonly signal: AbortSignal;
 }
 
+/** One or more roles of a process. */
+interface Part {
+  problems(): string[];
+  run(signal: AbortSignal): Promise<void>;
+}
+
 /** Wires the roles of one process together, and runs them until they are stopped, idle, or fail. */
 export async function runRoles(roles: ReadonlySet<RoleName>, settings: Settings, options: RunOptions): Promise<void> {
-  const definition = await defineStream(settings, options.untilIdle);
+  const token = roles.has('gateway') ? tokenFor(settings.host, process.env) : undefined;
+  const processing = [...roles].filter((role) => role !== 'gateway');
+  // The gateway alone needs no hierarchy or frequency.
+  const definition = processing.length > 0 ? await defineStream(settings, options.untilIdle) : undefined;
   const logger = createLogger(settings.logLevel);
   const metrics = createMetrics();
   const closers: (() => PromiseLike<unknown>)[] = [];
@@ -32,33 +43,56 @@ export async function runRoles(roles: ReadonlySet<RoleName>, settings: Settings,
     watchProcess(metrics, () => pool?.queued ?? 0);
     const log = await openLog(settings, { logger });
     closers.push(() => log.close());
-    const stream = { ...definition, log, logger, metrics, now: Date.now };
-    const runners = await Promise.all(
-      [...roles].map(async (role) => new Runner(stream, await serviceOf(role, stream, pool!))),
-    );
 
-    const server = createServer(metrics.registry, () => runners.flatMap(({ problem }) => problem ?? []));
+    const parts: Part[] = [];
+    const server = createServer(metrics.registry, () => parts.flatMap((part) => part.problems()));
     closers.push(() => server.close());
-    logger.info({ roles: [...roles], url: await listen(server, settings), log: log.location }, 'listening');
-
-    // A run to idle is for scripts, which are better served by an error than by waiting for a broker for ever.
-    await (options.untilIdle ? prepareStream(stream) : patiently(() => prepareStream(stream), logger, options.signal));
-    const ended = new AbortController();
-    const signal = AbortSignal.any([options.signal, ended.signal]);
-    const jobs = runners.map((runner) => runner.run(signal));
-    if (options.untilIdle) jobs.push(untilIdle(stream, runners, signal));
-    for (const outcome of await Promise.allSettled(jobs.map((job) => job.finally(() => ended.abort())))) {
-      if (outcome.status === 'rejected' && !hasCode(outcome.reason, 'CANCELLED')) throw outcome.reason;
+    if (definition)
+      parts.push(await processors(processing, { ...definition, log, logger, metrics, now: Date.now }, pool));
+    if (roles.has('gateway')) {
+      const { Gateway } = await import('../gateway/gateway.js');
+      parts.push(new Gateway(server, { settings, topics: topicsOf(settings), log, logger, metrics }, token));
     }
+    const url = await listen(server, settings);
+    logger.info({ roles: [...roles], url, log: log.location }, 'listening');
+    if (roles.has('gateway')) logger.info({ role: 'gateway' }, `The dashboard is at ${url}/`);
+
+    await together(
+      parts.map((part) => (signal) => part.run(signal)),
+      options.signal,
+    );
     logger.info('stopped');
-  } catch (error) {
-    if (!hasCode(error, 'CANCELLED')) throw error;
   } finally {
     for (const close of closers.reverse()) await close();
   }
 }
 
-async function serviceOf(role: RoleName, stream: Stream, pool: Pool): Promise<Service> {
+async function processors(roles: readonly Role[], stream: Stream, pool: Pool | undefined): Promise<Part> {
+  const runners = await Promise.all(
+    roles.map(async (role) => new Runner(stream, await serviceOf(role, stream, pool!))),
+  );
+  return {
+    problems: () => runners.flatMap(({ problem }) => problem ?? []),
+    async run(stop) {
+      // A run to idle is for scripts, which are better served by an error than by waiting for a broker for ever.
+      await (stream.isDraining ? prepareStream(stream) : patiently(() => prepareStream(stream), stream.logger, stop));
+      const jobs = runners.map((runner) => (signal: AbortSignal) => runner.run(signal));
+      if (stream.isDraining) jobs.push((signal) => untilIdle(stream, runners, signal));
+      await together(jobs, stop);
+    },
+  };
+}
+
+/** Runs jobs until `stop` fires or one of them ends, which stops the others. Throws the first failure. */
+async function together(jobs: readonly ((signal: AbortSignal) => Promise<void>)[], stop: AbortSignal): Promise<void> {
+  const ended = new AbortController();
+  const signal = AbortSignal.any([stop, ended.signal]);
+  for (const outcome of await Promise.allSettled(jobs.map((job) => job(signal).finally(() => ended.abort())))) {
+    if (outcome.status === 'rejected' && !hasCode(outcome.reason, 'CANCELLED')) throw outcome.reason;
+  }
+}
+
+async function serviceOf(role: Role, stream: Stream, pool: Pool): Promise<Service> {
   if (role === 'ingest') return (await import('../ingest/ingest.js')).ingestService(stream);
   if (role === 'worker') return (await import('../worker/worker.js')).workerService(stream, pool);
   return (await import('../coordinator/coordinator.js')).coordinatorService(stream, pool);

@@ -5,10 +5,12 @@ import type { Settings } from '../config/settings.js';
 import { messageOf, TreecastError } from '../errors.js';
 
 const DEFAULT_PORT = 8080;
+/** For a request to arrive, so that a client cannot hold a body's worth of memory for ever. Answers may take longer. */
+const REQUEST_TIMEOUT_MS = 120_000;
 
 /** A server with what every role offers. `problems` lists why the process is not ready. The gateway adds its routes. */
 export function createServer(registry: Registry, problems: () => string[]): FastifyInstance {
-  const server = fastify({ forceCloseConnections: true });
+  const server = fastify({ forceCloseConnections: true, requestTimeout: REQUEST_TIMEOUT_MS });
   server.get('/metrics', async (_, reply) => reply.type(registry.contentType).send(await registry.metrics()));
   // An error that will not pass ends the process, so being able to answer is all that "alive" can mean.
   server.get('/healthz', () => ({ status: 'ok' }));

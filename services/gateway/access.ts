@@ -1,0 +1,74 @@
+/** Who may use the gateway: whoever has the token or, without one, programs on this machine and the gateway's own page. */
+import { createHash, timingSafeEqual } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import type { IncomingHttpHeaders } from 'node:http';
+import { BlockList, isIP } from 'node:net';
+import { quote, TreecastError } from '../../shared/errors.js';
+import { Refusal } from './refusal.js';
+
+export const SECURITY_HEADERS = {
+  'content-security-policy': [
+    ...["default-src 'none'", "script-src 'self'", "style-src 'self'", "img-src 'self'", "connect-src 'self'"],
+    ...["base-uri 'none'", "form-action 'none'", "frame-ancestors 'none'", "require-trusted-types-for 'script'"],
+  ].join('; '),
+  'cross-origin-resource-policy': 'same-origin',
+  'referrer-policy': 'same-origin',
+  'x-content-type-options': 'nosniff',
+  'cache-control': 'no-store',
+};
+
+const LOOPBACK = new BlockList();
+LOOPBACK.addSubnet('127.0.0.0', 8);
+LOOPBACK.addAddress('::1', 'ipv6');
+
+function isLoopback(host: string): boolean {
+  const family = isIP(host);
+  return family === 0 ? host.toLowerCase() === 'localhost' : LOOPBACK.check(host, family === 6 ? 'ipv6' : 'ipv4');
+}
+
+/** The token of a gateway on `host`. Throws BAD_SETTING if that address needs one and there is none. */
+export function tokenFor(host: string, environment: NodeJS.ProcessEnv): string | undefined {
+  const refuse = (message: string): TreecastError => new TreecastError('BAD_SETTING', message);
+  const { TREECAST_TOKEN: given, TREECAST_TOKEN_FILE: path } = environment;
+  if (given && path) throw refuse('Both TREECAST_TOKEN and TREECAST_TOKEN_FILE are set. Keep one.');
+  if (!given && !path) {
+    if (isLoopback(host)) return undefined;
+    throw refuse(
+      `On ${quote(host)} other machines can reach the gateway, so it needs a token. Set TREECAST_TOKEN or ` +
+        'TREECAST_TOKEN_FILE, or leave the gateway out: treecast run ingest worker coordinator.',
+    );
+  }
+  let token: string;
+  try {
+    token = (given || readFileSync(path!, 'utf8')).trim();
+  } catch (error) {
+    // What should be a path may be the token itself, given by mistake.
+    throw refuse(`Cannot read the file that TREECAST_TOKEN_FILE names: ${(error as NodeJS.ErrnoException).code}.`);
+  }
+  if (/^[!-~]+$/.test(token)) return token;
+  throw refuse('The token must be one word of printable ASCII. This makes a good one: openssl rand -hex 32');
+}
+
+/** Digests have one length, so the time taken tells nothing of the token's length either. */
+export function checkToken({ authorization = '' }: IncomingHttpHeaders, token: string): void {
+  const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
+  const given = /^Bearer +(\S+)$/i.exec(authorization)?.[1];
+  if (given === undefined) throw new Refusal('NO_TOKEN', 'Send the token in a header: Authorization: Bearer <token>.');
+  if (!timingSafeEqual(digest(given), digest(token))) throw new Refusal('NO_TOKEN', 'The token is wrong.');
+}
+
+/**
+ * Any web page can make its visitor's browser call loopback. Its requests give themselves away by their Origin or, if
+ * the page's own name was made to resolve to this machine, by their Host.
+ */
+export function checkLocal({ host = '', origin }: IncomingHttpHeaders): void {
+  if (!isLoopback(host.replace(/:\d+$/, '').replace(/^\[(.*)\]$/, '$1'))) {
+    throw new Refusal(
+      'FOREIGN',
+      `Without a token the gateway answers to localhost only, not to ${quote(host)}. Set TREECAST_TOKEN to use other names.`,
+    );
+  }
+  if (origin !== undefined && origin !== `http://${host}`) {
+    throw new Refusal('FOREIGN', `The gateway takes no requests from pages of ${quote(origin)}.`);
+  }
+}

@@ -1,0 +1,160 @@
+import type { Calendar } from '../../shared/calendar/calendar.js';
+import { createCalendar } from '../../shared/calendar/create-calendar.js';
+import type { Block, ForecastGrid } from '../../shared/engine/forecast-table.js';
+import { encodeKey } from '../../shared/hierarchy/node-id.js';
+import type { RunRecord } from '../../shared/log/records.js';
+
+/** The nodes linked to node `n` are `nodes[offsets[n] .. offsets[n + 1]]`, in ascending order. */
+export interface Links {
+  readonly offsets: Int32Array;
+  readonly nodes: Int32Array;
+}
+
+/** The nodes of level `l` are `levelOffsets[l] .. levelOffsets[l + 1]`, sorted by id. */
+export interface NodeIndex {
+  readonly ids: readonly string[];
+  readonly levelOffsets: readonly number[];
+}
+
+export interface Columns extends NodeIndex {
+  /** Each distinct key value, model and fallback reason, once. Code 0 stands for none. */
+  readonly texts: readonly (string | undefined)[];
+  /** Nodes × (keys + 2) codes into `texts`: the node's keys, its model and its fallback. */
+  readonly codes: Int32Array;
+  readonly blocks: readonly Block[];
+  readonly parents: Links;
+  readonly children: Links;
+  /** Node `n` has `lengths[n]` actuals from `starts[n]` on. The last is the origin's. */
+  readonly actuals: { readonly starts: Uint32Array; readonly lengths: Uint16Array; readonly values: Float64Array };
+}
+
+/** Sets of children at least this large are sorted by size once a run, not once a request. */
+const LEAST_CACHED = 1000;
+
+/** The node with this level index and id, or -1. */
+export function findNode({ ids, levelOffsets }: NodeIndex, level: number, id: string): number {
+  if (level < 0) return -1;
+  let [low, high] = [levelOffsets[level], levelOffsets[level + 1]];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (ids[middle] < id) low = middle + 1;
+    else high = middle;
+  }
+  return low < levelOffsets[level + 1] && ids[low] === id ? low : -1;
+}
+
+/** One whole run, in typed arrays. It never changes, so a response made from one snapshot cannot mix runs. */
+export class Snapshot {
+  readonly run: RunRecord;
+  readonly columns: Columns;
+  readonly #calendar: Calendar;
+  readonly #bySize = new Map<string, Int32Array>();
+
+  constructor(run: RunRecord, columns: Columns) {
+    this.run = run;
+    this.columns = columns;
+    this.#calendar = createCalendar(run.calendar);
+  }
+
+  levelOf(node: number): string {
+    return this.run.levels[this.columns.levelOffsets.findLastIndex((offset) => offset <= node)];
+  }
+
+  /** One value for each of the run's keys; undefined where the node sums over the key. */
+  keysOf(node: number): (string | undefined)[] {
+    return this.run.keys.map((_, key) => this.#text(node, key));
+  }
+
+  modelOf(node: number): string {
+    return this.#text(node, this.run.keys.length)!;
+  }
+
+  fallbackOf(node: number): string | undefined {
+    return this.#text(node, this.run.keys.length + 1);
+  }
+
+  /** A view of the node's reconciled forecasts. */
+  forecastOf(node: number): Float64Array {
+    const { horizon } = this.run;
+    return this.columns.blocks[0].fields[0][1].subarray(node * horizon, (node + 1) * horizon);
+  }
+
+  sumOf(node: number): number {
+    return this.forecastOf(node).reduce((sum, value) => sum + value, 0);
+  }
+
+  /** A view of the node's actuals, oldest first. */
+  actualsOf(node: number): Float64Array {
+    const { starts, lengths, values } = this.columns.actuals;
+    return values.subarray(starts[node], starts[node] + lengths[node]);
+  }
+
+  /** The `ds` of the `count` periods that end with the origin. */
+  pastPeriods(count: number): string[] {
+    const origin = this.#calendar.periodOf(this.#calendar.parse(this.run.origin));
+    return Array.from({ length: count }, (_, at) => this.#calendar.label(origin - count + 1 + at));
+  }
+
+  parentsOf(node: number): Int32Array {
+    return linked(this.columns.parents, node);
+  }
+
+  /** A node's children by level, as views. Where levels cross there are several sets, and each adds up to the node. */
+  childrenOf(node: number): Map<string, Int32Array> {
+    const children = linked(this.columns.children, node);
+    const sets = new Map<string, Int32Array>();
+    for (let from = 0, to = 0, level = 0; from < children.length; from = to, level++) {
+      while (to < children.length && children[to] < this.columns.levelOffsets[level + 1]) to++;
+      if (to > from) sets.set(this.run.levels[level], children.subarray(from, to));
+    }
+    return sets;
+  }
+
+  /** One set of the children of `parent`, with the largest forecast over the horizon first. */
+  largestFirst(parent: number, children: Int32Array): Int32Array {
+    const key = `${parent} ${children[0]}`;
+    const known = this.#bySize.get(key);
+    if (known) return known;
+    const sums = Float64Array.from(children, (node) => this.sumOf(node));
+    const places = children.map((_, at) => at).sort((a, b) => sums[b] - sums[a] || a - b);
+    const sorted = places.map((at) => children[at]);
+    if (sorted.length >= LEAST_CACHED) this.#bySize.set(key, sorted);
+    return sorted;
+  }
+
+  /** The nodes in `from .. to` whose ids hold every word of `text`, in any case. One pass over those ids. */
+  search(text: string, from: number, to: number): Int32Array {
+    const literal = (word: string): string => word.replace(/[$()*+./?[\\\]^{|}]/g, '\\$&');
+    const words = text.split(/\s+/).filter(Boolean);
+    const patterns = words.map((word) => new RegExp(`${literal(word)}|${literal(encodeKey(word))}`, 'iu'));
+    const found = new Int32Array(to - from);
+    let count = 0;
+    for (let node = from; node < to; node++) {
+      const id = this.columns.ids[node];
+      if (patterns.every((pattern) => pattern.test(id))) found[count++] = node;
+    }
+    return found.subarray(0, count);
+  }
+
+  /** The nodes `from .. to`, in the form that gives a forecast table. The numbers are not copied. */
+  grid(from: number, to: number): ForecastGrid {
+    const ids = this.columns.ids.slice(from, to);
+    return {
+      nodes: { ids, levelOf: (at) => this.levelOf(from + at), keysOf: (at) => this.keysOf(from + at) },
+      outputKeys: this.run.keys,
+      models: ids.map((_, at) => this.modelOf(from + at)),
+      calendar: this.#calendar,
+      blocks: this.columns.blocks.map(({ periods, fields }) => ({
+        periods,
+        fields: fields.map(([name, values]) => [name, values.subarray(from * periods.length, to * periods.length)]),
+      })),
+    };
+  }
+
+  #text(node: number, column: number): string | undefined {
+    return this.columns.texts[this.columns.codes[node * (this.run.keys.length + 2) + column]];
+  }
+}
+
+const linked = ({ offsets, nodes }: Links, node: number): Int32Array =>
+  nodes.subarray(offsets[node], offsets[node + 1]);
