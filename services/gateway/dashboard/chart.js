@@ -48,8 +48,8 @@ function valueTicks(values) {
   if (high - low <= 1e-9 * Math.abs(high))
     [low, high] = [Math.min(0, 1.2 * low), Math.max(0, 1.2 * high) || +(low === 0)];
   if (low > 0 && low < high / 3) low = 0;
-  const power = 10 ** Math.floor(Math.log10((high - low) / 6));
-  const step = power * ([1, 2, 5].find((factor) => factor * power >= (high - low) / 6) ?? 10);
+  const power = 10 ** Math.floor(Math.log10((high - low) / 7));
+  const step = power * ([1, 2, 5].find((factor) => factor * power >= (high - low) / 7) ?? 10);
   const [first, last] = [Math.floor(low / step + 1e-6), Math.ceil(high / step - 1e-6)];
   return Array.from({ length: last - first + 1 }, (_, at) => (first + at) * step + 0);
 }
@@ -105,6 +105,7 @@ export function chartView(node, run, { width: columnWidth, pointedAt, alerts }) 
   const alerted = (alerts?.alerts ?? []).filter((alert) =>
     [alert, ...alert.related].some(({ level, unique_id }) => level === node.level && unique_id === node.unique_id),
   );
+  const isAlerted = (/** @type {string} */ ds) => alerted.some((alert) => alert.ds === ds);
   const origin = x(Math.max(actuals.length - 1, 0));
 
   const svg = h(
@@ -133,13 +134,14 @@ export function chartView(node, run, { width: columnWidth, pointedAt, alerts }) 
     intervals.map((interval) => path('band', ahead(`hi-${interval}`).concat(ahead(`lo-${interval}`).reverse()))),
     h('line', { class: 'cursor', x1: x(cursor), x2: x(cursor), y1: TOP, y2: bottom }),
     [path('line actual', past), path('line forecast', ahead('forecast')), path('line base', ahead('base'))],
-    actuals.map(({ ds, y: value }, at) => alerted.some((alert) => alert.ds === ds) && dot('alert', at, value, 7)),
+    actuals.map(({ ds, y: value }, at) => isAlerted(ds) && dot('alert', at, value, 7)),
     [dot('actual', cursor, actual?.y), dot('base', cursor, point?.base, 3), dot('forecast', cursor, point?.forecast)],
   );
   const entry = (/** @type {string[]} */ [kind, name, text]) =>
     h('div', { class: kind }, h('dt', {}, name), h('dd', {}, text));
   const period = ['period', 'Period', periodName(periods[cursor], run)];
-  return h('figure', {}, h('dl', { class: 'readout' }, [period, ...readings].map(entry)), svg);
+  const ring = alerted.length > 0 ? [['ring', 'Alert', isAlerted(periods[cursor]) ? 'Far off' : '–']] : [];
+  return h('figure', {}, h('dl', { class: 'readout' }, [period, ...readings, ...ring].map(entry)), svg);
 }
 
 /**

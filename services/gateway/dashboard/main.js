@@ -87,6 +87,8 @@ on('click', 'a[download][href^="api/"]', async (event, link) => {
   render(state);
 });
 
+on('click', '#to-alerts', () => find('[aria-label="Alerts"]').scrollIntoView());
+
 on('submit', '#token', (event, form) => {
   event.preventDefault();
   token.set(/** @type {HTMLInputElement} */ (form.querySelector('input')).value.trim());

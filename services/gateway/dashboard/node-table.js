@@ -22,7 +22,7 @@ export function nodeTable({ run, place }, { nodes, total }, { heading, name, sec
   const column = (/** @type {Child} */ text, kind = '') => h('th', { scope: 'col', class: kind }, text);
   const head = [
     [column(heading), column(second[0]), column(`Next ${periodWord(run)}`, 'number wide')],
-    [column(`Next ${span}`, 'number'), column(`On the last ${run.horizon}`, 'number wide')],
+    [column(`Next ${span}`, 'number'), column(`vs. last ${span}`, 'number wide')],
   ];
   const rows = nodes.map((node) =>
     h(

@@ -19,18 +19,26 @@ export const downloadLink = (text, extension, query = {}) =>
 export function nodeView(page, node, state) {
   const { run } = page;
   const fallback =
-    node.fallback && h('span', { class: 'caution' }, ` (a fallback: ${node.fallback.replaceAll('_', ' ')})`);
+    node.fallback && h('span', { class: 'caution' }, ` (a fallback: ${node.fallback})`);
   const others = node.parents
     .slice(1)
-    .map((parent, at) => [at > 0 ? ', ' : ' · Also part of ', h('a', { href: linkToNode(parent) }, nodeName(parent))]);
-  const level = node.path.length > 0 ? levelName(node.level) : 'The whole hierarchy';
+    .map((parent, at) => [at > 0 && ', ', h('a', { href: linkToNode(parent) }, nodeName(parent))]);
+  const about = [
+    node.path.length > 0 && `Level: ${levelName(node.level)}`,
+    [`Model: ${node.model}`, fallback],
+    others.length > 0 && ['Also part of: ', others],
+  ];
   return [
     h(
       'div',
       { class: 'heading' },
       breadcrumbs(node),
       h('h1', { tabindex: -1 }, nodeName(node)),
-      h('p', { class: 'quiet' }, `${level} · Model ${node.model}`, fallback, others),
+      h(
+        'div',
+        { class: 'quiet about' },
+        about.map((fact) => fact && h('p', {}, fact)),
+      ),
     ),
     figures(node, run),
     h(
@@ -71,8 +79,8 @@ function figures({ actuals, points, forecast, sum, pastSum }, run) {
       one(forecast),
       interval && `${interval}% range ${rangeText(points[0], interval, one)}`,
     ],
-    [`Next ${span}`, whole(sum), pastSum ? `${change(sum, pastSum)} on the last ${span}` : 'All periods added up'],
-    ['Change by reconciling', change(sum, baseSum), `From a base forecast of ${whole(baseSum)}`],
+    [`Next ${span}`, whole(sum), pastSum ? `${change(sum, pastSum)} vs. last ${span}` : 'All periods added up'],
+    ['Change by reconciling', change(sum, baseSum), `From a base of ${whole(baseSum)}`],
   ];
   return h(
     'dl',

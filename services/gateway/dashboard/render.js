@@ -4,6 +4,7 @@
  * @import { Child } from './dom.js'
  */
 import { find, h, show } from './dom.js';
+import { counted } from './format.js';
 import { listView } from './list-view.js';
 import { nodeName } from './names.js';
 import { nodeView } from './node-view.js';
@@ -21,7 +22,7 @@ export function render(state) {
   const name = status && status.name !== 'treecast' ? status.name : undefined;
   document.title = [isOpen && subject, name, 'Treecast'].filter(Boolean).join(' – ');
   find('#search').hidden = !isOpen || !page;
-  show(find('#pulse'), isOpen && pulse(state));
+  show(find('#pulse'), isOpen && [alertsButton(state), pulse(state)]);
   show(find('#notices'), isOpen && notices(state).map((text) => h('p', {}, text)));
   show(find('aside'), isOpen && sideView(state));
   show(find('main'), isOpen ? mainView(state) : tokenForm(access === 'refused'));
@@ -69,6 +70,10 @@ function tokenForm(isRefused) {
     h('p', { class: 'caution', role: 'alert' }, isRefused && 'The gateway did not accept that token.'),
   );
 }
+
+/** @type {(state: State) => Child} */
+const alertsButton = ({ page, alerts }) =>
+  page && !!alerts?.total && h('button', { id: 'to-alerts', class: 'button' }, counted(alerts.total, 'alert'));
 
 /** @type {(state: State) => Element} */
 function pulse({ connection, status, page }) {

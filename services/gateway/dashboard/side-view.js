@@ -4,7 +4,7 @@
  * @import { Child } from './dom.js'
  */
 import { h } from './dom.js';
-import { age, counted, numberFormat, percent, periodName } from './format.js';
+import { age, counted, numberFormat, percent, periodName, periodWord } from './format.js';
 import { levelName, nodeName } from './names.js';
 import { downloadLink } from './node-view.js';
 import { linkTo, linkToNode } from './place.js';
@@ -60,6 +60,8 @@ function freshness(run, status) {
     ['Input lag', !stream ? 'Unknown' : stream.lag > 0 ? counted(stream.lag, 'record') : 'None'],
     ['Reconciled by', run.method],
   ];
+  const awaited =
+    stream?.waiting.for === 'data' ? `the actuals of another complete ${periodWord(run)}` : stream?.waiting.detail;
   if (fallbacks > 0) facts.push(['On a fallback model', counted(fallbacks, 'node')]);
   return card(
     'Freshness',
@@ -69,7 +71,7 @@ function freshness(run, status) {
       { class: 'facts' },
       facts.map(([name, value]) => [h('dt', {}, name), h('dd', {}, value)]),
     ),
-    h('p', { class: 'quiet note waiting' }, stream && `The next run is waiting for ${stream.waiting.detail}.`),
+    h('p', { class: 'quiet note waiting' }, stream && `The next run is waiting for ${awaited}.`),
   );
 }
 
@@ -121,7 +123,7 @@ function levelsCard({ run, levels: { levels } }) {
     names.map((name) => h('th', { scope: 'col', class: 'number' }, name)),
   ];
   const note = isScored
-    ? `Error is the WAPE of recent forecasts.${interval ? ` About ${interval}% of actuals should be in range.` : ''}`
+    ? `Error is recent misses as a share of actuals (WAPE).${interval ? ` About ${interval}% of actuals should be in range.` : ''}`
     : 'Accuracy shows here once a period that was forecast has closed.';
   return card(
     'Levels',
