@@ -52,7 +52,13 @@ export function candidatesOf(settings: Settings): Candidate[] {
     drawn.map(({ options }) => options),
     settings.levels !== undefined || settings.tree !== undefined,
   );
-  return drawn.map((candidate, at) => ({ ...candidate, label: labels[at] }));
+  // Tables tell candidates apart by their labels, and a model's option may share its name with a setting.
+  const uses = new Map<string, number>();
+  return drawn.map((candidate, at) => {
+    const use = (uses.get(labels[at]) ?? 0) + 1;
+    uses.set(labels[at], use);
+    return { ...candidate, label: use > 1 ? `${labels[at]} (${use})` : labels[at] };
+  });
 }
 
 /** The searchable settings that are set, with mappings where the checked settings hold pairs. */

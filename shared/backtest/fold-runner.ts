@@ -1,17 +1,16 @@
-import { rowOf } from '../engine/base-task.js';
 import { forecastBase } from '../engine/batch.js';
 import type { Controls, Executor } from '../engine/executor.js';
 import { carrying } from '../engine/plan.js';
 import { reconcileRun, type BaseRun, type Run } from '../engine/run.js';
-import type { Task, TaskKind, TaskResult } from '../engine/tasks.js';
 import { Workspace } from '../engine/workspace.js';
 import { throwIfCancelled, TreecastError } from '../errors.js';
 import type { Fold } from '../evaluate/folds.js';
 import type { Forecasts, Truth } from '../evaluate/metrics.js';
-import type { NodeMatrix } from '../reconcile/types.js';
 import { truthOf } from './actuals.js';
 import { batchFor } from './candidates.js';
+import { inSampleOf, trimmed } from './in-sample.js';
 import type { Study } from './study.js';
+import { TimedExecutor } from './timed-executor.js';
 import type { Trial } from './trial.js';
 
 /** A scored forecast. Its arrays are valid only during the call that is given it. */
@@ -45,29 +44,14 @@ interface Job {
 const MOST_TRAIN_CELLS = 2 ** 22;
 /** The engine cuts a fit into about this many tasks for each thread, if it has the nodes. */
 const TASKS_A_THREAD = 8;
-
-/** Adds up the time that threads spend fitting. A clock around a fit would count its wait behind the other fits. */
-class TimedExecutor implements Executor {
-  busyMs = 0;
-  readonly threads: number;
-  readonly #executor: Executor;
-
-  constructor(executor: Executor) {
-    this.threads = executor.threads;
-    this.#executor = executor;
-  }
-
-  async run<Kind extends TaskKind>(task: Task<Kind>): Promise<TaskResult<Kind>> {
-    const result = await this.#executor.run(task);
-    if (task.kind === 'base') this.busyMs += (result as TaskResult<'base'>).busyMs;
-    return result;
-  }
-}
+const MOST_WARNINGS = 3;
 
 /** Fits, reconciles and scores trials on folds, several at a time. */
 export class FoldRunner {
   /** Over the folds that were run: nodes with no history at the origin, and forecasts whose actual is unknown. */
   readonly unscored = { unborn: 0, unknown: 0 };
+  /** The first few things that fitting and reconciling had to say, each with a candidate that it was said of. */
+  readonly warnings = new Map<string, string>();
   readonly #study: Study;
   readonly #options: RunnerOptions;
   /** One for each fit under way. They are reused, which is what bounds the memory. */
@@ -129,13 +113,17 @@ export class FoldRunner {
       earlier,
     ]);
     if (fitting.status === 'rejected') fail(live(), fitting.reason);
-    else if (fitting.value) {
-      const { base, fitMs } = fitting.value;
-      const rows = this.#rowsOf(base);
-      if (live()[0]?.train) {
-        const inSample = inSampleOf(base, rows, truth);
+    else if (fitting.value && live().length > 0) {
+      const { fitted, fitMs } = fitting.value;
+      const rows = this.#rowsOf(fitted);
+      if (live()[0].train) {
+        const inSample = inSampleOf(fitted, rows, truth);
         for (const { train } of live()) train?.add(fold.index, inSample.truth, inSample.forecasts);
       }
+      const base = trimmed(
+        fitted,
+        live().reduce((most, { plan }) => Math.max(most, plan!.residuals), 0),
+      );
       for (const trial of live()) {
         const plan = { ...trial.plan!, horizon: fold.horizon };
         const run = await reconcileRun(base, plan, this.#options.executor).catch((error) => fail([trial], error));
@@ -151,7 +139,7 @@ export class FoldRunner {
     fold: Fold,
     workspace: Workspace,
     onProgress: (done: number) => void,
-  ): Promise<{ base: BaseRun; fitMs: number }> {
+  ): Promise<{ fitted: BaseRun; fitMs: number }> {
     const { signal } = this.#options;
     const executor = new TimedExecutor(this.#options.executor);
     const study = this.#study;
@@ -173,7 +161,7 @@ export class FoldRunner {
       const reason = findings.problem ?? `every node fell back (${fallbacks[0] ?? 'retired'})`;
       throw new TreecastError('BAD_INPUT', `The model made no forecast from ${origin}: ${reason}`.replace(/\.?$/, '.'));
     }
-    return { base, fitMs: executor.busyMs };
+    return { fitted: base, fitMs: executor.busyMs };
   }
 
   #score(outcome: Outcome, fitMs: number): void {
@@ -184,6 +172,11 @@ export class FoldRunner {
     trial.totals.fitMs += fitMs;
     trial.totals.scoreMs += performance.now() - start;
     trial.totals.fallbacks += run.fallbacks.filter(Boolean).length;
+    const { problem } = run.findings;
+    const failure = problem === undefined ? [] : [`A model failed, and fell back, for ${problem}`];
+    for (const warning of [...failure, ...run.reconciled.diagnostics.warnings]) {
+      if (this.warnings.size < MOST_WARNINGS && !this.warnings.has(warning)) this.warnings.set(warning, trial.label);
+    }
     this.#options.onOutcome?.(outcome);
   }
 
@@ -213,22 +206,4 @@ function familiesOf(trials: readonly Trial[]): Family[] {
 
 function forecastsOf({ reconciled: { mean, bounds } }: Run, rows: Int32Array): Forecasts {
   return { rows, width: mean.width, mean: mean.values, bounds };
-}
-
-/** The history as the fit saw it, and its fitted values. */
-function inSampleOf(
-  { actuals, residuals }: BaseRun,
-  rows: Int32Array,
-  scales: Truth,
-): Pick<Outcome, 'truth' | 'forecasts'> {
-  const width = Math.min(actuals.width, residuals.width);
-  const tail = (matrix: NodeMatrix, row: number): Float64Array => rowOf(matrix, row).subarray(-width);
-  const [seen, mean] = [new Float64Array(rows.length * width), new Float64Array(rows.length * width)];
-  rows.forEach((row, node) => {
-    if (row < 0) return;
-    const errors = tail(residuals, row);
-    seen.set(tail(actuals, row), node * width);
-    for (let at = 0; at < width; at++) mean[row * width + at] = seen[node * width + at] - errors[at];
-  });
-  return { truth: { ...scales, horizon: width, actuals: seen }, forecasts: { rows, width, mean, bounds: new Map() } };
 }

@@ -32,8 +32,8 @@ export interface Study extends Observed, Scoring {
   readonly test: Fold | undefined;
   /** The length of a sliding window. */
   readonly window: number | undefined;
-  /** Whole sentences for the user. Running folds adds to them. */
-  readonly notes: Set<string>;
+  /** Whole sentences for the user. */
+  readonly notes: readonly string[];
 }
 
 export async function loadObserved(data: Data, settings: Settings): Promise<Observed> {
@@ -77,9 +77,9 @@ export async function loadStudy(data: Data, settings: Settings, scoring: Scoring
   } = settings;
   const { minTrain = Math.max(Math.ceil(2 * (batch.plan.seasons[0] ?? 1)), foldHorizon) } = settings;
   const folds = rollingFolds(first, last, { folds: settings.folds, foldHorizon, foldStep, minTrain, testHorizon });
-  const notes = new Set(batch.notes);
+  const notes = [...batch.notes];
   if (folds.length < settings.folds) {
-    notes.add(`The data hold ${folds.length} of the ${settings.folds} folds. For more, lower foldStep or minTrain.`);
+    notes.push(`The data hold ${folds.length} of the ${settings.folds} folds. For more, lower foldStep or minTrain.`);
   }
   const slides = settings.foldWindow === 'sliding';
   return {

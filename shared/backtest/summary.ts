@@ -47,7 +47,7 @@ export function scoresOf(study: Study, trials: readonly Trial[], folds: readonly
 }
 
 /** What was assumed in reading, and what the folds could not score or had to forecast in another way. */
-export function studyNotes(study: Study, { unscored }: FoldRunner, trials: readonly Trial[]): string[] {
+export function studyNotes(study: Study, { unscored, warnings }: FoldRunner, trials: readonly Trial[]): string[] {
   const figure = (count: number): string => count.toLocaleString('en-US');
   const worst = trials.reduce((most, trial) => (trial.totals.fallbacks > most.totals.fallbacks ? trial : most));
   const notes = [
@@ -58,5 +58,6 @@ export function studyNotes(study: Study, { unscored }: FoldRunner, trials: reado
       `Nodes that fell back to a naive model, over all folds: ${figure(worst.totals.fallbacks)} for ${worst.label}` +
         `${trials.length > 1 ? ', and no more for any other candidate' : ''}.`,
   ];
-  return [...study.notes, ...notes.filter((note) => note !== false)];
+  const said = [...warnings].map(([warning, label]) => `In a fold of ${label}: ${warning}`);
+  return [...study.notes, ...notes.filter((note) => note !== false), ...said];
 }

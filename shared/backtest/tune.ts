@@ -24,17 +24,10 @@ export interface Winner {
   readonly testScore: number;
 }
 
-interface Findings {
-  readonly summary: BacktestSummary;
-  readonly winner: Winner;
-  readonly scores: TableResult;
-  readonly test: ScoreResult | undefined;
-  readonly choices: TableResult | undefined;
-  readonly forecast: ForecastResult | undefined;
-}
+type Findings = Pick<TuneResult, 'summary' | 'winner' | 'scores' | 'test' | 'choices' | 'forecast'>;
 
 /** The search's summary: a row for each candidate, best first. */
-export class TuneResult extends TableResult implements Findings {
+export class TuneResult extends TableResult {
   readonly summary: BacktestSummary;
   readonly winner: Winner;
   /** The scores in the folds by candidate and level, as `backtest` gives them. */
