@@ -1,6 +1,6 @@
 // `npm start`: replays US employment month by month through ingest, a worker and the coordinator, on the embedded log.
-// With --serve it replays more slowly, opens the dashboard, and stays up until you stop it.
-import { spawn } from 'node:child_process';
+// It ends by writing a report. With --serve it instead replays slowly, opens the dashboard, and stays up until stopped.
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -68,6 +68,17 @@ function show({ run, origin, forecasts }) {
   );
 }
 
+function writeReport() {
+  const out = join(import.meta.dirname, '../dist/report.html');
+  const flags = ['--config', config, '--title', 'US employment, in thousands of jobs', '--out', out];
+  const { status, stderr } = spawnSync(process.execPath, [cli, 'report', dataFile, ...flags], {
+    env,
+    encoding: 'utf8',
+  });
+  if (status !== 0) throw new Error(`The report failed. ${stderr}`);
+  console.log(`\nA report of the forecasts and their accuracy is in ${out}. Open it in a browser.`);
+}
+
 try {
   console.log('US employment in thousands of jobs (U.S. Bureau of Labor Statistics), sent one month at a time.');
   console.log('Each month brings a run: forecasts for 29 nodes that add up at every level. Here is the month ahead.\n');
@@ -84,6 +95,7 @@ try {
     await sleep(serve ? 3000 : 200, undefined, { signal: stop.signal }).catch(() => {});
   }
   await runs.return();
+  if (!serve && !stop.signal.aborted) writeReport();
   if (serve && !stop.signal.aborted) await once(stop.signal, 'abort');
 } finally {
   services.kill('SIGTERM');

@@ -54,3 +54,9 @@ export type {
   RejectedRecord,
   RunRecord,
 } from './log/records.js';
+
+// Pictures and the report
+export { plot } from './plot/plot.js';
+export type { PlotKind, PlotOptions } from './plot/options.js';
+export type { Picture, Report } from './plot/document.js';
+export { report, type ReportOptions } from './report/report.js';

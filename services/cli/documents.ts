@@ -1,0 +1,63 @@
+/** What the commands that write a picture or a page share. */
+import { createReadStream, createWriteStream, statSync } from 'node:fs';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join, sep } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import type { Command } from 'commander';
+import { TreecastError } from '../../shared/errors.js';
+import type { Picture, Report } from '../../shared/plot/document.js';
+import { progressBar, say, type ProgressBar } from './terminal.js';
+
+export function addSceneFlags(command: Command, format: string): Command {
+  return command
+    .argument('[data]', 'bottom-level observations, or a table of forecasts: a file, or - for standard input')
+    .option('-o, --out <file>', `where to write the ${format} (default: standard output)`)
+    .option(
+      '--forecasts <file>',
+      'forecasts made earlier, by Treecast or another tool; the data are then their history',
+    )
+    .option('--summing <file>', "how those forecasts add up, as hierarchicalforecast's summing matrix")
+    .option('--models <names>', "those of the table's models to show, or else models to forecast with")
+    .option('--past <periods>', 'how much history to draw (default: about four horizons)')
+    .option('--title <text>', 'instead of the usual title');
+}
+
+/** The flags that are no settings, as library options. */
+export const ownFlags = (flags: object, fields: object): object =>
+  Object.fromEntries(Object.entries(flags).filter(([name]) => Object.hasOwn(fields, name)));
+
+type Make = (data: string | undefined, onProgress: ProgressBar['update']) => Promise<Picture | Report>;
+
+/** The data are read more than once, so what comes through a pipe is kept in a file meanwhile. */
+export async function writeDocument(
+  { data, out, format }: { data: string | undefined; out: string | undefined; format: 'svg' | 'html' },
+  make: Make,
+): Promise<void> {
+  const path = out === '-' ? undefined : out;
+  if (path !== undefined) await (await import('../../shared/plot/document.js')).checkPath(path, format);
+  else if (out === undefined && process.stdout.isTTY) {
+    throw new TreecastError(
+      'BAD_SETTING',
+      `${format.toUpperCase()} is not for a terminal. Add --out with a name that ends in .${format}.`,
+    );
+  }
+  const isPiped = data === '-' || (data !== undefined && statSync(data, { throwIfNoEntry: false })?.isFIFO());
+  const folder = isPiped ? await mkdtemp(join(tmpdir(), 'treecast-')) : undefined;
+  const plain = (message: string): string => (folder ? message.replaceAll(folder + sep, '') : message);
+  const bar = progressBar('Forecasting');
+  try {
+    const copy = folder && join(folder, 'standard input');
+    if (copy) await pipeline(data === '-' ? process.stdin : createReadStream(data!), createWriteStream(copy));
+    const document = await make(copy ?? data, bar.update).finally(bar.clear);
+    if (path === undefined) process.stdout.write(String(document));
+    else await document.write(path);
+    say(...document.notes.map(plain), ...(path === undefined ? [] : [`Wrote ${path}.`]));
+  } catch (error) {
+    throw error instanceof TreecastError
+      ? new TreecastError(error.code, plain(error.message), { cause: error })
+      : error;
+  } finally {
+    if (folder) await rm(folder, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,116 @@
+/** Reads what a picture or a report is made from: observations, a table of forecasts, or both. */
+import { statSync } from 'node:fs';
+import type { Settings } from '../config/settings.js';
+import { loadBatch, type Batch } from '../engine/batch.js';
+import { HistoryViewer } from '../engine/history-view.js';
+import { TreecastError } from '../errors.js';
+import { Hierarchy } from '../hierarchy/hierarchy.js';
+import { encodeKey, splitId, TOTAL } from '../hierarchy/node-id.js';
+import type { Structure } from '../hierarchy/structure.js';
+import { TreeStructure } from '../hierarchy/tree-structure.js';
+import { readTable } from '../table/read-table.js';
+import type { Table } from '../table/table.js';
+import { loadStructure } from '../toolkit/load-structure.js';
+import { dialectOf } from '../toolkit/reconcile/dialects.js';
+import { ID, readFrame, textIn, type Frame } from '../toolkit/reconcile/frame.js';
+import { structureIn } from '../toolkit/reconcile/structure-nodes.js';
+import { readSumming } from '../toolkit/reconcile/summing-table.js';
+import { TableResult, type Data } from '../toolkit/table-result.js';
+import { nodesOf, type Nodes } from './nodes.js';
+import { rowNodes } from './table-nodes.js';
+
+export interface Inputs {
+  readonly data: Data | undefined;
+  readonly forecasts?: Data | undefined;
+  readonly summing?: Data | undefined;
+}
+
+export interface Sources {
+  readonly settings: Settings;
+  readonly nodes: Nodes;
+  readonly structure: Structure | undefined;
+  readonly batch?: Batch;
+  /** The table of forecasts, and the node of each of its rows. */
+  readonly table?: { readonly frame: Frame; readonly ofRow: Int32Array };
+  readonly notes: readonly string[];
+}
+
+export async function loadSources(inputs: Inputs, settings: Settings): Promise<Sources> {
+  const isTable =
+    inputs.forecasts === undefined && inputs.data !== undefined && (await holdsForecasts(inputs.data, settings));
+  const [data, forecasts] = isTable ? [undefined, inputs.data] : [inputs.data, inputs.forecasts];
+  const isShaped = settings.levels !== undefined || settings.tree !== undefined;
+  const matrix = inputs.summing === undefined ? undefined : await readSumming(inputs.summing, settings);
+  if (forecasts === undefined) {
+    if (data !== undefined && matrix)
+      throw refusal('summing describes a table of forecasts. For data, set levels or tree.');
+    if (data !== undefined) return fromBatch(await loadBatch(data, settings), settings);
+    if (matrix) return { settings, nodes: matrix, structure: undefined, notes: matrix.notes };
+    return fromTree(await loadStructure(settings), settings);
+  }
+
+  const given = isShaped ? await loadStructure(settings) : undefined;
+  const frame = await readFrame(forecasts, settings, { role: 'the forecasts', keys: given?.keyColumns ?? [] });
+  const structure = given ?? structureIn(frame);
+  const { nodes, ofRow } = rowNodes(frame, structure, matrix);
+  const batch =
+    data === undefined
+      ? undefined
+      : await loadBatch(data, isShaped ? settings : { ...settings, levels: levelsIn(frame) });
+  return {
+    settings,
+    nodes,
+    structure,
+    batch,
+    table: { frame, ofRow },
+    notes: [...frame.notes, ...(batch?.notes ?? [])],
+  };
+}
+
+const refusal = (message: string): TreecastError => new TreecastError('BAD_SETTING', message);
+
+function fromBatch(batch: Batch, settings: Settings): Sources {
+  const { structure, history, plan, origin, notes } = batch;
+  const { hierarchy } = new HistoryViewer(structure).view(history, plan, origin);
+  return { settings, nodes: nodesOf(hierarchy), structure, batch, notes };
+}
+
+function fromTree(structure: Structure, settings: Settings): Sources {
+  if (!(structure instanceof TreeStructure))
+    throw refusal('There is nothing to show. Give data, or a table as forecasts.');
+  const leaves = structure.tree.nodes.flatMap(({ id, height }) => (height === 0 ? encodeKey(id) : []));
+  return { settings, nodes: nodesOf(new Hierarchy(structure, leaves)), structure, notes: [] };
+}
+
+/** How to read the data behind a table when the settings do not say: by its levels, or else series by series. */
+function levelsIn(frame: Frame): string[][] | undefined {
+  const levels = textIn(frame, 'level')?.dictionary.filter((level) => level !== TOTAL);
+  if (levels?.includes('depth_1'))
+    throw refusal(`${frame.source} holds the forecasts of a tree. To read the data, set tree.`);
+  if (levels) return levels.map(splitId).sort((a, b) => b.length - a.length);
+  return textIn(frame, ID) && [[ID]];
+}
+
+/** Whether a table that was given as data is one of forecasts, whose parents must not be added to their children. */
+async function holdsForecasts(data: Data, settings: Settings): Promise<boolean> {
+  const names = await headerOf(data, settings);
+  const hasMean = dialectOf(names).mean !== undefined && !names.includes(settings.value ?? '');
+  return (hasMean && (names.includes(ID) || !names.includes('y'))) || names.some((name) => /-lo-\d+$/.test(name));
+}
+
+/** Empty where a look would use the input up, or where it fails: the real reader then says why. */
+async function headerOf(data: Data, settings: Settings): Promise<string[]> {
+  if (data instanceof TableResult) return data.columnNames;
+  let names: string[] = [];
+  const choose = ({ columns }: Table): never => {
+    names = columns.map(({ name }) => name);
+    throw new TreecastError('CANCELLED', 'Only the header is needed.');
+  };
+  try {
+    if (typeof data === 'string' && !statSync(data).isFile()) return names;
+    await readTable(Array.isArray(data) ? data.slice(0, 1) : data, settings, { choose });
+  } catch {
+    // Reading stops at the header by a throw.
+  }
+  return names;
+}

@@ -1,0 +1,158 @@
+/** Lays a table of forecasts out by node and period, whichever tool wrote it. */
+import type { Calendar } from '../calendar/calendar.js';
+import type { Settings } from '../config/settings.js';
+import { quote, TreecastError } from '../errors.js';
+import { listNames } from '../table/column-plan.js';
+import { asText, takeRows, TextCells } from '../table/columns.js';
+import { canonicalTimes, readTimes } from '../table/read-times.js';
+import { badInput } from '../table/reading.js';
+import type { TextColumn } from '../table/table.js';
+import { numbersIn, textIn, type Frame } from '../toolkit/reconcile/frame.js';
+import { orderOfTimes } from '../toolkit/reconcile/times.js';
+import { checkDense } from '../toolkit/summing-matrix.js';
+import { counted, extentOf } from './draw/figures.js';
+import { curvesOf, rowIn, type Curve, type Forecasts, type Scene } from './scene.js';
+import type { RowNodes } from './table-nodes.js';
+
+export interface TableForecasts {
+  readonly calendar: Calendar;
+  readonly forecasts: Forecasts;
+  /** Present if the table has a column of actuals. */
+  readonly actualsOf?: Scene['actualsOf'];
+}
+
+interface Request {
+  readonly settings: Settings;
+  /** The data's, if there are data. */
+  readonly calendar: Calendar | undefined;
+  /** The models to keep. Default: all. */
+  readonly models: readonly string[] | undefined;
+}
+
+/** Columns that give a row a model, as a backtest's and fable's tables do. */
+const MODEL_COLUMNS = ['candidate', '.model'];
+
+export function tableForecasts(frame: Frame, { nodes, ofRow }: RowNodes, request: Request): TableForecasts {
+  const { rows: kept, cautions } = rowsToDraw(frame, request.settings);
+  const { calendar, periods } = periodsOf(frame, kept, request);
+  const means = frame.models.map((model) => numbersIn(frame, model));
+  const ahead = kept.filter((row) => means.some((mean) => !Number.isNaN(mean[row])));
+  if (ahead.length === 0)
+    throw badInput(frame.source, 'no column holds forecasts. Give each model a column of numbers.');
+
+  const layoutOf = (rows: Int32Array): { first: number; width: number; cellOf: (row: number) => number } => {
+    const [first, last] = extentOf([Float64Array.from(rows, (row) => periods[row])]);
+    const width = last - first + 1;
+    checkDense(nodes.ids.length, width, `Check the times of ${frame.source}, or give fewer of its rows`);
+    return { first, width, cellOf: (row) => ofRow[row] * width + periods[row] - first };
+  };
+  const laidOut = (name: string, rows: Int32Array, { width, cellOf }: ReturnType<typeof layoutOf>): Float64Array => {
+    const [values, cells] = [numbersIn(frame, name), new Float64Array(nodes.ids.length * width).fill(NaN)];
+    for (const row of rows) cells[cellOf(row)] = values[row];
+    return cells;
+  };
+
+  const layout = layoutOf(ahead);
+  const groups = byModel(frame, ahead);
+  const names = frame.table.columns.flatMap(({ kind, name }) => (kind === 'number' ? name : []));
+  const curves = [...groups].flatMap(([group, rows]) => {
+    const seen = new Uint8Array(nodes.ids.length * layout.width);
+    const repeat = rows.find((row) => seen[layout.cellOf(row)]++ > 0);
+    if (repeat !== undefined) {
+      const problem = `${quote(nodes.ids[ofRow[repeat]])} has a second forecast for ${calendar.label(periods[repeat])}`;
+      throw badInput(frame.place(repeat), `${problem}. Tell series apart by unique_id, and origins by cutoff.`);
+    }
+    return frame.models.flatMap((model) => {
+      const bounds = names.flatMap((name) => {
+        const bound = frame.dialect.boundOf(name, model);
+        return bound ? [[`${bound.side}-${bound.level}`, laidOut(name, rows, layout)] as const] : [];
+      });
+      const isAlone = groups.size === 1 && (frame.dialect.mean !== undefined || frame.wide !== undefined);
+      const base = isAlone && names.includes('base') ? laidOut('base', rows, layout) : undefined;
+      const name = frame.dialect.mean || frame.wide ? group : `${group} ${model}`.trim();
+      return curvesOf(name || 'Forecast', laidOut(model, rows, layout), new Map(bounds), base);
+    });
+  });
+
+  const labels =
+    groups.size === 1 && curves.length <= 2 && !textIn(frame, 'candidate') ? textIn(frame, 'model') : undefined;
+  const models = labels && nodes.ids.map(() => '');
+  if (models) for (const row of ahead) models[ofRow[row]] = labels.dictionary[labels.codes[row]] ?? '';
+  const { first, width } = layout;
+  const forecasts = { first, width, curves: picked(curves, request.models), models, cautions };
+  if (frame.actual === undefined) return { calendar, forecasts };
+
+  const whole = layoutOf(kept);
+  const actuals = laidOut(frame.actual, kept, whole);
+  const actualsOf: Scene['actualsOf'] = (node, from, count) => {
+    const row = rowIn(whole, actuals, node);
+    return new Float64Array(count).map((_, at) => row[from + at - whole.first] ?? NaN);
+  };
+  return { calendar, forecasts, actualsOf };
+}
+
+/** Those of the data's own frequency, which comes first, and of the latest origin. */
+function rowsToDraw(frame: Frame, settings: Settings): { rows: Int32Array; cautions: string[] } {
+  const frequencies = textIn(frame, 'frequency')?.codes;
+  const rows = new Int32Array(frame.table.rowCount)
+    .map((_, row) => row)
+    .filter((row) => frequencies?.[row] === frequencies?.[0]);
+  const column = frame.table.columns.find(
+    ({ name, kind }) =>
+      name === 'cutoff' || (name === 'origin' && (kind === 'text' || frame.dialect.mean) && textIn(frame, 'candidate')),
+  );
+  if (!column) return { rows, cautions: [] };
+  const texts = asText(column);
+  const origins = orderOfTimes(texts, settings, frame.place);
+  const [, latest] = extentOf([origins]);
+  const count = new Set(origins).size;
+  const name = texts.dictionary[texts.codes[origins.indexOf(latest)]];
+  return {
+    rows: rows.filter((row) => origins[row] === latest),
+    cautions:
+      count > 1
+        ? [`The table has forecasts from ${counted(count, 'origin')}. These are from the latest, ${name}.`]
+        : [],
+  };
+}
+
+/** A period for each of `rows`, at that row's place. */
+function periodsOf(frame: Frame, rows: Int32Array, request: Request): { calendar: Calendar; periods: Float64Array } {
+  const { dictionary, codes } = takeRows(textIn(frame, frame.time!)!, rows) as TextColumn;
+  const cells = new TextCells(frame.time!);
+  for (const code of codes) cells.add(dictionary[code] ?? '');
+  const [column, place] = [cells.finish(), (at: number): string => frame.place(rows[at])];
+  const calendar = request.calendar ?? readTimes(column, request.settings, place).calendar;
+  const times = canonicalTimes(column, { ...request.settings, frequency: calendar.name }, place).column.dictionary;
+  const byCode = times.map((time) => calendar.periodOf(calendar.parse(time)));
+  const distinct = new Set(byCode);
+  if (request.calendar && distinct.size > 1 && !byCode.some((period) => distinct.has(period + 1))) {
+    throw badInput(
+      frame.source,
+      `its periods are longer than the data's (${calendar.name}). Set frequency as for the forecasts.`,
+    );
+  }
+  const periods = new Float64Array(frame.table.rowCount);
+  rows.forEach((row, at) => (periods[row] = byCode[column.codes[at]]));
+  return { calendar, periods };
+}
+
+function byModel(frame: Frame, rows: Int32Array): Map<string, Int32Array> {
+  const column = MODEL_COLUMNS.map((name) => textIn(frame, name)).find(Boolean);
+  if (!column) return new Map([['', rows]]);
+  const codes = [...new Set(rows.map((row) => column.codes[row]))];
+  return new Map(
+    codes.map((code) => [column.dictionary[code] ?? '', rows.filter((row) => column.codes[row] === code)]),
+  );
+}
+
+function picked(curves: Curve[], models: readonly string[] | undefined): Curve[] {
+  return (
+    models?.map((model) => {
+      const curve = curves.find(({ name }) => name.toLowerCase() === model.toLowerCase());
+      if (curve) return curve;
+      const known = listNames(curves.map(({ name }) => name));
+      throw new TreecastError('BAD_SETTING', `The forecasts have no model ${quote(model)}. They have ${known}.`);
+    }) ?? curves
+  );
+}

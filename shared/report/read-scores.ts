@@ -1,0 +1,62 @@
+/** Reads what `backtest`, `evaluate` and `tune` wrote. */
+import type { Settings } from '../config/settings.js';
+import { listNames } from '../table/column-plan.js';
+import { toRows } from '../table/convert.js';
+import { readTable } from '../table/read-table.js';
+import { badInput } from '../table/reading.js';
+import type { Row, Table } from '../table/table.js';
+import { sourceOf, type Data } from '../toolkit/table-result.js';
+import type { Accuracy, LevelScores, Search } from './findings.js';
+
+const TEXTS = ['candidate', 'model', 'reconcile', 'level', 'status', 'error', 'params', 'unique_id', 'origin'];
+
+async function read(data: Data, role: string, { formulaGuard }: Settings): Promise<{ table: Table; source: string }> {
+  const request = { text: TEXTS, optional: TEXTS, others: 'auto' } as const;
+  const { table } = await readTable(await sourceOf(data), { formulaGuard }, request);
+  const source = typeof data === 'string' ? data : role;
+  if (table.rowCount === 0) throw badInput(source, 'there are no rows.');
+  return { table, source };
+}
+
+const numberIn = (row: Row, name: string): number => (typeof row[name] === 'number' ? row[name] : NaN);
+const textIn = (row: Row, name: string): string => (typeof row[name] === 'string' ? row[name] : '');
+
+export async function readAccuracy(data: Data, settings: Settings): Promise<Accuracy> {
+  const { table, source } = await read(data, 'backtest', settings);
+  const names = table.columns.map(({ name }) => name);
+  const metrics = names.slice(names.indexOf('points') + 1).filter((name) => !name.startsWith('undefined_'));
+  if (!names.includes('level') || !names.includes('points') || metrics.length === 0) {
+    const remedy = names.includes('rank') ? 'Give the summary of tune as search' : 'Give what backtest wrote';
+    throw badInput(source, `these are no scores by level: the columns are ${listNames(names)}. ${remedy}.`);
+  }
+  const split = ['unique_id', 'horizon', 'fold'].find((name) => names.includes(name));
+  if (split) throw badInput(source, `these scores are split by ${split}. Give those by level, which is the default.`);
+
+  const headings = names.includes('reconcile') ? ['candidate'] : ['candidate', 'model'];
+  const candidates = new Map<string, LevelScores[]>();
+  for (const row of toRows(table)) {
+    const name = headings.flatMap((heading) => textIn(row, heading) || []).join(': ');
+    const scores = new Map(metrics.map((metric) => [metric, numberIn(row, metric)]));
+    candidates.set(name, [...(candidates.get(name) ?? []), { level: textIn(row, 'level'), scores }]);
+  }
+  return { metrics, candidates };
+}
+
+export async function readSearch(data: Data, settings: Settings): Promise<Search> {
+  const { table, source } = await read(data, 'search', settings);
+  const names = table.columns.map(({ name }) => name);
+  const metrics = names.flatMap((name) => /^mean_test_(.+)/.exec(name)?.[1] ?? []);
+  const naming = ['candidate', 'params', 'model'].find((name) => names.includes(name));
+  if (metrics.length === 0 || !naming) {
+    const remedy = names.includes('points') ? 'Give scores by level as backtest' : 'Give the summary of tune';
+    throw badInput(source, `a search needs candidate and mean_test_ columns, and has ${listNames(names)}. ${remedy}.`);
+  }
+  const rows = toRows(table).map((row, at) => ({
+    rank: names.includes('rank') ? numberIn(row, 'rank') : at + 1,
+    candidate: textIn(row, naming),
+    problem: [textIn(row, 'status'), textIn(row, 'error')].filter((text) => text && text !== 'ok').join(': '),
+    scores: new Map(metrics.map((metric) => [metric, numberIn(row, `mean_test_${metric}`)])),
+    spread: numberIn(row, `std_test_${metrics[0]}`),
+  }));
+  return { metrics, rows: rows.sort((a, b) => (a.rank || Number.MAX_VALUE) - (b.rank || Number.MAX_VALUE)) };
+}
