@@ -1,4 +1,5 @@
 // Automatic ETS beside statsforecast's AutoETS: the same generated series, one thread, fit and forecast with intervals.
+import { createCalendar } from '../../dist/shared/calendar/create-calendar.js';
 import { loadModels, resolveModels } from '../../dist/shared/engine/model-setup.js';
 import { Random } from '../../dist/shared/numeric/random.js';
 import { peer, report, timed } from '../harness.js';
@@ -36,7 +37,8 @@ function meanMase(series, forecasts, { season, length, horizon }) {
 }
 
 async function treecast(name, histories, { season, length, horizon }) {
-  const context = { seasons: [season], regressors: [], events: [] };
+  const calendar = createCalendar({ unit: 'step', multiple: 1, timeZone: 'UTC', anchor: 0 });
+  const context = { calendar, seasons: [season], regressors: [], events: [] };
   const model = (await loadModels(resolveModels({ model: name, transform: 'none' }), context)).modelFor(
     'total',
     'total',

@@ -2,7 +2,7 @@ import type { ModelDefinition } from './model.js';
 
 /** The built-in models by name. Each is loaded when a run first asks for it. */
 export const MODELS: ReadonlyMap<string, () => Promise<ModelDefinition>> = new Map([
-  ['auto', async () => (await import('./auto.js')).auto],
+  ['auto', async () => (await import('./auto/auto.js')).auto],
   ['ets', async () => (await import('./ets/ets.js')).ets],
   ['holt_winters', async () => (await import('./ets/ets.js')).holtWinters],
   ['theta', async () => (await import('./theta.js')).theta],

@@ -101,6 +101,7 @@ export function safeModel(model: Model, context: ModelContext, { usesRegressors,
           sd.fill(NaN);
           model.forecast(fit.state, future);
           if (isSound(future)) return fit;
+          problem = 'its mean or sd is not finite, or its sd is negative';
         } catch (error) {
           problem = messageOf(error);
         }

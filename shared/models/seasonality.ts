@@ -1,3 +1,4 @@
+import { isSubDaily } from '../calendar/create-calendar.js';
 import type { ModelContext } from './model.js';
 
 /** The seasons as whole numbers of periods, shortest first, for models that keep one state for each position. */
@@ -10,10 +11,11 @@ export function mainSeason(context: ModelContext): number {
   return wholeSeasons(context)[0] ?? 1;
 }
 
-/** Whether the seasons look like those of periods under a day: several, the shortest of them already long. */
+/** Whether the periods are shorter than a day. For plain steps, a season of 24, 48, 96 and the like says so. */
 export function hasDailyCycle(context: ModelContext): boolean {
-  const seasons = wholeSeasons(context);
-  return seasons.length > 1 && seasons[0] > 12;
+  const season = mainSeason(context);
+  const { unit } = context.calendar.spec;
+  return unit === 'step' ? season % 24 === 0 : season > 1 && isSubDaily(unit);
 }
 
 /** The centred moving average over one season, continued to both ends along its overall slope. Needs two seasons. */

@@ -70,7 +70,7 @@ export function forecastEts(fit: EtsFit, { mean, sd }: Pick<Future, 'mean' | 'sd
   // Over one season, a slope adds `carried` times itself to the level and shrinks to `kept` times itself.
   const kept = phi ** (season - 1);
   const carried = phi === 1 ? season - 1 : (1 - kept) / (1 - phi);
-  const seasonal = mean.length > season && gamma > 0 ? new Array<number>(3 * season).fill(0) : undefined;
+  const seasonal = season > 0 && mean.length > season ? new Array<number>(3 * season).fill(0) : undefined;
 
   let { level, slope } = fit;
   let [levelVariance, covariance, slopeVariance] = [0, 0, 0];

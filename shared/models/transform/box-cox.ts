@@ -19,24 +19,19 @@ export function log(options: unknown): Transform {
 }
 
 /**
- * Its parameters are λ, a unit and an offset. A series with zeros is raised by half its least positive value, and
- * lowered again afterwards. Both that and the unit come from the data, so the result does not depend on the data's unit.
+ * Its parameters are λ, a unit and an offset. A series with zeros is raised by the lower quartile of its other
+ * values, and lowered again afterwards: a tiny offset would turn each zero into an outlier. Both that and the unit come from the data, so the result does not depend on the data's unit.
  */
 function powerTransform(name: string, lambda: number | undefined): Transform {
   return {
     name,
     choose(values, context) {
-      let least = Infinity;
-      let zeros = false;
-      for (const value of values) {
-        if (value < 0) return undefined;
-        if (value === 0) zeros = true;
-        else least = Math.min(least, value);
-      }
-      if (least === Infinity) return undefined;
-      const offset = zeros ? least / 2 : 0;
+      const positive = values.filter((value) => value > 0).sort();
+      if (positive.length === 0 || values.some((value) => value < 0)) return undefined;
+      const offset = positive.length < values.length ? positive[positive.length >> 2] : 0;
       // With this unit every transformed value is positive, as multiplicative models need.
-      return [lambda ?? guerrero(values, mainSeason(context)), least / 4, offset];
+      const unit = (offset || positive[0]) / 4;
+      return [lambda ?? guerrero(values, mainSeason(context)), unit, offset];
     },
     scale: ([power, unit, offset]) => powerScale(power, unit, offset),
   };

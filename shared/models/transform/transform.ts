@@ -8,7 +8,7 @@ export interface Scale {
 
 /** A family of scales. The member that a series gets is named by a few numbers, which its fit keeps. */
 export interface Transform {
-  /** Wraps a model's label: `log(ets(A,N,A))`. */
+  /** Ends a model's label: `ets(A,N,A)+log`. */
   readonly name: string;
   /** Undefined if the series has values that the transform cannot take. */
   choose(values: Float64Array, context: ModelContext): number[] | undefined;

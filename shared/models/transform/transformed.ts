@@ -21,7 +21,7 @@ export function transformed(model: Model, transform: Transform, context: ModelCo
     ...series,
     values: series.values.map((value) => scale.forward(value)),
   });
-  const labelOf = (state: Fit): string => `${transform.name}(${state.label})`;
+  const labelOf = (state: Fit): string => `${state.label}+${transform.name}`;
 
   return {
     fit(series, fitted) {
