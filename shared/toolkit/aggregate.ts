@@ -8,7 +8,6 @@ import { type Statistic, STATISTICS } from '../hierarchy/statistics.js';
 import { takeRows } from '../table/columns.js';
 import type { Column, Table, TextColumn } from '../table/table.js';
 import { loadNodeSeries } from './load-series.js';
-import { loadStructure } from './load-structure.js';
 import { measureColumn, measuresOf } from './measures.js';
 import { parseOwnOptions, type Stats, statsField } from './own-options.js';
 import { type SeriesTable, seriesParts, timeLabel } from './series-table.js';
@@ -90,8 +89,7 @@ export async function aggregate(data: Data, options: AggregateOptions = {}): Pro
 export async function planAggregate(data: Data, options: AggregateOptions): Promise<AggregatePlan> {
   const { own, settings } = parseOwnOptions({ ...measureFields, wide: toggle().default(false) }, options);
   const { values, stats, wide } = own;
-  const structure = await loadStructure(settings);
-  const series = await loadNodeSeries(await sourceOf(data), structure, settings, { values, stats, timeOptional: true });
+  const series = await loadNodeSeries(await sourceOf(data), settings, { values, stats, timeOptional: true });
   const { hierarchy, calendar } = series;
   const measures = measuresOf(series.input, { values: series.values, stats }, ['level', 'unique_id', 'ds'], settings);
   const long: SeriesTable = {

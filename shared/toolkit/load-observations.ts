@@ -25,7 +25,8 @@ export interface LoadedObservations {
 
 /** Reads data for forecasting, long or wide, under `levels` or `tree`. */
 export async function loadObservations(data: Data, settings: Settings): Promise<LoadedObservations> {
-  const structure = await loadStructure(settings);
+  const notes: string[] = [];
+  const structure = await loadStructure(settings, notes);
   const source = await sourceOf(data);
   const placement = new Placement(structure, settings, sourceName(source));
   const { observations, calendar, wide, place, ...read } = await readObservations(
@@ -34,7 +35,7 @@ export async function loadObservations(data: Data, settings: Settings): Promise<
     placement,
     placement.hooks,
   );
-  const notes = [...placement.notes, ...read.notes];
+  notes.push(...placement.notes, ...read.notes);
   const sought = {
     time: 'ds',
     value: 'y',

@@ -18,11 +18,12 @@ export async function loadRecords(
   source: TableSource,
   settings: Settings,
 ): Promise<{ table: Table; last: string; notes: string[] }> {
-  const structure = await loadStructure(settings);
+  const notes: string[] = [];
+  const structure = await loadStructure(settings, notes);
   const placement = new Placement(structure, settings, sourceName(source));
   const read = await readRecords(source, settings, { keys: structure.keyColumns, ...placement.hooks });
   const { table, last, wide, place } = read;
-  const notes = [...placement.notes, ...read.notes];
+  notes.push(...placement.notes, ...read.notes);
   // Without totals to look for, a row that fits nowhere is the stream's to reject, and the others still go.
   if (!wide && settings.innerValues !== 'totals') return { table, last, notes };
 

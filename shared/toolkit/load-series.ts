@@ -2,7 +2,6 @@ import type { Settings } from '../config/settings.js';
 import { TreecastError } from '../errors.js';
 import { Hierarchy } from '../hierarchy/hierarchy.js';
 import { recode } from '../hierarchy/row-groups.js';
-import type { Structure } from '../hierarchy/structure.js';
 import { joinId } from '../hierarchy/node-id.js';
 import { foldName } from '../table/column-plan.js';
 import { takeRows, textColumn } from '../table/columns.js';
@@ -24,22 +23,23 @@ export async function loadSeries(
 ): Promise<Series> {
   if (!hasHierarchy(settings)) return loadOwnSeries(source, settings, request, keys);
   if (keys) throw new TreecastError('BAD_SETTING', 'series is for a table without levels or tree. Remove one of them.');
-  return loadNodeSeries(source, await loadStructure(settings), settings, request);
+  return loadNodeSeries(source, settings, request);
 }
 
 export const hasHierarchy = ({ levels, tree }: Settings): boolean => levels !== undefined || tree !== undefined;
 
-/** The series of every node of `structure`. */
+/** The series of every node of `levels` or `tree`. */
 export async function loadNodeSeries(
   source: TableSource,
-  structure: Structure,
   settings: Settings,
   request: SeriesRequest,
 ): Promise<Series & { hierarchy: Hierarchy }> {
+  const notes: string[] = [];
+  const structure = await loadStructure(settings, notes);
   const placement = new Placement(structure, settings, sourceName(source));
   const long = await readColumns(source, settings, request, { keys: structure.keyColumns, ...placement.hooks });
   const { calendar, periods, slots, notes: timeNotes } = readSlots(long, settings);
-  const notes = [...placement.notes, ...long.notes, ...timeNotes];
+  notes.push(...placement.notes, ...long.notes, ...timeNotes);
   const rows = leafRowsOf(long, placement, settings, slots);
 
   const resolved = placement.resolve(rows.leaves, long.wide);

@@ -6,8 +6,11 @@ import { TreeStructure } from '../hierarchy/tree-structure.js';
 import { nodeColumnOf } from './find-nodes.js';
 import { loadTree } from './load-tree.js';
 
-/** The structure that `levels` or `tree` describes. It depends on the settings alone, never on the data. */
-export async function loadStructure(settings: Settings): Promise<Structure> {
+/**
+ * The structure that `levels` or `tree` describes. It depends on the settings alone, never on the data.
+ * What was assumed in reading a tree is added to `notes`.
+ */
+export async function loadStructure(settings: Settings, notes: string[] = []): Promise<Structure> {
   if (settings.tree === undefined) return levelStructure(settings.levels, settings.shardBy);
   if (settings.levels !== undefined) {
     throw new TreecastError('BAD_SETTING', 'Both levels and tree are set, and each describes the hierarchy. Keep one.');
@@ -16,6 +19,6 @@ export async function loadStructure(settings: Settings): Promise<Structure> {
   if (!/^\d{1,3}$/.test(depth)) {
     throw new TreecastError('BAD_SETTING', `shardBy ${quote(depth)}: with a tree it is a depth, such as 1 or 2.`);
   }
-  const tree = await loadTree(settings);
+  const tree = await loadTree(settings, notes);
   return new TreeStructure(tree, nodeColumnOf(tree, settings), Number(depth));
 }

@@ -18,8 +18,8 @@ export async function readTree(source: TreeSource, options: Options = {}): Promi
   return loadTree(parseSettings({ ...options, tree: source }));
 }
 
-/** The tree that the settings name. */
-export async function loadTree(settings: Settings): Promise<Tree> {
+/** The tree that the settings name. What was assumed in reading it is added to `notes`. */
+export async function loadTree(settings: Settings, notes: string[] = []): Promise<Tree> {
   const { tree } = settings;
   if (tree === undefined) {
     throw new TreecastError('BAD_SETTING', 'tree is not set. Give it a table with a child and a parent column.');
@@ -28,10 +28,10 @@ export async function loadTree(settings: Settings): Promise<Tree> {
   if (Array.isArray(tree) && tree.every((path) => typeof path === 'string')) {
     return treeFromPaths(tree, { separator: settings.treeSeparator ?? guessSeparator(tree) });
   }
-  if (typeof tree === 'string') return treeFromFile(tree, settings);
+  if (typeof tree === 'string') return treeFromFile(tree, settings, notes);
   if ('version' in tree && typeof tree.version === 'number') return treeFromJson(tree);
   const isTable = Array.isArray(tree) || ('schema' in tree && 'numRows' in tree);
-  return isTable ? treeFromTable(tree as TableSource, settings) : treeFromChildren(checkedMap(tree));
+  return isTable ? treeFromTable(tree as TableSource, settings, notes) : treeFromChildren(checkedMap(tree));
 }
 
 const treeJson = z.object({
@@ -68,12 +68,14 @@ function checkedMap(map: object): ChildMap {
   return map as ChildMap;
 }
 
-async function treeFromTable(source: TableSource, settings: Settings): Promise<Tree> {
-  const { treeChild, treeParent, treeColumns = [], treeRoot: root, formulaGuard } = settings;
+async function treeFromTable(source: TableSource, settings: Settings, notes: string[]): Promise<Tree> {
+  const { treeChild, treeParent, treeColumns = [], treeRoot: root, formulaGuard, encoding } = settings;
   const name = typeof source === 'string' ? sourceName(source) : 'the tree';
   const named = [treeChild, treeParent, ...treeColumns].filter((column) => column !== undefined);
-  // The settings for a sheet, a delimiter and so on describe the data's file, not this one.
-  const { table, place: placeOf } = await readTable(source, { formulaGuard }, { text: named, others: 'text' });
+  // The settings for a sheet and a delimiter describe the data's file, not this one.
+  const read = await readTable(source, { formulaGuard, encoding }, { text: named, others: 'text' });
+  const { table, place: placeOf } = read;
+  notes.push(...read.notes);
   const columns = table.columns as readonly TextColumn[];
   const layout = findTreeLayout(columns, name, settings);
   const rowsBeside = (...used: TextColumn[]): Row[] => {
@@ -91,7 +93,10 @@ async function treeFromTable(source: TableSource, settings: Settings): Promise<T
     if (isBare) return treeFromPaths([paths.name, ...textsOf(paths)], { separator });
     return treeFromPaths(textsOf(paths), { separator, attributes: rowsBeside(paths) });
   }
-  const [parents, attributes] = [textsOf(layout.parent), rowsBeside(layout.child, layout.parent)];
+  const [parents, attributes] = [
+    textsOf(asChildrenAre(layout.parent, layout.child)),
+    rowsBeside(layout.child, layout.parent),
+  ];
   const links = textsOf(layout.child).map((child, row) => ({
     child,
     parent: parents[row],
@@ -102,6 +107,12 @@ async function treeFromTable(source: TableSource, settings: Settings): Promise<T
   return treeFromParents(links, { root, column: layout.child.name, place });
 }
 
+/** pandas writes whole numbers as `12.0` in a column that has an empty cell, as the parents' does at the root. */
+function asChildrenAre(parents: TextColumn, children: TextColumn): TextColumn {
+  if (!children.dictionary.every((name) => /^-?\d+$/.test(name))) return parents;
+  return { ...parents, dictionary: parents.dictionary.map((name) => name.replace(/^(-?\d+)\.0$/, '$1')) };
+}
+
 /** A bare list of paths has no header, so the reader took its first path for one. That shares its root with others. */
 function beginsWithPath({ name, dictionary }: TextColumn, separator: string): boolean {
   const [root] = splitPath(name, separator);
@@ -109,12 +120,12 @@ function beginsWithPath({ name, dictionary }: TextColumn, separator: string): bo
 }
 
 /** The reader takes the bars in a bare list of paths for the ends of cells, so a file that fails is read again by line. */
-async function treeFromFile(path: string, settings: Settings): Promise<Tree> {
+async function treeFromFile(path: string, settings: Settings, notes: string[]): Promise<Tree> {
   try {
-    return await treeFromTable(path, settings);
+    return await treeFromTable(path, settings, notes);
   } catch (error) {
     if (!hasCode(error, 'BAD_INPUT') || path === '-') throw error;
-    const lines = await readTable(path, { delimiter: 'tab' }).catch(() => undefined);
+    const lines = await readTable(path, { delimiter: 'tab', encoding: settings.encoding }).catch(() => undefined);
     const [paths, other] = (lines?.table.columns ?? []) as TextColumn[];
     if (!paths || other || !paths.name.includes('|') || !beginsWithPath(paths, '|')) throw error;
     return treeFromPaths([paths.name, ...paths.dictionary]);

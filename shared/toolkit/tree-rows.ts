@@ -33,10 +33,11 @@ export async function loadTreeRows(
       `rollup and expand take a tree and its nodes' own rows. For ${given}, use aggregate.`,
     );
   }
-  const tree = await loadTree(settings);
+  const notes: string[] = [];
+  const tree = await loadTree(settings, notes);
   const usual = nodeColumnOf(tree, settings);
   let key = usual;
-  const { table, place, notes } = await readTable(await sourceOf(data), settings, {
+  const { table, place, ...read } = await readTable(await sourceOf(data), settings, {
     text: [usual],
     choose(preview, source) {
       key = findNodeColumn(preview, source, tree, settings);
@@ -44,6 +45,7 @@ export async function loadTreeRows(
       return { ...choice, text: [key, ...(choice.text ?? [])] };
     },
   });
+  notes.push(...read.notes);
   if (foldName(key) !== foldName(usual)) notes.push(`Took ${quote(key)} as the column of nodes.`);
   const { leaves, leaf } = numberLeaves(table, { keyColumns: [key], leafOf: ([name]) => tree.node(name).id }, place);
   const indices = leaves.map((id) => tree.node(id).index);
@@ -54,12 +56,13 @@ export async function loadTreeRows(
 export function attributeColumns(tree: Tree, names: readonly string[]): Column[] {
   const known = new Set(names.length > 0 ? tree.nodes.flatMap(({ attributes }) => Object.keys(attributes)) : []);
   return [...new Set(names)].map((name) => {
-    if (!known.has(name)) {
+    const given = known.has(name) ? name : [...known].find((other) => foldName(other) === foldName(name));
+    if (given === undefined) {
       const choices = known.size > 0 ? `It has ${listNames([...known])}` : 'Give its table a column of that name';
       throw new TreecastError('BAD_SETTING', `The tree has no attribute ${quote(name)}. ${choices}.`);
     }
     const cells = new ValueCells(name);
-    for (const { attributes } of tree.nodes) cells.add(Object.hasOwn(attributes, name) ? attributes[name] : null);
+    for (const { attributes } of tree.nodes) cells.add(Object.hasOwn(attributes, given) ? attributes[given] : null);
     return cells.finish();
   });
 }

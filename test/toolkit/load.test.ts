@@ -37,6 +37,16 @@ describe('a tree file', () => {
     expect(await readTree(JSON.parse(JSON.stringify(read)), options)).toEqual(read);
   });
 
+  it('may have its parents as pandas writes them beside an empty cell', async () => {
+    const read = await readTree(scratch({ 't.csv': 'id,parent\n1,\n12,1.0\n120,12.0' })('t.csv'));
+    expect(read.ancestors(120).map(({ id }) => id)).toEqual(['12', '1']);
+  });
+
+  it('has its guessed encoding noted', async () => {
+    const path = scratch({ 't.csv': Buffer.from('child,parent\nZürich,Schweiz\n', 'latin1') })('t.csv');
+    expect((await load(long({ Zürich: 1 }), { tree: path })).notes).toMatch(/t\.csv.*1252/);
+  });
+
   it('keeps attributes, with codes as typed', async () => {
     const read = await readTree(scratch({ 't.csv': 'child,parent,size,code\n007,,5,01\n7,007,6,02' })('t.csv'));
     expect(read.node('007').attributes).toEqual({ size: 5, code: '01' });
