@@ -3,8 +3,8 @@ import { standardize } from '../../numeric/standardize.js';
 import { parseOptions } from '../../options.js';
 import { advanceEts, type EtsFit, forecastEts, startEts } from '../ets/recursion.js';
 import { plainSearch } from '../ets/search.js';
-import type { Fit, Model, ModelDefinition } from '../model.js';
-import { wholeSeasons } from '../seasonality.js';
+import type { Fit, Model, ModelContext, ModelDefinition } from '../model.js';
+import { hasDailyCycle, wholeSeasons } from '../seasonality.js';
 import { decompose, type Decomposition, ownWeights } from './stl.js';
 
 interface MstlFit extends Fit {
@@ -32,9 +32,10 @@ function addCycles(cycles: MstlFit['cycles'], start: number, sign: 1 | -1, value
 }
 
 /** Takes the seasons out by STL, forecasts the rest by ETS, and repeats each season's latest cycle. */
-function mstlModel(allSeasons: readonly number[], window: number | undefined): Model<MstlFit> {
+function mstlModel(context: ModelContext, window: number | undefined): Model<MstlFit> {
+  const allSeasons = wholeSeasons(context);
   const windows = allSeasons.map((_, at) => window ?? 11 + 4 * at);
-  const search = plainSearch(['none', 'damped'], true);
+  const search = plainSearch(hasDailyCycle(context) ? ['none'] : ['none', 'damped'], true);
 
   return {
     fit({ start, values }, fitted) {
@@ -49,8 +50,11 @@ function mstlModel(allSeasons: readonly number[], window: number | undefined): M
       const estimate = search(plain);
       if (!estimate) return undefined;
 
-      const rest = values.map((value, t) => value - seasonal[t] * unit);
-      const adjusted = startEts('', estimate, standardized, rest, fitted);
+      // The state must match the cycles that the forecast adds back, so it alone comes from the seasons as they are.
+      const rest = values.map((value, t) => parts.seasonals.reduce((left, part) => left - part[t] * unit, value));
+      const { level, slope } = startEts('', estimate, standardized, rest, fitted);
+      for (let t = 0; t < n; t++) rest[t] = values[t] - seasonal[t] * unit;
+      const adjusted = { ...startEts('', estimate, standardized, rest, fitted), level, slope };
       const trend = seasons.length > 0 ? parts.trend.map((value) => value * unit + shift) : fitted;
       const count = Math.min(n, OUTLINE_POINTS);
       const points = Array.from({ length: count }, (_, at) => trend[Math.round((at * (n - 1)) / (count - 1))]);
@@ -132,6 +136,6 @@ export const mstl: ModelDefinition = {
       .min(7)
       .refine((window) => window % 2 === 1, 'must be odd');
     const { window } = parseOptions(z.strictObject({ window: odd.optional() }), options, 'mstl');
-    return mstlModel(wholeSeasons(context), window);
+    return mstlModel(context, window);
   },
 };
