@@ -73,10 +73,8 @@ function proRataSolvers(problem: Problem, { anchors = [] }: Reconciler, unpinned
     const { constraints, covariance } = proRata(problem, start, pins.keys(), anchors);
     return (held) => {
       const projection = new Projection(constraints, covariance, [...held.keys()]);
-      const targets = Float64Array.from(held.values());
-      const { values, released } = projection.apply(start, 1, targets);
-      // Stiff anchors cost digits, which a second pass wins back.
-      return { values: sumLeaves(problem.parts, projection.apply(values, 1, targets).values, 1), released };
+      const { values, released } = projection.apply(start, 1, Float64Array.from(held.values()));
+      return { values: sumLeaves(problem.parts, values, 1), released };
     };
   };
 }

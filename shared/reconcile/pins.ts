@@ -4,7 +4,7 @@ import { selectNodes } from './selection.js';
 import type { Pin } from './types.js';
 
 /** The pinned nodes of one period. */
-export type Pinned = ReadonlyMap<number, { readonly value: number; readonly pin: Pin }>;
+type Pinned = ReadonlyMap<number, { readonly value: number; readonly pin: Pin }>;
 
 const TOLERANCE = 1e-8;
 const MOST_NAMED = 6;
@@ -58,7 +58,7 @@ export function confirmPins(problem: Problem, pinned: Pinned, values: Float64Arr
     throw new TreecastError(
       'BAD_SETTING',
       `pins conflict in ${pin.ds ?? `period ${column + 1} ahead`}: they fix ${describe(pin, value)}, but with ` +
-        `${named.join(', ')}${problem.isNonNegative ? ' and no forecast below zero' : ''} it comes to ` +
+        `${named.join(', ') || 'the other forecasts'}${problem.isNonNegative ? ' and no forecast below zero' : ''} it comes to ` +
         `${Number(values[node].toPrecision(10))}. Change or remove one of them.`,
     );
   }

@@ -26,7 +26,7 @@ export interface Constraints {
 /**
  * Generalised least squares onto the coherent forecasts, with the nodes in `fixed` held at given values. The gaps
  * between parents and parts are first explained by a mix of past residuals, which is taken off; what remains is shared
- * out by the diagonal variances. Matrices are nodes × `width`, and are only read.
+ * out by the diagonal variances, and the leaves are summed so that coherence is exact. Matrices are nodes × `width`, and are only read.
  */
 export class Projection {
   readonly #parts: Parts;
@@ -68,7 +68,11 @@ export class Projection {
       released.set(values.subarray(node * width, (node + 1) * width), at * width);
       values.set(held.subarray(at * width, (at + 1) * width), node * width);
     });
-    this.#shareGaps(values, width, released);
+    // Off a tree, variances many orders apart cost digits. Sharing out what is left of the gaps wins them back,
+    // and a pin shows any that are still missing.
+    const passes = this.#parts.isTree ? 1 : this.#fixed.length > 0 ? 4 : 2;
+    for (let pass = 0; pass < passes; pass++) this.#shareGaps(values, width, released);
+    sumLeaves(this.#parts, values, width);
     // With κ = 0 the mix leaves no gaps to share, and only the regression knows how hard each leaf pulls.
     if (this.#covariance.lowRank?.ridge === 0 && held.length > 0) this.#release(multipliers!, width, held, released);
     return { values, released };
@@ -95,7 +99,7 @@ export class Projection {
     }
     const values = this.#withoutMix(errors, width, mix);
     this.#shareGaps(values, width, NOTHING);
-    return values;
+    return sumLeaves(this.#parts, values, width);
   }
 
   #release(multipliers: Float64Array, width: number, held: Float64Array, released: Float64Array): void {
@@ -172,31 +176,28 @@ export class Projection {
     return noise;
   }
 
-  /** The diagonal projection, in place. Only leaves are corrected; summing them makes coherence exact. */
+  /** The diagonal projection, y − D·Cᵀ·μ, in place. */
   #shareGaps(values: Float64Array, width: number, released: Float64Array): void {
-    const { constraints, rowOf } = this.#parts;
-    const { offsets, columns } = constraints;
+    const { constraints } = this.#parts;
+    const { offsets, columns, values: signs } = constraints;
     const { variances, floor = 0 } = this.#covariance;
     const multipliers = sparseProduct(constraints, values, width);
     this.#solve(multipliers, width);
     const slots = new Map(this.#fixed.map((node, at) => [node, at]));
     for (let row = 0; row < constraints.rowCount; row++) {
-      for (let at = offsets[row] + 1; at < offsets[row + 1]; at++) {
-        const leaf = columns[at];
-        if (rowOf[leaf] >= 0) continue;
-        const variance = this.#variances[leaf];
-        if (variance > floor) addScaled(values, leaf * width, multipliers, row * width, width, variance);
-        else if (slots.has(leaf)) {
-          addScaled(released, slots.get(leaf)! * width, multipliers, row * width, width, variances[leaf]);
-        } else {
-          // A floored leaf moves only when nothing else can, so that a constant stays that constant to the last bit.
+      for (let at = offsets[row]; at < offsets[row + 1]; at++) {
+        const node = columns[at];
+        const share = -signs[at] * variances[node];
+        if (this.#variances[node] > floor) addScaled(values, node * width, multipliers, row * width, width, share);
+        else if (slots.has(node)) addScaled(released, slots.get(node)! * width, multipliers, row * width, width, share);
+        else {
+          // A floored node moves only when nothing else can, so that a constant stays that constant to the last bit.
           for (let column = 0; column < width; column++) {
-            const share = variance * multipliers[row * width + column];
-            if (share * share > floor) values[leaf * width + column] += share;
+            const change = share * multipliers[row * width + column];
+            if (change * change > floor) values[node * width + column] += change;
           }
         }
       }
     }
-    sumLeaves(this.#parts, values, width);
   }
 }

@@ -75,6 +75,17 @@ describe.each(SHAPES)('on %s', (levels) => {
     expect(bound, 'leaves held at zero').toBeGreaterThanOrEqual(8);
   });
 
+  test('a pin is met, and not taken for a conflict, when variances lie twelve orders apart', () => {
+    for (let seed = 0; seed < 30; seed++) {
+      const { hierarchy, base, random } = randomCase(seed, levels, { horizon: 1 });
+      const meanSquares = base.mean.values.map(() => 10 ** (12 * random.uniform()));
+      const options = { reconcile: 'wls_var', nonNegative: 'exact', pins: [{ id: 'total', value: 40 }] };
+      expect(
+        incoherence(base.summing, run(hierarchy, { mean: base.mean, meanSquares }, options).mean.values),
+      ).toBeLessThan(1e-10);
+    }
+  });
+
   test('weights divide variances and keep correlations', () => {
     const { hierarchy, base } = randomCase(3, levels);
     const scales = Matrix.diag(
