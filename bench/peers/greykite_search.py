@@ -40,10 +40,10 @@ config = ForecastConfig(
     computation_param=ComputationParam(n_jobs=1, verbose=0),
 )
 
-start, cpu_start = time.perf_counter(), time.process_time()
+start = time.perf_counter()
 search = Forecaster().run_forecast_config(df=data, config=config).grid_search
-seconds, cpu_seconds = time.perf_counter() - start, time.process_time() - cpu_start
+seconds = time.perf_counter() - start
 mapes = search.cv_results_["mean_test_MAPE"].tolist()
 rows = [{"ds": str(ds)[:10], "y": y} for ds, y in zip(data.ts, data.y)]
 fits = len(mapes) * search.n_splits_
-print(json.dumps({"seconds": seconds, "cpuSeconds": cpu_seconds, "mapes": mapes, "fits": fits, "rows": rows}))
+print(json.dumps({"seconds": seconds, "mapes": mapes, "fits": fits, "rows": rows}))

@@ -21,7 +21,8 @@ export interface EvaluateOptions extends Options {
 export async function evaluate(forecasts: Data, options: EvaluateOptions = {}): Promise<ScoreResult> {
   const { data, ...rest } = options;
   const settings = parseSettings(rest);
-  const table = await readForecasts(await sourceOf(forecasts), settings, (await loadStructure(settings)).outputKeys);
+  const { outputKeys: keys } = await loadStructure(settings);
+  const table = await readForecasts(await sourceOf(forecasts), settings, { keys, isAlone: data === undefined });
   if (data === undefined && !table.actuals) {
     throw badInput(table.source, 'there is no column y of actuals. Add one, or give the data that hold them.');
   }

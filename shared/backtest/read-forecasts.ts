@@ -2,7 +2,7 @@ import type { Calendar } from '../calendar/calendar.js';
 import type { Settings } from '../config/settings.js';
 import { quote } from '../errors.js';
 import { holdsNothing, holdsNumbers } from '../table/column-kinds.js';
-import { isUnnamed, listNames, nameFinder } from '../table/column-plan.js';
+import { foldName, isUnnamed, listNames, nameFinder } from '../table/column-plan.js';
 import { numberColumn, textColumn } from '../table/columns.js';
 import { readTable, sourceName } from '../table/read-table.js';
 import { canonicalTimes, readTimes } from '../table/read-times.js';
@@ -31,16 +31,19 @@ export interface ForecastRows {
 }
 
 const TEXTS = ['level', 'unique_id', 'frequency', 'candidate'];
-const BOUND = /^(?:(.+)-)?((?:lo|hi|q)-\d+(?:\.\d+)?|sample-\d+|median)$/;
+const BOUND = /^(?:(.+)-)?((?:lo|hi|q)-\d+(?:\.\d+)?|sample-\d+|median)$/i;
 
-/** `keys` are columns that name nodes, and so are no models even if they hold numbers. */
+/**
+ * `keys` are columns that name nodes, and so are no models even if they hold numbers. Settings such as `decimal` describe
+ * the data's file, and this one only if it `isAlone`.
+ */
 export async function readForecasts(
   input: TableSource,
   settings: Settings,
-  keys: readonly string[],
+  { keys, isAlone }: { keys: readonly string[]; isAlone: boolean },
 ): Promise<ForecastRows> {
   const source = typeof input === 'string' ? sourceName(input) : 'the forecasts';
-  let roles!: { time: string; origin?: string; actual?: string; texts: string[]; numbers: string[] };
+  let roles!: { time: string; origin?: string; actual?: string; texts: string[]; numbers: string[]; free: string[] };
   const choose = (preview: Table): ColumnChoice => {
     const columns = preview.columns as readonly TextColumn[];
     const find = nameFinder(columns.map(({ name }) => name));
@@ -57,30 +60,34 @@ export async function readForecasts(
     );
     // In a table of Treecast's, whatever stands between the node's name and the time is a key.
     const firstModel = firstOf('forecast') && firstOf('level') ? find(time)[0] : 0;
-    const numbers = columns
-      .filter((column, at) => at >= firstModel && !spoken.has(at) && !isUnnamed(column.name))
-      .filter((column) => holdsNumbers(column) || holdsNothing(column))
-      .map(({ name }) => name);
-    roles = { time, origin, actual, texts, numbers };
+    const free = columns.filter((column, at) => at >= firstModel && !spoken.has(at) && !isUnnamed(column.name));
+    const numbers = free.filter((column) => holdsNumbers(column) || holdsNothing(column)).map(({ name }) => name);
+    roles = { time, origin, actual, texts, numbers, free: free.map(({ name }) => name) };
     return { text: [time, ...texts, ...(origin ? [origin] : [])], numbers: [...numbers, ...(actual ? [actual] : [])] };
   };
-  const { formulaGuard } = settings;
-  const { table, place, notes } = await readTable(input, { formulaGuard }, { text: ['ds', 'unique_id'], choose });
+  const reading = isAlone ? settings : { formulaGuard: settings.formulaGuard };
+  const { table, place, notes } = await readTable(input, reading, { text: ['ds', 'unique_id'], choose });
   if (table.rowCount === 0) throw badInput(source, 'there are no rows.');
   const valuesOf = (name: string): Float64Array => numberColumn(table, name).values;
 
   const names = roles.numbers.filter((name) => !BOUND.test(name) && valuesOf(name).some(Number.isFinite));
   if (names.length === 0) {
-    throw badInput(
-      source,
-      `no column holds forecasts. Give each model a column of numbers beside ${listNames(['unique_id', 'ds'])}.`,
-    );
+    throw badInput(source, `no column holds forecasts. Give each model a column of numbers beside unique_id and ds.`);
   }
+  const unread = roles.free.filter((name) => !names.includes(name) && !BOUND.test(name));
+  if (unread.length > 0)
+    notes.push(`These columns of ${source} hold no numbers, and were not scored: ${listNames(unread)}.`);
+  for (const name of names) {
+    const empty = valuesOf(name).filter(Number.isNaN).length;
+    if (empty > 0)
+      notes.push(`Empty forecasts in ${quote(name)}, which its scores leave out: ${empty.toLocaleString('en-US')}.`);
+  }
+  const usual = names.find((name) => foldName(name) === 'forecast') ?? names[0];
   const models = names.map((name) => {
     const bounds = roles.numbers.flatMap((column) => {
-      const [, owner = names.includes('forecast') ? 'forecast' : names[0], bound] = BOUND.exec(column) ?? [];
-      return bound !== undefined && owner === name && /^(lo|hi|q)-/.test(bound)
-        ? [[bound.replace(/\d.*/, (figure) => String(+figure)), valuesOf(column)] as const]
+      const [, owner = usual, bound] = BOUND.exec(column) ?? [];
+      return bound !== undefined && foldName(owner) === foldName(name) && /^(lo|hi|q)-/i.test(bound)
+        ? [[bound.toLowerCase().replace(/\d.*/, (figure) => String(+figure)), valuesOf(column)] as const]
         : [];
     });
     return { name, mean: valuesOf(name), bounds: new Map(bounds) };

@@ -94,7 +94,7 @@ function pinball({ bounds }: Forecasts, factor: number): Term {
   const columns = [...bounds].flatMap(([name, values]) => {
     const [, kind, figure] = (hasQuantiles ? /^(q)-(.+)/ : /^(lo|hi)-(.+)/).exec(name) ?? [];
     if (kind === undefined) return [];
-    return { values, probability: kind === 'q' ? +figure : 0.5 + (kind === 'lo' ? -figure : +figure) / 200 };
+    return { values, probability: kind === 'q' ? +figure : 0.5 + ((kind === 'lo' ? -1 : 1) * +figure) / 200 };
   });
   return (actual, at) => {
     let sum = 0;

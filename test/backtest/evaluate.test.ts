@@ -58,6 +58,13 @@ describe('evaluate', () => {
     await expect(evaluate(rows, { metrics: 'mase' })).rejects.toThrow(/mase needs the history/);
   });
 
+  it('reads headers in any case, and says what it could not score', async () => {
+    const rows = [3, null].map((ETS, at) => ({ DS: at + 1, Y: 2, ETS, 'ets-LO-80': 1, 'ets-HI-80': 4, note: 'x' }));
+    const scored = await evaluate(rows);
+    expect(scored.rows[0]).toMatchObject({ points: 1, coverage_80: 100 });
+    expect(scored.notes.join()).toMatch(/not scored: .?note.*Empty forecasts in "ETS"/);
+  });
+
   it.each([
     [[{ unique_id: 'north', ds: month(70), mine: 1 }], /no forecast has a known actual.*end with 2019-12-01/],
     [[{ unique_id: 'west', ds: month(50), mine: 1 }], /row 1: the data have no node "west"/],
