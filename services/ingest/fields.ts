@@ -1,8 +1,12 @@
-import { quote } from '../../shared/errors.js';
+import { quote, TreecastError } from '../../shared/errors.js';
 import type { StreamDefinition } from '../../shared/stream/stream.js';
 import { meansUnknown, parseNumber } from '../../shared/table/numbers.js';
 import { parseRevision } from '../../shared/table/read-observations.js';
-import { badRow } from './row-batch.js';
+
+/** Of one key value or id, in UTF-16 units. */
+const MAX_TEXT_LENGTH = 1000;
+
+export const badRow = (reason: string): TreecastError => new TreecastError('BAD_INPUT', reason);
 
 /** The names of the fields that ingest reads. */
 export interface Fields {
@@ -51,4 +55,13 @@ export function textOfNumber(value: number, field: string): string {
   if (Math.abs(value) > Number.MAX_SAFE_INTEGER)
     throw badRow(`${quote(field)} is too long a number to be exact. Send it as a string.`);
   return String(value);
+}
+
+export function checkText(text: string, field: string): string {
+  if (text.length > MAX_TEXT_LENGTH) {
+    throw badRow(`${quote(field)} is ${text.length} characters long, and the limit is ${MAX_TEXT_LENGTH}.`);
+  }
+  // Half of a surrogate pair would not survive UTF-8, and two different keys would become one.
+  if (/\p{Cs}/u.test(text)) throw badRow(`${quote(field)} is not valid Unicode: ${quote(text)}.`);
+  return text;
 }

@@ -12,11 +12,14 @@ import type { Stream } from '../../shared/stream/stream.js';
 import { decodeArrow } from '../../shared/table/arrow.js';
 import { AcceptedTimes } from './accepted-times.js';
 import { describeRow, TableRows } from './table-rows.js';
-import { fieldsOf, type Fields } from './fields.js';
+import { badRow, fieldsOf, type Fields } from './fields.js';
 import { JsonRows } from './json-rows.js';
-import { badRow, RowBatch } from './row-batch.js';
+import { RowBatch } from './row-batch.js';
 
 const MAX_INPUT_BYTES = 32 * 2 ** 20;
+
+/** Rejects a record, or one row of it. Throws `error` on if the input is not to blame for it. */
+type Refuse = (error: unknown, offset: number, original: () => Uint8Array | string, row?: number) => void;
 
 /** The last offset that was reported to the coordinator. */
 interface IngestState {
@@ -40,12 +43,14 @@ class Ingest implements Processor<IngestState> {
   readonly #stream: Stream;
   readonly #context: ProcessorContext;
   readonly #fields: Fields;
+  readonly #batch: RowBatch;
 
   constructor(stream: Stream, context: ProcessorContext, state: IngestState | undefined) {
     this.state = state ?? { next: 0 };
     this.#stream = stream;
     this.#context = context;
     this.#fields = fieldsOf(stream);
+    this.#batch = new RowBatch(stream);
   }
 
   process(records: readonly LogRecord[], position: number): Effects | undefined {
@@ -55,9 +60,10 @@ class Ingest implements Processor<IngestState> {
     const { topics, metrics } = this.#stream;
     const { partition, logger } = this.#context;
     const done = metrics.stage.startTimer({ stage: 'ingest' });
-    const batch = new RowBatch(this.#stream, this.#stream.now());
+    const batch = this.#batch;
+    batch.begin(this.#stream.now());
     const rejections = new Rejections(topics);
-    this.#read(records, batch, rejections);
+    this.#read(records, rejections);
 
     const outgoing: Outgoing[] = [];
     let bytes = 0;
@@ -83,49 +89,47 @@ class Ingest implements Processor<IngestState> {
   }
 
   /** A bad row is refused alone, and a bad record alone: the good ones beside it go on. */
-  #read(records: readonly LogRecord[], batch: RowBatch, rejections: Rejections): void {
-    const json = new JsonRows(this.#fields, batch);
+  #read(records: readonly LogRecord[], rejections: Rejections): void {
+    const json = new JsonRows(this.#fields, this.#batch);
+    const refuse: Refuse = (error, offset, original, row) => {
+      if (!hasCode(error, 'BAD_INPUT', 'LIMIT')) throw error;
+      rejections.add(this.#context.partition, offset, error.message, original, row);
+    };
     for (const { offset, value } of records) {
-      const refuse = (error: unknown, original: () => Uint8Array | string, row?: number): void => {
-        if (!hasCode(error, 'BAD_INPUT', 'LIMIT')) throw error;
-        rejections.add(this.#context.partition, offset, error.message, original, row);
-      };
-      const eachRow = (count: number, read: (row: number) => void, original: (row: number) => string): void => {
-        for (let row = 0; row < count; row++) {
-          try {
-            read(row);
-          } catch (error) {
-            refuse(error, () => original(row), row);
-          }
-        }
-      };
       try {
         if (!value?.length) throw badRow('The record is empty.');
         if (value.length > MAX_INPUT_BYTES)
           throw badRow(`The record has ${value.length} bytes, and the limit is ${MAX_INPUT_BYTES}.`);
-        if (isArrow(value)) {
-          const table = decodeArrow(value);
-          const rows = new TableRows(this.#fields, batch, table);
-          eachRow(
-            table.rowCount,
-            (row) => rows.read(row, offset),
-            (row) => describeRow(table, row),
-          );
-          continue;
-        }
-        const parsed = parseJson(value);
-        if (Array.isArray(parsed))
-          eachRow(
-            parsed.length,
-            (row) => json.read(parsed[row], offset),
-            (row) => toJson(parsed[row]),
-          );
-        else json.read(parsed, offset);
+        if (isArrow(value)) this.#readArrow(value, offset, refuse);
+        else readJson(json, parseJson(value), offset, refuse);
       } catch (error) {
-        refuse(error, () => value ?? '');
+        refuse(error, offset, () => value ?? '');
       }
     }
   }
+
+  #readArrow(bytes: Uint8Array, offset: number, refuse: Refuse): void {
+    const table = decodeArrow(bytes);
+    const rows = new TableRows(this.#fields, this.#batch, table);
+    for (let row = rows.readPlain(0, offset); row < table.rowCount; row = rows.readPlain(row + 1, offset)) {
+      try {
+        rows.read(row, offset);
+      } catch (error) {
+        refuse(error, offset, () => describeRow(table, row), row);
+      }
+    }
+  }
+}
+
+function readJson(rows: JsonRows, parsed: unknown, offset: number, refuse: Refuse): void {
+  if (!Array.isArray(parsed)) return rows.read(parsed, offset);
+  parsed.forEach((given, row) => {
+    try {
+      rows.read(given, offset);
+    } catch (error) {
+      refuse(error, offset, () => toJson(given), row);
+    }
+  });
 }
 
 /** An IPC stream starts with a continuation mark, and an IPC file with `ARROW1`. No JSON does either. */

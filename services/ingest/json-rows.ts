@@ -1,6 +1,6 @@
 import { quote } from '../../shared/errors.js';
-import { matchName, missingField, numberOfText, revisionOfText, textOfNumber, type Fields } from './fields.js';
-import { badRow, type RowBatch, type RowTime } from './row-batch.js';
+import { badRow, matchName, missingField, numberOfText, revisionOfText, textOfNumber, type Fields } from './fields.js';
+import type { RowBatch, RowTime } from './row-batch.js';
 
 type JsonObject = Record<string, unknown>;
 
@@ -42,7 +42,7 @@ export class JsonRows {
     if (fields.id !== undefined) extras.id = textOf(fieldOf(row, fields.id), fields.id);
     if (fields.revision !== undefined)
       extras.revision = numberOf(fieldOf(row, fields.revision), fields.revision, revisionOfText);
-    batch.add(offset, batch.leafOf(this.#keys), time, value);
+    batch.add(offset, batch.leaves.handleOf(this.#keys), time, value);
   }
 
   #timeOf(given: unknown, field: string): RowTime {

@@ -1,16 +1,11 @@
 import { MAX_MAGNITUDE } from '../../shared/engine/history/history.js';
-import { quote, TreecastError } from '../../shared/errors.js';
-import { isInnerLeaf } from '../../shared/hierarchy/tree-structure.js';
-import { hashText } from '../../shared/numeric/hash.js';
 import type { Progress } from '../../shared/stream/messages.js';
 import type { RoutedRows } from '../../shared/stream/payloads.js';
 import type { StreamDefinition } from '../../shared/stream/stream.js';
+import { doubled } from '../../shared/table/columns.js';
 import { AcceptedTimes } from './accepted-times.js';
-
-/** Of one key value or id, in UTF-16 units. */
-const MAX_TEXT_LENGTH = 1000;
-
-export const badRow = (reason: string): TreecastError => new TreecastError('BAD_INPUT', reason);
+import { badRow, checkText } from './fields.js';
+import { Leaves } from './leaves.js';
 
 /** A checked event time. */
 export interface RowTime {
@@ -25,56 +20,70 @@ export interface RowExtras {
   revision: number;
 }
 
-/** Numbers in one row of a `ShardRows` buffer, before its regressors: leaf, period, value, offset, revision. */
-const FIXED = 5;
+/** Rows with no extras, in columns. A leaf of -1, or a time code with a NaN period, marks a row as doubtful. */
+export interface PlainRows {
+  readonly leaf: Int32Array;
+  readonly value: Float64Array;
+  readonly timeCodes: Int32Array;
+  /** By time code. */
+  readonly times: Float64Array;
+  readonly periods: Float64Array;
+}
 
+/** The columns of one shard's rows. They are reused from step to step, so that a busy ingest allocates little. */
 class ShardRows {
-  readonly leaves: string[] = [];
-  readonly ids: string[] = [];
-  cells = new Float64Array(1024);
-  used = 0;
+  count = 0;
+  leaf = new Int32Array(64);
+  period = new Float64Array(64);
+  value = new Float64Array(64);
+  offset = new Float64Array(64);
+  ids: string[] = [];
+  revisions: number[] = [];
+  /** A row's regressors after another's. */
+  regressors: number[] = [];
+
+  push(leaf: number, period: number, value: number, offset: number): void {
+    const row = this.count++;
+    if (row === this.leaf.length) {
+      this.leaf = doubled(this.leaf);
+      [this.period, this.value, this.offset] = [this.period, this.value, this.offset].map(doubled);
+    }
+    this.leaf[row] = leaf;
+    this.period[row] = period;
+    this.value[row] = value;
+    this.offset[row] = offset;
+  }
+
+  clear(): void {
+    [this.count, this.ids, this.revisions, this.regressors] = [0, [], [], []];
+  }
 }
 
 /** The rows of one step of ingest: checks each, and sorts them by shard. A method that refuses throws BAD_INPUT. */
 export class RowBatch {
-  rows = 0;
+  leaves!: Leaves;
   readonly extras: RowExtras;
   readonly #stream: StreamDefinition;
-  readonly #times: AcceptedTimes;
   readonly #shards: ShardRows[];
-  /** For each leaf of this batch, its shard and its number there. */
-  readonly #leaves = new Map<string, number>();
-  readonly #leafShards: ShardRows[] = [];
-  readonly #leafNumbers: number[] = [];
-  #latestTime = -Infinity;
-  #firstPeriod = Infinity;
-  #lastPeriod = -Infinity;
-  #firstRegressorPeriod = Infinity;
-  #close = -Infinity;
+  #times!: AcceptedTimes;
+  #seen = nothingSeen();
 
-  constructor(stream: StreamDefinition, now: number) {
+  constructor(stream: StreamDefinition) {
     this.#stream = stream;
-    this.#times = new AcceptedTimes(stream, now);
     this.#shards = Array.from({ length: stream.settings.shards }, () => new ShardRows());
     this.extras = { regressors: new Float64Array(stream.settings.regressors.length), id: '', revision: NaN };
   }
 
-  /** A handle for the leaf with these key values, for `add`. */
-  leafOf(keys: readonly string[]): number {
-    const { structure, settings } = this.#stream;
-    const leaf = structure.leafOf(keys);
-    let handle = this.#leaves.get(leaf);
-    if (handle !== undefined) return handle;
+  get rows(): number {
+    return this.#shards.reduce((sum, { count }) => sum + count, 0);
+  }
 
-    keys.forEach((key, at) => checkText(key, structure.keyColumns[at]));
-    if (settings.innerValues === 'totals' && isInnerLeaf(structure, leaf)) {
-      throw badRow(`${quote(keys[0])} has children, and under innerValues: totals only leaves may have values.`);
-    }
-    const shard = this.#shards[hashText(structure.routeOf(leaf)) % settings.shards];
-    handle = this.#leafShards.push(shard) - 1;
-    this.#leafNumbers.push(shard.leaves.push(leaf) - 1);
-    this.#leaves.set(leaf, handle);
-    return handle;
+  /** Empties the batch for a step at this wall-clock time. */
+  begin(now: number): void {
+    this.leaves = new Leaves(this.#stream);
+    this.#times = new AcceptedTimes(this.#stream, now);
+    this.#seen = nothingSeen();
+    for (const shard of this.#shards) shard.clear();
   }
 
   timeOf(given: string | number): RowTime {
@@ -83,89 +92,89 @@ export class RowBatch {
     return { time, period: calendar.periodOf(time) };
   }
 
-  /** Adds a row, with what `extras` now holds. A `value` of NaN is unknown. */
+  /** Adds a row, with what `extras` now holds. `leaf` is a handle from `leaves`. A `value` of NaN is unknown. */
   add(offset: number, leaf: number, { time, period }: RowTime, value: number): void {
     const { regressors, id, revision } = this.extras;
+    const { idColumn, revisionColumn } = this.#stream.settings;
     let hasRegressor = false;
-    for (const regressor of regressors) hasRegressor = !Number.isNaN(checkSize(regressor)) || hasRegressor;
+    for (let at = 0; at < regressors.length; at++)
+      hasRegressor = !Number.isNaN(checkSize(regressors[at])) || hasRegressor;
     const hasValue = !Number.isNaN(checkSize(value));
     this.#times.check(period, hasRegressor && !hasValue);
 
-    const shard = this.#leafShards[leaf];
-    const { idColumn } = this.#stream.settings;
+    const shard = this.#shards[this.leaves.shards[leaf]];
     if (idColumn !== undefined) shard.ids.push(checkText(id, idColumn));
-    const at = shard.used;
-    shard.used += FIXED + regressors.length;
-    if (shard.used > shard.cells.length) {
-      const cells = new Float64Array(shard.used * 2);
-      cells.set(shard.cells);
-      shard.cells = cells;
-    }
-    const { cells } = shard;
-    cells[at] = this.#leafNumbers[leaf];
-    cells[at + 1] = period;
-    cells[at + 2] = value;
-    cells[at + 3] = offset;
-    cells[at + 4] = revision;
-    if (regressors.length > 0) cells.set(regressors, at + FIXED);
+    if (revisionColumn !== undefined) shard.revisions.push(revision);
+    for (let at = 0; at < regressors.length; at++) shard.regressors.push(regressors[at]);
+    shard.push(this.leaves.numbers[leaf], period, value, offset);
+    this.#note(hasValue ? time : -Infinity, period, period);
+    if (hasRegressor) this.#seen.firstRegressorPeriod = Math.min(this.#seen.firstRegressorPeriod, period);
+  }
 
-    this.rows++;
-    if (hasValue && time > this.#latestTime) this.#latestTime = time;
-    if (period < this.#firstPeriod) this.#firstPeriod = period;
-    if (period > this.#lastPeriod) this.#lastPeriod = period;
-    if (hasRegressor && period < this.#firstRegressorPeriod) this.#firstRegressorPeriod = period;
+  /** Adds rows from `from` on in one tight loop. Stops at the first that needs `add` to judge it, and returns where. */
+  addPlain(offset: number, { leaf, value, timeCodes, times, periods }: PlainRows, from: number): number {
+    const { shards, numbers } = this.leaves;
+    const { first, last } = this.#times;
+    let [latest, least, greatest, row] = [-Infinity, Infinity, -Infinity, from];
+    for (; row < leaf.length; row++) {
+      const code = timeCodes[row];
+      const period = code < 0 ? NaN : periods[code];
+      if (!(leaf[row] >= 0 && period >= first && period <= last && Math.abs(value[row]) <= MAX_MAGNITUDE)) break;
+      this.#shards[shards[leaf[row]]].push(numbers[leaf[row]], period, value[row], offset);
+      if (times[code] > latest) latest = times[code];
+      if (period < least) least = period;
+      if (period > greatest) greatest = period;
+    }
+    this.#note(latest, least, greatest);
+    return row;
   }
 
   close({ period }: RowTime): void {
     this.#times.check(period, false);
-    this.#close = Math.max(this.#close, period);
+    this.#seen.close = Math.max(this.#seen.close, period);
   }
 
   /** What the coordinator needs to know of these rows. */
   summary(): Omit<Progress, 'partition' | 'next' | 'bytes'> {
-    const known = (value: number): number | undefined => (Number.isFinite(value) ? value : undefined);
-    return {
-      latestTime: known(this.#latestTime),
-      firstPeriod: known(this.#firstPeriod),
-      lastPeriod: known(this.#lastPeriod),
-      firstRegressorPeriod: known(this.#firstRegressorPeriod),
-      close: known(this.#close),
-    };
+    return Object.fromEntries(Object.entries(this.#seen).filter(([, value]) => Number.isFinite(value)));
   }
 
-  /** The rows of each shard that got any, in their order of arrival. */
+  /** The rows of each shard that got any, in their order of arrival. Valid until the next step begins. */
   *byShard(): Generator<[shard: number, rows: RoutedRows]> {
     const { regressors, idColumn, revisionColumn } = this.#stream.settings;
-    const width = FIXED + regressors.length;
-    for (const [shard, { leaves, ids, cells, used }] of this.#shards.entries()) {
-      if (used === 0) continue;
-      const column = <Values extends Float64Array | Int32Array>(field: number, values: Values): Values => {
-        for (let row = 0; row < values.length; row++) values[row] = cells[row * width + field];
-        return values;
-      };
-      const numbers = (field: number): Float64Array => column(field, new Float64Array(used / width));
+    for (const [index, shard] of this.#shards.entries()) {
+      const { count } = shard;
+      if (count === 0) continue;
+      const [period, value, offset] = [shard.period, shard.value, shard.offset].map((column) =>
+        column.subarray(0, count),
+      );
       const rows = {
-        ...{ leaves, leaf: column(0, new Int32Array(used / width)) },
-        ...{ period: numbers(1), value: numbers(2), offset: numbers(3) },
-        ...(revisionColumn !== undefined && { revision: numbers(4) }),
-        ...(idColumn !== undefined && { id: ids }),
-        regressors: regressors.map((_, at) => numbers(FIXED + at)),
+        ...{ leaves: this.leaves.names[index], leaf: shard.leaf.subarray(0, count), period, value, offset },
+        ...(revisionColumn !== undefined && { revision: Float64Array.from(shard.revisions) }),
+        ...(idColumn !== undefined && { id: shard.ids }),
+        regressors: regressors.map((_, at) => value.map((_, row) => shard.regressors[row * regressors.length + at])),
       };
-      yield [shard, rows];
+      yield [index, rows];
     }
   }
+
+  #note(time: number, firstPeriod: number, lastPeriod: number): void {
+    const seen = this.#seen;
+    if (time > seen.latestTime) seen.latestTime = time;
+    if (firstPeriod < seen.firstPeriod) seen.firstPeriod = firstPeriod;
+    if (lastPeriod > seen.lastPeriod) seen.lastPeriod = lastPeriod;
+  }
 }
+
+const nothingSeen = () => ({
+  latestTime: -Infinity,
+  firstPeriod: Infinity,
+  lastPeriod: -Infinity,
+  firstRegressorPeriod: Infinity,
+  close: -Infinity,
+});
 
 function checkSize(value: number): number {
   if (Math.abs(value) > MAX_MAGNITUDE) throw badRow(`${value} is beyond the limit of ±${MAX_MAGNITUDE}.`);
   return value;
-}
-
-function checkText(text: string, column: string): string {
-  if (text.length > MAX_TEXT_LENGTH) {
-    throw badRow(`${quote(column)} is ${text.length} characters long, and the limit is ${MAX_TEXT_LENGTH}.`);
-  }
-  // Half of a surrogate pair would not survive UTF-8, and two different keys would become one.
-  if (/\p{Cs}/u.test(text)) throw badRow(`${quote(column)} is not valid Unicode: ${quote(text)}.`);
-  return text;
 }

@@ -1,24 +1,24 @@
-import { quote } from '../../shared/errors.js';
+import { hasCode, quote } from '../../shared/errors.js';
 import { asText, sliceRows } from '../../shared/table/columns.js';
 import { toRows } from '../../shared/table/convert.js';
-import type { Column, Table, TextColumn } from '../../shared/table/table.js';
-import { matchName, missingField, numberOfText, revisionOfText, textOfNumber, type Fields } from './fields.js';
-import { badRow, type RowBatch, type RowTime } from './row-batch.js';
+import { groupRows } from '../../shared/table/leaves.js';
+import type { Column, Table } from '../../shared/table/table.js';
+import { badRow, matchName, missingField, numberOfText, revisionOfText, textOfNumber, type Fields } from './fields.js';
+import type { PlainRows, RowBatch, RowTime } from './row-batch.js';
 
 type Cells<Value> = (row: number) => Value;
-
-/** Up to this many combinations of keys are looked up in an array. */
-const MOST_DENSE_KEYS = 2 ** 20;
 
 /** Reads a decoded Arrow table into a batch. Keys and times are worked out once for each distinct value. */
 export class TableRows {
   readonly #batch: RowBatch;
-  readonly #leafOf: Cells<number>;
-  readonly #timeOf: Cells<RowTime>;
+  readonly #keysOf: Cells<string>[];
+  readonly #time: Column;
   readonly #valueOf: Cells<number>;
   readonly #regressorsOf: Cells<number>[];
   readonly #idOf: Cells<string> | undefined;
   readonly #revisionOf: Cells<number> | undefined;
+  readonly #rows: PlainRows;
+  readonly #isPlain: boolean;
 
   /** Throws BAD_INPUT if a column is missing, as then no row can be read. */
   constructor(fields: Fields, batch: RowBatch, table: Table) {
@@ -32,28 +32,90 @@ export class TableRows {
       if (!column) throw missingField(names, wanted);
       return column;
     };
-    const [regressors, id, revision] = [fields.regressors.map(find), find(fields.id), find(fields.revision)];
     this.#batch = batch;
-    this.#timeOf = times(need(fields.time), batch);
-    this.#leafOf = leaves(fields.keys.map(need), batch);
-    this.#valueOf = numbers(regressors.some(Boolean) ? find(fields.value) : need(fields.value));
+    this.#time = need(fields.time);
+    const [keys, regressors] = [fields.keys.map(need), fields.regressors.map(find)];
+    const value = regressors.some(Boolean) ? find(fields.value) : need(fields.value);
+    this.#keysOf = keys.map(texts);
+    this.#valueOf = numbers(value);
     this.#regressorsOf = regressors.map((column) => numbers(column));
-    this.#idOf = fields.id === undefined ? undefined : texts(id);
-    this.#revisionOf = fields.revision === undefined ? undefined : numbers(revision, revisionOfText);
+    this.#idOf = fields.id === undefined ? undefined : texts(find(fields.id));
+    this.#revisionOf = fields.revision === undefined ? undefined : numbers(find(fields.revision), revisionOfText);
+    this.#isPlain = value?.kind === 'number' && regressors.length === 0 && !this.#idOf && !this.#revisionOf;
+    this.#rows = {
+      ...this.#timeColumns(),
+      leaf: this.#leafColumn(keys, table.rowCount),
+      value: value?.kind === 'number' ? value.values : new Float64Array(),
+    };
+  }
+
+  /** Takes the plain, good rows from `row` on, and returns the first that is left for `read`. */
+  readPlain(row: number, offset: number): number {
+    return this.#isPlain ? this.#batch.addPlain(offset, this.#rows, row) : row;
   }
 
   /** Throws BAD_INPUT for a bad row. */
   read(row: number, offset: number): void {
     const { extras } = this.#batch;
+    const { leaf, timeCodes, times, periods } = this.#rows;
     for (let at = 0; at < this.#regressorsOf.length; at++) extras.regressors[at] = this.#regressorsOf[at](row);
     if (this.#idOf) extras.id = this.#idOf(row);
     if (this.#revisionOf) extras.revision = this.#revisionOf(row);
-    this.#batch.add(offset, this.#leafOf(row), this.#timeOf(row), this.#valueOf(row));
+    const code = timeCodes[row];
+    const time =
+      code >= 0 && !Number.isNaN(times[code]) ? { time: times[code], period: periods[code] } : this.#timeOf(row);
+    this.#batch.add(offset, leaf[row] < 0 ? this.#leafOf(row) : leaf[row], time, this.#valueOf(row));
+  }
+
+  #leafOf(row: number): number {
+    return this.#batch.leaves.handleOf(this.#keysOf.map((keyOf) => keyOf(row)));
+  }
+
+  #timeOf(row: number): RowTime {
+    const time = this.#time;
+    const given = time.kind === 'text' ? time.dictionary[time.codes[row]] : time.values[row];
+    if (given === undefined || Number.isNaN(given)) throw badRow(`${quote(time.name)} is empty.`);
+    return this.#batch.timeOf(given);
+  }
+
+  #leafColumn(keys: readonly Column[], rowCount: number): Int32Array {
+    const { groups, count } = groupRows(
+      keys.map((key) => asText(key)),
+      rowCount,
+    );
+    const handles = new Int32Array(count);
+    const handleAt = (row: number): number => unlessBad(() => this.#leafOf(row)) ?? -1;
+    // Groups are numbered in order of first appearance.
+    for (let row = 0, next = 0; row < rowCount; row++) {
+      if (groups[row] === next) handles[next++] = handleAt(row);
+      groups[row] = handles[groups[row]];
+    }
+    return groups;
+  }
+
+  #timeColumns(): Pick<PlainRows, 'timeCodes' | 'times' | 'periods'> {
+    const { codes, dictionary } = asText(this.#time);
+    const [times, periods] = [new Float64Array(dictionary.length), new Float64Array(dictionary.length)];
+    dictionary.forEach((text, code) => {
+      const read = unlessBad(() => this.#batch.timeOf(this.#time.kind === 'text' ? text : Number(text)));
+      [times[code], periods[code]] = [read?.time ?? NaN, read?.period ?? NaN];
+    });
+    return { timeCodes: codes, times, periods };
   }
 }
 
 export const describeRow = (table: Table, row: number): string =>
   JSON.stringify(toRows(sliceRows(table, row, row + 1))[0]);
+
+/** The reason comes out again when the row is read alone. */
+function unlessBad<Value>(read: () => Value): Value | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (hasCode(error, 'BAD_INPUT', 'LIMIT')) return undefined;
+    throw error;
+  }
+}
 
 function texts(column: Column | undefined): Cells<string> {
   if (!column) return () => '';
@@ -65,32 +127,4 @@ function numbers(column: Column | undefined, ofText = numberOfText): Cells<numbe
   if (column?.kind === 'number') return (row) => column.values[row];
   const textOf = texts(column);
   return column ? (row) => ofText(textOf(row), column.name) : () => NaN;
-}
-
-function times(column: Column, batch: RowBatch): Cells<RowTime> {
-  const { codes, dictionary } = asText(column);
-  const known = new Array<RowTime | undefined>(dictionary.length);
-  return (row) => {
-    if (codes[row] < 0) throw badRow(`${quote(column.name)} is empty.`);
-    return (known[codes[row]] ??= batch.timeOf(column.kind === 'text' ? dictionary[codes[row]] : column.values[row]));
-  };
-}
-
-function leaves(columns: readonly Column[], batch: RowBatch): Cells<number> {
-  const keysOf = columns.map(texts);
-  const leafOf = (row: number): number => batch.leafOf(keysOf.map((keyOf) => keyOf(row)));
-  const coded: TextColumn[] = columns.map((column) => asText(column));
-  const combinations = coded.reduce((count, { dictionary }) => count * (dictionary.length + 1), 1);
-  if (combinations > Number.MAX_SAFE_INTEGER) return leafOf;
-
-  const dense = combinations <= MOST_DENSE_KEYS ? new Int32Array(combinations) : undefined;
-  const sparse = new Map<number, number>();
-  return (row) => {
-    let combination = 0;
-    for (const { codes, dictionary } of coded) combination = combination * (dictionary.length + 1) + codes[row] + 1;
-    if (dense) return (dense[combination] ||= leafOf(row) + 1) - 1;
-    let leaf = sparse.get(combination);
-    if (leaf === undefined) sparse.set(combination, (leaf = leafOf(row)));
-    return leaf;
-  };
 }

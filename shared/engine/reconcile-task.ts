@@ -1,7 +1,7 @@
 import { createCalendar } from '../calendar/create-calendar.js';
+import { namesOf } from '../reconcile/names.js';
 import { reconcileForecasts } from '../reconcile/reconcile.js';
 import type { BaseForecasts, NodeMatrix, Reconciled } from '../reconcile/types.js';
-import { nodeFinder } from './node-finder.js';
 import type { Plan } from './plan.js';
 import { sumWindows, type CoarseForecasts } from './temporal/coarse-sums.js';
 
@@ -22,9 +22,12 @@ export interface ReconcileResult {
 
 export function runReconcileTask({ plan, origin, base, ids, coarse }: ReconcileTask): ReconcileResult {
   const calendar = createCalendar(plan.calendar);
-  const nodeOf = nodeFinder(ids, (node) => plan.levels[base.nodeLevels[node]]);
   const columnOf = (ds: string): number => calendar.periodOf(calendar.parse(ds)) - origin - 1;
-  const reconciled = reconcileForecasts(base, plan.reconcile, { levels: plan.levels, nodeOf, columnOf });
+  const reconciled = reconcileForecasts(
+    base,
+    plan.reconcile,
+    namesOf({ ids, levels: plan.levels, nodeLevels: base.nodeLevels }, columnOf),
+  );
   return plan.windows.length === 0
     ? { reconciled }
     : { reconciled, windowForecasts: sumWindows(plan, origin, base, coarse, reconciled) };

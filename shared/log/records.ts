@@ -141,7 +141,7 @@ export interface RejectedRecord {
 }
 
 export function textOf(bytes: Uint8Array): string {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString();
+  return (Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)).toString();
 }
 
 export const encodeRecord = (record: object): string => JSON.stringify({ version: VERSION, ...record });

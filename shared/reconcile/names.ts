@@ -7,11 +7,15 @@ interface NamedNodes {
   readonly nodeLevels: Int32Array;
 }
 
+export function namesOf(nodes: NamedNodes, columnOf: Names['columnOf']): Names {
+  return { levels: nodes.levels, nodeOf: nodeFinder(nodes), columnOf };
+}
+
 /** The ids are indexed only if a setting names one. */
-export function namesOf({ ids, levels, nodeLevels }: NamedNodes, columnOf: Names['columnOf']): Names {
+export function nodeFinder({ ids, levels, nodeLevels }: NamedNodes): Names['nodeOf'] {
   let byId: Map<string, number[]> | undefined;
   const levelOf = (node: number): string => levels[nodeLevels[node]];
-  const nodeOf = (id: string, level?: string): number => {
+  return (id, level) => {
     byId ??= ids.reduce(
       (map, name, node) => map.set(name, [...(map.get(name) ?? []), node]),
       new Map<string, number[]>(),
@@ -25,5 +29,4 @@ export function namesOf({ ids, levels, nodeLevels }: NamedNodes, columnOf: Names
         : `No node${level ? ` of ${level}` : ''} is called ${quote(id)}. Ids look like ${quote(ids.at(-1))}.`,
     );
   };
-  return { levels, nodeOf, columnOf };
 }

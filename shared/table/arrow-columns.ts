@@ -133,6 +133,7 @@ function fromStrings(name: string, chunks: readonly Data[], spend: Spend): TextC
 /** Only the entries that rows use are kept. */
 function fromDictionary(name: string, type: Dictionary, chunks: readonly Data[], spend: Spend): TextColumn {
   const cells = new TextCells(name);
+  const rowCount = chunks.reduce((sum, { length }) => sum + length, 0);
   const UNSEEN = -2;
   let current: { vector?: Vector; entries: TextColumn; codes: Int32Array } | undefined;
   for (const chunk of chunks) {
@@ -144,15 +145,16 @@ function fromDictionary(name: string, type: Dictionary, chunks: readonly Data[],
     }
     const { entries, codes } = current;
     const [indices, isValid] = [chunk.values as ArrayLike<number | bigint>, validityOf(chunk)];
-    for (let row = 0; row < chunk.length; row++) {
-      if (!isValid(row)) {
-        cells.addCode(-1);
+    const [out, mayHaveNulls] = [cells.extend(chunk.length, rowCount), Boolean(chunk.nullBitmap?.length)];
+    for (let row = 0; row < out.length; row++) {
+      if (mayHaveNulls && !isValid(row)) {
+        out[row] = -1;
         continue;
       }
       const index = Number(indices[row]);
       need(index >= 0 && index < codes.length);
       if (codes[index] === UNSEEN) codes[index] = cells.codeOf(entries.dictionary[entries.codes[index]] ?? '');
-      cells.addCode(codes[index]);
+      out[row] = codes[index];
     }
   }
   return cells.finish();

@@ -2,7 +2,7 @@ import { hasCode, TreecastError } from '../errors.js';
 import type { Structure } from '../hierarchy/structure.js';
 import { textColumn } from './columns.js';
 import type { Place } from './reading.js';
-import type { Table } from './table.js';
+import type { Table, TextColumn } from './table.js';
 
 /** Up to this many pairs are looked up in an array, and more in a map. */
 const MOST_DENSE_PAIRS = 2 ** 22;
@@ -17,8 +17,7 @@ export function numberLeaves(
   place: Place,
 ): { leaves: string[]; leaf: Int32Array } {
   const keys = structure.keyColumns.map((name) => textColumn(table, name));
-  const leaf = new Int32Array(table.rowCount);
-  const groupCount = keys.reduce((count, key) => splitGroups(leaf, count, key.codes, key.dictionary.length + 1), 1);
+  const { groups: leaf, count: groupCount } = groupRows(keys, table.rowCount);
 
   // Outside the loop, since a closure over its variable would cost an allocation for every row.
   const leafAt = (row: number): string =>
@@ -37,6 +36,15 @@ export function numberLeaves(
     leaf[row] = leafOfGroup[group];
   }
   return { leaves: [...positions.keys()], leaf };
+}
+
+/** Numbers the distinct combinations of keys, in order of first appearance. */
+export function groupRows(keys: readonly TextColumn[], rowCount: number): { groups: Int32Array; count: number } {
+  const groups = new Int32Array(rowCount);
+  return {
+    groups,
+    count: keys.reduce((count, key) => splitGroups(groups, count, key.codes, key.dictionary.length + 1), 1),
+  };
 }
 
 /** Splits each of `count` groups by one more key, renumbering `groups` in place. Returns the new count. */

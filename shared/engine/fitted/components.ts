@@ -1,4 +1,5 @@
 import { quote, TreecastError } from '../../errors.js';
+import { nodeFinder } from '../../reconcile/names.js';
 import type { Column, Table } from '../../table/table.js';
 import { freeNames } from '../../toolkit/node-columns.js';
 import { timeKindOf } from '../../toolkit/time-column.js';
@@ -8,7 +9,6 @@ import { nodeKey } from '../fit-cache.js';
 import { fitNode } from '../fit-node.js';
 import { HistoryViewer } from '../history-view.js';
 import { loadModels } from '../model-setup.js';
-import { nodeFinder } from '../node-finder.js';
 import { NodeSums } from '../node-sums.js';
 
 /** `ds, y` and the named parts of one node's model, over its history and the horizon. It fits that node alone. */
@@ -18,7 +18,7 @@ export async function componentTable(
   inLevel?: string,
 ): Promise<Table> {
   const { hierarchy, window, source } = new HistoryViewer(structure).view(history, plan, origin);
-  const node = nodeFinder(hierarchy.ids, (at) => hierarchy.levelOf(at))(id, inLevel);
+  const node = nodeFinder({ ids: hierarchy.ids, levels: plan.levels, nodeLevels: hierarchy.nodeLevels })(id, inLevel);
   const level = hierarchy.levelOf(node);
   const sums = new NodeSums(plan, window);
   sums.addLeaves(source, node);
