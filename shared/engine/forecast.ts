@@ -1,11 +1,21 @@
 import { parseSettings, type Options } from '../config/settings.js';
-import type { Table } from '../table/table.js';
+import type { Row, Table } from '../table/table.js';
 import { TableResult, type Data } from '../toolkit/table-result.js';
 import { forecastBatch, loadBatch, type Batch } from './batch.js';
 import { withExecutor, type Controls } from './executor.js';
 import { forecastTable, gridOf } from './forecast-table.js';
 import type { Run } from './run.js';
 import { notesOf, summaryOf, type ForecastSummary } from './summary.js';
+
+/** Besides these, a row has a column for each key and each bound. */
+export interface ForecastRow extends Row {
+  level: string;
+  unique_id: string;
+  ds: string;
+  forecast: number;
+  base: number;
+  model: string;
+}
 
 /** The forecast table: `level, unique_id, <keys>, ds, forecast, base, model, lo-80, hi-80, ...`. */
 export class ForecastResult extends TableResult {
@@ -14,6 +24,10 @@ export class ForecastResult extends TableResult {
   constructor(table: Table, notes: readonly string[], summary: ForecastSummary) {
     super(table, notes);
     this.summary = summary;
+  }
+
+  override get rows(): ForecastRow[] {
+    return super.rows as ForecastRow[];
   }
 }
 

@@ -64,6 +64,8 @@ export interface ModelDefinition {
   readonly name: string;
   /** Whether the model reads `Span.regressors`, and so needs their future values. */
   readonly usesRegressors?: boolean;
+  /** Whether it reads `ModelContext.events`. */
+  readonly usesEvents?: boolean;
   /** Throws BAD_SETTING for options that it does not know or cannot take. */
   create(options: Readonly<Record<string, unknown>>, context: ModelContext): Model;
 }

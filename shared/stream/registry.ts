@@ -34,7 +34,8 @@ export async function prepareStream(stream: Stream): Promise<void> {
   // The manifest comes first: it can name the setting at fault, where a topic could only name its partitions.
   await ensureTopics(stream.log, stream.settings, ['registry']);
   await agreeOnManifest(stream);
-  for (const warning of await ensureTopics(stream.log, stream.settings)) stream.logger.warn(warning);
+  for (const warning of [...stream.notes, ...(await ensureTopics(stream.log, stream.settings))])
+    stream.logger.warn(warning);
 }
 
 /**

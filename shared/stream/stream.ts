@@ -3,9 +3,10 @@ import { createCalendar } from '../calendar/create-calendar.js';
 import { calendarSpecOf } from '../calendar/frequency.js';
 import type { Settings } from '../config/settings.js';
 import { carrying, makePlan, type Plan } from '../engine/plan.js';
+import { unusedNotes } from '../engine/unused-settings.js';
 import { TreecastError } from '../errors.js';
 import type { Structure } from '../hierarchy/structure.js';
-import type { Log } from '../log/port.js';
+import { MAX_RECORD_BYTES, type Log } from '../log/port.js';
 import { topicsOf, type Topics } from '../log/topics.js';
 import type { Logger } from '../telemetry/logger.js';
 import type { Metrics } from '../telemetry/metrics.js';
@@ -14,6 +15,8 @@ import { fingerprintOf, type Fingerprint } from './fingerprint.js';
 
 /** Scoring what was published needs some history, even if none is published. */
 const LEAST_ACTUALS = 24;
+/** Room for a field's name and a number with all its digits. */
+const FIELD_BYTES = 40;
 
 /** What follows from the settings alone. */
 export interface StreamDefinition {
@@ -27,6 +30,8 @@ export interface StreamDefinition {
   readonly actuals: number;
   /** Whether the aim is to work the log off and stop, so that no more input is worth waiting for. */
   readonly isDraining: boolean;
+  /** What the operator should know about these settings. */
+  readonly notes: readonly string[];
 }
 
 /** All that a service needs from outside. A test gives it a log in memory and a clock of its own. */
@@ -61,8 +66,11 @@ export async function defineStream(given: Settings, isDraining = false): Promise
       'closeAfter goes by the clock, and whole-number steps have no time of day. Send close records instead.',
     );
   }
-  const structure = await loadStructure(settings);
+  const notes: string[] = [];
+  const structure = await loadStructure(settings, notes);
   const batchPlan = await makePlan(settings, calendar, structure);
+  checkRecordSize(batchPlan);
+  notes.push(...(await unusedNotes(batchPlan)));
   const actuals = settings.actuals ?? Math.min(Math.max(3 * batchPlan.horizon, LEAST_ACTUALS), 120);
   const plan = carrying(batchPlan, { actuals: Math.max(actuals, LEAST_ACTUALS) });
   const { models, reconcile, carry, ...shape } = plan;
@@ -73,5 +81,19 @@ export async function defineStream(given: Settings, isDraining = false): Promise
     model: models,
     actuals: carry.actuals,
   });
-  return { settings, topics: topicsOf(settings), structure, calendar, plan, fingerprint, actuals, isDraining };
+  return { settings, topics: topicsOf(settings), structure, calendar, plan, fingerprint, actuals, isDraining, notes };
+}
+
+/** A node's forecast is one record. Finding that it does not fit only when the first run is ready would be too late. */
+function checkRecordSize({ horizon, temporal, reconcile }: Plan): void {
+  const { intervals, quantiles = [], samples = 0 } = reconcile;
+  const periods = horizon + (temporal.at(-1)?.factor ?? 0);
+  const points = Math.ceil(temporal.reduce((sum, { factor }) => sum + periods / factor, periods));
+  const fields = 3 + 2 * intervals.length + quantiles.length + samples;
+  if (points * fields * FIELD_BYTES <= MAX_RECORD_BYTES) return;
+  throw new TreecastError(
+    'LIMIT',
+    `A node's forecast of ${points} points with ${fields} fields each would not fit a record, which holds about ` +
+      `${MAX_RECORD_BYTES / FIELD_BYTES} fields. Shorten horizon, or ask for fewer intervals, quantiles or samples.`,
+  );
 }

@@ -99,6 +99,22 @@ describe('forecast', () => {
     expect(result.rows).toEqual((await run(sales(LEAVES, 18, 48))).rows);
   });
 
+  it('stops at a mistyped last date, unless the origin is given', async () => {
+    const rows = [...sales(LEAVES, 0, 30), { shop: 'a', item: 'x', ds: '2099-01-01', y: 1 }];
+    await expect(run(rows)).rejects.toThrow(
+      /values for 2099-01-01, 919 periods after the rest of the data end at 2022-06-01/,
+    );
+    expect((await run(rows, { origin: '2022-06' })).rows).toEqual((await run(rows.slice(0, -1))).rows);
+  });
+
+  it('says what it does not use: old rows, and inputs that the model ignores', async () => {
+    const rows = sales(LEAVES, 0, 30).map((row) => ({ ...row, price: 1 }));
+    const { notes } = await run(rows, { history: 20, regressors: ['price'], holidays: 'US', model: 'ets' });
+    expect(notes.join(' ')).toMatch(
+      /regressors have no effect on ets.*holidays have no effect on ets.*rows before 2020-11-01 are not used/,
+    );
+  });
+
   it('makes nodes of the observed keys only', async () => {
     const random = new Random(2);
     const rows = Array.from({ length: 5000 }, (_, at) => ({

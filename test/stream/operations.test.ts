@@ -42,6 +42,10 @@ describe('settings that change', () => {
     expect(error.message).toContain('start a new stream');
   });
 
+  it('refuses at once a forecast that would not fit a record', async () => {
+    await expect(TestStream.start({ ...OPTIONS, horizon: 5000 })).rejects.toMatchObject({ code: 'LIMIT' });
+  });
+
   it('refuses a longer history once periods have been dropped, but not before', async () => {
     await (await published({ history: 40 })).stream.restart({ history: 100 });
     await expect((await published({ history: 12 })).stream.restart({ history: 13 })).rejects.toThrow(

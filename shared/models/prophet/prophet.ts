@@ -43,6 +43,7 @@ export interface ProphetFit extends Fit, Frame {
 export const prophet: ModelDefinition = {
   name: 'prophet',
   usesRegressors: true,
+  usesEvents: true,
   create: (options, context) => new Prophet(parseOptions(prophetOptions, options, 'prophet'), context),
 };
 

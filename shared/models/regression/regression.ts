@@ -32,6 +32,7 @@ export interface RegressionFit extends Fit {
 export const regression: ModelDefinition = {
   name: 'regression',
   usesRegressors: true,
+  usesEvents: true,
   create: (options, context) => new Regression(parseOptions(regressionOptions, options, 'regression'), context),
 };
 
