@@ -6,7 +6,7 @@ export type { Row } from './table/table.js';
 export { TableResult, type Data } from './toolkit/table-result.js';
 
 // Forecasting
-export { forecast, type ForecastResult } from './engine/forecast.js';
+export { forecast, type ForecastResult, type ForecastRow } from './engine/forecast.js';
 export type { ForecastSummary } from './engine/summary.js';
 export {
   fit,
@@ -25,7 +25,13 @@ export type { CalendarEvent, Fit, Future, Model, ModelContext, ModelDefinition, 
 
 // Reconciling forecasts from any tool
 export { reconcile, type ReconcileResult, type ReconcileTableOptions } from './toolkit/reconcile/reconcile.js';
+export type { ModelDiagnostics } from './toolkit/reconcile/one-model.js';
 export type { Diagnostics, Pin, Weight } from './reconcile/types.js';
+
+// Choosing settings by evidence
+export { backtest, type BacktestOptions, type BacktestResult } from './backtest/backtest.js';
+export { evaluate, type EvaluateOptions } from './backtest/evaluate.js';
+export { tune, type TuneResult, type Winner } from './backtest/tune.js';
 
 // Hierarchies and their data
 export { aggregate, type Aggregated, type AggregateOptions } from './toolkit/aggregate.js';
@@ -39,6 +45,7 @@ export { rollup, type RollupOptions } from './toolkit/rollup.js';
 export { readTree } from './toolkit/load-tree.js';
 export { treeFromChildren, treeFromParents } from './hierarchy/tree-from-parents.js';
 export { treeFromColumns, treeFromPaths } from './hierarchy/tree-from-paths.js';
+export type { TreeSource } from './config/hierarchy.js';
 export type { Tree, TreeNode } from './hierarchy/tree.js';
 
 // The stream

@@ -10,14 +10,14 @@ export function addSettingFlags(command: Command, shown: readonly SettingGroup[]
     for (const [setting, field] of Object.entries<z.ZodType>(fields)) {
       const flag = kebabCase(setting);
       const isSwitch = field.safeParse(true).data === true && !field.safeParse('?').success;
-      const option = new Option(isSwitch ? `--${flag}` : `--${flag} <value>`, describe(field));
+      const option = new Option(isSwitch ? `--${flag}` : `--${flag} <value>`, describeSetting(field));
       command.addOption(option.helpGroup(`${group} settings:`).hideHelp(!shown.includes(group as SettingGroup)));
       if (isSwitch) command.addOption(new Option(`--no-${flag}`).hideHelp());
     }
   }
 }
 
-function describe(field: z.ZodType): string {
+export function describeSetting(field: z.ZodType): string {
   // The default as it was written (`30s`), not as it is held (30000).
   const { defaultValue } = field.def as { defaultValue?: unknown };
   const isPlain = Array.isArray(defaultValue) || typeof defaultValue !== 'object';

@@ -1,0 +1,103 @@
+/** The package as a stranger gets it: installed outside the checkout, from a tarball and from a git URL. */
+import { execFile } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
+import { describe, expect, it } from 'vitest';
+import { scratch } from '../support/cli.js';
+
+const ROOT = join(import.meta.dirname, '../..');
+const SOURCES = [
+  'package.json',
+  'package-lock.json',
+  'tsconfig.json',
+  'LICENSE',
+  'README.md',
+  '.gitignore',
+  'scripts',
+  'services',
+  'shared',
+  'examples',
+];
+// npm's own variables would point the inner npm back at this checkout.
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local_prefix)/i.test(name)),
+);
+const run = async (cwd, command, ...args) =>
+  (await promisify(execFile)(command, args, { cwd, env, maxBuffer: 2 ** 26 })).stdout;
+
+const PROGRAM = `
+import { fit, forecast, TreecastError, type ForecastRecord, type Options } from 'treecast';
+
+const options: Options = { levels: 'Domain', horizon: 2, reconcile: 'ols' };
+const nodes: number = (await forecast('data.csv', options)).summary.nodes;
+const rows: number = (await (await fit('data.csv', options)).predict({ horizon: 3 })).rowCount;
+export const first = (record: ForecastRecord): number => record.points[0].forecast;
+// @ts-expect-error The options are typed, not any.
+const code = await forecast('data.csv', { horizon: [] }).catch((error: TreecastError) => error.code);
+console.log(JSON.stringify([nodes, rows, code]));
+`;
+
+const ORIGINS = {
+  async tarball(source) {
+    symlinkSync(join(ROOT, 'node_modules'), join(source, 'node_modules'));
+    await run(source, 'npm', 'pack');
+    return join(
+      source,
+      readdirSync(source).find((name) => name.endsWith('.tgz')),
+    );
+  },
+  async git(source) {
+    await run(source, 'git', 'init');
+    await run(source, 'git', 'add', '.');
+    await run(
+      source,
+      'git',
+      '-c',
+      'user.name=test',
+      '-c',
+      'user.email=test@example.invalid',
+      'commit',
+      '--no-gpg-sign',
+      '-m',
+      'test',
+    );
+    return `git+${pathToFileURL(source)}`;
+  },
+};
+
+describe.each(Object.keys(ORIGINS))('installed from %s', (origin) => {
+  it('forecasts, streams, and imports with its types', { timeout: 420_000 }, async () => {
+    const file = scratch();
+    const [source, app] = [file('source'), file('app')];
+    for (const name of SOURCES) cpSync(join(ROOT, name), join(source, name), { recursive: true });
+    mkdirSync(app);
+    writeFileSync(join(app, 'package.json'), '{ "private": true, "type": "module" }');
+    writeFileSync(join(app, 'program.ts'), PROGRAM);
+    cpSync(join(ROOT, 'examples/data/us-employment.csv'), join(app, 'data.csv'));
+    await run(app, 'npm', 'install', '--prefer-offline', '--no-audit', await ORIGINS[origin](source));
+
+    const installed = join(app, 'node_modules/treecast');
+    expect(
+      readdirSync(installed)
+        .filter((name) => name !== 'node_modules')
+        .sort(),
+    ).toEqual(['LICENSE', 'README.md', 'dist', 'package.json']);
+    expect(existsSync(join(app, 'node_modules/typescript'))).toBe(false);
+
+    const treecast = (...args) => run(app, join(app, 'node_modules/.bin/treecast'), ...args);
+    const shape = ['--levels', 'Domain/Sector', '--frequency', 'month'];
+    const batch = await treecast('forecast', 'data.csv', ...shape);
+    await treecast('send', 'data.csv', '--close');
+    await treecast('run', ...shape, '--until-idle');
+    expect(batch.split('\n')).toHaveLength(14 * 12 + 2);
+    expect(await treecast('latest')).toBe(batch);
+
+    const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
+    await run(app, process.execPath, tsc, '--strict', '--module', 'nodenext', '--target', 'es2022', 'program.ts').catch(
+      ({ stdout }) => expect.fail(stdout),
+    );
+    expect(JSON.parse(await run(app, process.execPath, 'program.js'))).toEqual([3, 9, 'BAD_SETTING']);
+  });
+});
