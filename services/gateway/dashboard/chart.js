@@ -106,6 +106,7 @@ export function chartView(node, run, { width: columnWidth, pointedAt, alerts }) 
     [alert, ...alert.related].some(({ level, unique_id }) => level === node.level && unique_id === node.unique_id),
   );
   const isAlerted = (/** @type {string} */ ds) => alerted.some((alert) => alert.ds === ds);
+  const lastAlert = actuals.findLastIndex(({ ds }) => isAlerted(ds));
   const origin = x(Math.max(actuals.length - 1, 0));
 
   const svg = h(
@@ -135,13 +136,13 @@ export function chartView(node, run, { width: columnWidth, pointedAt, alerts }) 
     h('line', { class: 'cursor', x1: x(cursor), x2: x(cursor), y1: TOP, y2: bottom }),
     [path('line actual', past), path('line forecast', ahead('forecast')), path('line base', ahead('base'))],
     actuals.map(({ ds, y: value }, at) => isAlerted(ds) && dot('alert', at, value, 7)),
+    lastAlert >= 0 && h('text', { class: 'alert', x: x(lastAlert) - 12, y: y(actuals[lastAlert].y) + 4 }, 'Alert'),
     [dot('actual', cursor, actual?.y), dot('base', cursor, point?.base, 3), dot('forecast', cursor, point?.forecast)],
   );
   const entry = (/** @type {string[]} */ [kind, name, text]) =>
     h('div', { class: kind }, h('dt', {}, name), h('dd', {}, text));
   const period = ['period', 'Period', periodName(periods[cursor], run)];
-  const ring = alerted.length > 0 ? [['ring', 'Alert', isAlerted(periods[cursor]) ? 'Far off' : '–']] : [];
-  return h('figure', {}, h('dl', { class: 'readout' }, [period, ...readings, ...ring].map(entry)), svg);
+  return h('figure', {}, h('dl', { class: 'readout' }, [period, ...readings].map(entry)), svg);
 }
 
 /**

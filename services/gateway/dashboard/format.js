@@ -57,9 +57,9 @@ export function periodName(ds, { calendar: { unit, multiple, anchor } }, isShort
   return `${Number(day)} ${monthName}${isShort && unit !== 'week' ? '' : ` ${year}`}`;
 }
 
-/** @type {(then: string, now: string) => string} */
-export function age(then, now) {
-  const seconds = (Date.parse(now) - Date.parse(then)) / 1000;
+/** @type {(then: string, nowMs: number) => string} */
+export function age(then, nowMs) {
+  const seconds = (nowMs - Date.parse(then)) / 1000;
   if (seconds < 5) return 'just now';
   if (seconds < 90) return `${Math.round(seconds)} s ago`;
   if (seconds < 90 * 60) return `${Math.round(seconds / 60)} min ago`;

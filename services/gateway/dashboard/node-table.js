@@ -55,7 +55,12 @@ export function nodeTable({ run, place }, { nodes, total }, { heading, name, sec
 export function shareCell({ share }) {
   const width = `${100 * Math.min(Math.max(share ?? 0, 0), 1)}%`;
   const bar = h('svg', { 'aria-hidden': 'true' }, h('rect', { width, height: '100%' }));
-  return h('span', { class: 'share' }, h('span', {}, percent(share)), bar);
+  // Among thousands of children, one decimal would show every share as zero.
+  const isSmall = share && Math.abs(share) < 0.001 && Math.abs(share) >= 1e-7;
+  const text = isSmall
+    ? share.toLocaleString(undefined, { style: 'percent', maximumSignificantDigits: 2 })
+    : percent(share);
+  return h('span', { class: 'share' }, h('span', {}, text), bar);
 }
 
 /** @type {(label: string, choices: [text: Child, href: string, isCurrent: boolean][]) => Element} */

@@ -18,8 +18,7 @@ export const downloadLink = (text, extension, query = {}) =>
 /** @type {(page: Page, node: NodeDetail, state: State) => Child} */
 export function nodeView(page, node, state) {
   const { run } = page;
-  const fallback =
-    node.fallback && h('span', { class: 'caution' }, ` (a fallback: ${node.fallback})`);
+  const fallback = node.fallback && h('span', { class: 'caution' }, ` (a fallback: ${node.fallback})`);
   const others = node.parents
     .slice(1)
     .map((parent, at) => [at > 0 && ', ', h('a', { href: linkToNode(parent) }, nodeName(parent))]);
@@ -80,7 +79,7 @@ function figures({ actuals, points, forecast, sum, pastSum }, run) {
       interval && `${interval}% range ${rangeText(points[0], interval, one)}`,
     ],
     [`Next ${span}`, whole(sum), pastSum ? `${change(sum, pastSum)} vs. last ${span}` : 'All periods added up'],
-    ['Change by reconciling', change(sum, baseSum), `From a base of ${whole(baseSum)}`],
+    ['Change by reconciling', change(sum, baseSum), `Base for ${span}: ${whole(baseSum)}`],
   ];
   return h(
     'dl',

@@ -36,21 +36,20 @@ function folded(items) {
 }
 
 /** @type {(state: State) => Child} */
-export function sideView({ page, status, alerts, rejections }) {
+export function sideView({ page, status, skewMs, alerts, rejections }) {
   return [
-    page && [freshness(page.run, status), alertsCard(page.run, alerts), levelsCard(page)],
+    page && [freshness(page.run, status?.stream, Date.now() + skewMs), alertsCard(page.run, alerts), levelsCard(page)],
     rejections && rejections.total > 0 && rejectionsCard(rejections),
   ];
 }
 
-/** @type {(run: Run, status: State['status']) => Element} */
-function freshness(run, status) {
-  const stream = status?.stream;
+/** @type {(run: Run, stream: NonNullable<State['status']>['stream'] | undefined, nowMs: number) => Element} */
+function freshness(run, stream, nowMs) {
   const fallbacks = Object.values(run.fallbacks).reduce((sum, count) => sum + count, 0);
   const published = h(
     'time',
     { datetime: run.publishedAt, title: new Date(run.publishedAt).toLocaleString() },
-    age(run.publishedAt, status?.now ?? run.publishedAt),
+    age(run.publishedAt, nowMs),
   );
   /** @type {[string, Child][]} */
   const facts = [
@@ -60,8 +59,6 @@ function freshness(run, status) {
     ['Input lag', !stream ? 'Unknown' : stream.lag > 0 ? counted(stream.lag, 'record') : 'None'],
     ['Reconciled by', run.method],
   ];
-  const awaited =
-    stream?.waiting.for === 'data' ? `the actuals of another complete ${periodWord(run)}` : stream?.waiting.detail;
   if (fallbacks > 0) facts.push(['On a fallback model', counted(fallbacks, 'node')]);
   return card(
     'Freshness',
@@ -71,8 +68,19 @@ function freshness(run, status) {
       { class: 'facts' },
       facts.map(([name, value]) => [h('dt', {}, name), h('dd', {}, value)]),
     ),
-    h('p', { class: 'quiet note waiting' }, stream && `The next run is waiting for ${awaited}.`),
+    h('p', { class: 'quiet note waiting' }, stream && nextRun(stream.waiting, run)),
   );
+}
+
+/**
+ * The usual states in a planner's words, and a hold-up in the operator's.
+ * @type {(waiting: { for: string, detail: string }, run: Run) => string}
+ */
+function nextRun(waiting, run) {
+  if (waiting.for === 'data') return `The next run comes when the actuals of another ${periodWord(run)} are complete.`;
+  if (waiting.for === 'shards') return 'The next run is being computed.';
+  if (waiting.for === 'pause') return 'The stream is between runs.';
+  return `The next run is waiting for ${waiting.detail}.`;
 }
 
 /** @type {(run: Run, alerts: State['alerts']) => Element} */

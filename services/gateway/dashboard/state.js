@@ -25,8 +25,9 @@
  * @property {Answer<typeof schemas.alerts>} [alerts]
  * @property {Answer<typeof schemas.rejections>} [rejections]
  * @property {string} [pointedAt] The `ds` under the pointer or the keyboard's cursor.
+ * @property {number} skewMs The gateway's clock minus the browser's.
  * @property {number} width Of the main column, in pixels.
  */
 
 /** @type {State} */
-export const state = { access: 'open', connection: 'connecting', width: 800 };
+export const state = { access: 'open', connection: 'connecting', skewMs: 0, width: 800 };

@@ -68,16 +68,16 @@ export async function loadPage() {
 
 async function refreshOnce() {
   try {
-    /** @type {[State['status'], State['alerts'], State['rejections']]} */
+    /** @type {[NonNullable<State['status']>, State['alerts'], State['rejections']]} */
     const [status, alerts, rejections] = await Promise.all([
       get('status'),
       get('alerts', { limit: 30 }),
       get('rejections', { limit: 10 }),
     ]);
-    const hasNewRun = status?.run !== (state.failure ? state.status?.run : state.page?.run.run);
+    const hasNewRun = status.run !== (state.failure ? state.status?.run : state.page?.run.run);
     const mayPass = state.failure && !['NOT_FOUND', 'BAD_INPUT'].includes(state.failure.code);
-    Object.assign(state, { status, alerts, rejections });
-    if (!status?.run) Object.assign(state, { page: undefined, failure: undefined });
+    Object.assign(state, { status, alerts, rejections, skewMs: Date.parse(status.now) - Date.now() });
+    if (!status.run) Object.assign(state, { page: undefined, failure: undefined });
     else if (hasNewRun || mayPass) await loadPage();
   } catch (error) {
     const failure = noted(error);
