@@ -14,7 +14,7 @@ if (!process.env.TREECAST_DATA || asked.some((name) => !known.includes(name))) {
 for (const name of asked.length > 0 ? asked : known) {
   console.log(`\n${name.padEnd(18)}  nodes   MASE  RMSSE  in 80%  in 95%`);
   for (const model of [...USUAL, ...(FURTHER[name] ?? [])]) {
-    const { nodes, mase, rmsse, within80, within95 } = await holdout(name, { model });
+    const { nodes, mase, rmsse, within80, within95 } = await holdout(name, { model, threads: 1 });
     const shares = [within80, within95].map((share) => `${Math.round(100 * share)}%`.padStart(6));
     console.log(
       [`  ${model.padEnd(16)}`, `${nodes}`.padStart(5), mase.toFixed(3), rmsse.toFixed(3), ...shares].join('  '),

@@ -13,8 +13,8 @@ export const DATA_SETS = {
   m5: { file: 'm5-tx3-foods3.csv.gz', levels: 'Item', horizon: 28, season: 1 },
   ercot: { file: 'ercot-hourly.csv.gz', levels: 'Zone', horizon: 48, season: 24 },
 };
-// Two days say little, so also 12 origins that are 29 days apart.
-DATA_SETS['ercot-year'] = { ...DATA_SETS.ercot, origins: 12, spacing: 29 * 24 };
+// Two days say little, so also a year of origins, 8 days apart so that they fall on every weekday.
+DATA_SETS['ercot-year'] = { ...DATA_SETS.ercot, origins: 45, spacing: 8 * 24 };
 
 const HISTORY = 4096;
 
@@ -60,7 +60,7 @@ export async function holdout(name, options) {
   const { columns, leaves } = loaded.get(file);
   let scores = [];
   for (let origin = 0; origin < origins; origin++) {
-    const cut = (all) => all.slice(0, all.length - origin * spacing).slice(-HISTORY - horizon);
+    const cut = (all) => all.slice(0, all.length - origin * spacing).slice(-(options.history ?? HISTORY) - horizon);
     const seen = leaves.map(({ keys, values, times }) => ({ keys, values: cut(values), times: cut(times) }));
     scores = scores.concat(await score({ columns, leaves: seen }, set, options));
   }

@@ -18,7 +18,7 @@ interface Named {
   readonly options: Readonly<Record<string, unknown>>;
 }
 
-export interface ModelSpec extends Named {
+interface ModelSpec extends Named {
   readonly transform?: Named;
 }
 

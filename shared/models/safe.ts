@@ -5,7 +5,7 @@ import { type NaiveFit, naiveModel, TRUSTED_ERRORS } from './naive.js';
 import { mainSeason } from './seasonality.js';
 
 /** Why a node has a naive model in place of the chosen one. */
-export type FallbackReason = 'too short' | 'constant' | 'stopped' | 'unsuitable' | 'failed' | 'missing regressors';
+type FallbackReason = 'too short' | 'constant' | 'stopped' | 'unsuitable' | 'failed' | 'missing regressors';
 
 export interface SafeFit extends Fit {
   readonly fallback?: FallbackReason;
@@ -29,7 +29,7 @@ export interface SafeModel extends Model<SafeFit> {
   components(fit: SafeFit, span: Span, length: number): Record<string, Float64Array>;
 }
 
-export interface Safeguards {
+interface Safeguards {
   readonly usesRegressors: boolean;
   /** Whether constant and stopped series go straight to the naive model, which is exact on them. */
   readonly screen: boolean;

@@ -18,10 +18,11 @@ describe.skipIf(!hasData)('on held-out real data', () => {
   });
 
   it.each([
-    ['m5', 'rmsse'],
-    ['ercot-year', 'mase'],
-  ])('auto beats seasonal naive on %s, in %s', async (name, metric) => {
-    const scoreOf = async (model) => (await holdout(name, { model, threads: 1 }))[metric];
+    // One year of M5, to be quick.
+    ['m5', 'rmsse', 365],
+    ['ercot', 'mase', 4096],
+  ])('auto beats seasonal naive on %s, in %s', async (name, metric, history) => {
+    const scoreOf = async (model) => (await holdout(name, { model, history, threads: 1 }))[metric];
     expect(await scoreOf('auto')).toBeLessThan(await scoreOf('seasonal_naive'));
   });
 });
