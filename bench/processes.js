@@ -90,7 +90,11 @@ export async function openStream(given) {
       const { url } = await until(() => lines.find((line) => line.url));
       await until(async () => (await fetch(`${url}/readyz`)).ok);
       const metric = async (name) =>
-        Number(new RegExp(`^treecast_${name} (.+)$`, 'm').exec(await (await fetch(`${url}/metrics`)).text())?.[1] ?? 0);
+        Number(
+          new RegExp(`^(?:treecast_)?${name}\\{.*\\} (.+)$`, 'm').exec(
+            await (await fetch(`${url}/metrics`)).text(),
+          )?.[1] ?? 0,
+        );
       return { lines, metric, stop: () => (child.kill('SIGTERM'), ended) };
     },
     sendDays: (leaves, from, to, close = true) =>

@@ -40,12 +40,13 @@ export async function runRoles(roles: ReadonlySet<RoleName>, settings: Settings,
   try {
     const pool = roles.has('worker') || roles.has('coordinator') ? await openPool(settings.threads) : undefined;
     if (pool) closers.push(() => pool.close());
-    watchProcess(metrics, () => pool?.queued ?? 0);
     const log = await openLog(settings, { logger });
     closers.push(() => log.close());
 
     const parts: Part[] = [];
-    const server = createServer(metrics.registry, () => parts.flatMap((part) => part.problems()));
+    const problems = (): string[] => parts.flatMap((part) => part.problems());
+    watchProcess(metrics, { stream: settings.name, roles: [...roles], pool, isReady: () => problems().length === 0 });
+    const server = createServer(metrics.registry, problems);
     closers.push(() => server.close());
     if (definition)
       parts.push(await processors(processing, { ...definition, log, logger, metrics, now: Date.now }, pool));

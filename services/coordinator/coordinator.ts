@@ -70,6 +70,7 @@ class Coordinator implements Processor<CoordinatorState> {
     const extents = await log.extents(topics.observations);
     const now = this.#stream.now();
     for (const record of records) this.#read(record, extents, now);
+    this.#measure(extents);
 
     let effects: Effects | undefined;
     if (state.open?.awaited.length === 0) effects = await this.#finish(state.open, position);
@@ -78,7 +79,7 @@ class Coordinator implements Processor<CoordinatorState> {
       if (barrier) effects = this.#send(barrier);
     }
     this.#label();
-    this.#watch(extents, now);
+    this.#warnIfOverdue(now);
 
     const text = JSON.stringify(state);
     const hasChanged = text !== this.#stored;
@@ -87,10 +88,7 @@ class Coordinator implements Processor<CoordinatorState> {
   }
 
   close(): void {
-    const { lag, watermark, lastRun, openRun, nodes, fallbacks, incoherence, liveError, liveCoverage } =
-      this.#stream.metrics;
-    for (const gauge of [lag, watermark, lastRun, openRun, nodes, fallbacks, incoherence, liveError, liveCoverage])
-      gauge.reset();
+    this.#stream.metrics.coordinator.view = undefined;
   }
 
   #read(record: LogRecord, extents: readonly Extent[], now: number): void {
@@ -134,8 +132,9 @@ class Coordinator implements Processor<CoordinatorState> {
     const revision = state.last?.origin === origin ? state.last.revision + 1 : 0;
     let effects: Effects = { records: [] };
     try {
-      effects = await this.#publisher.publish(open, revision, position);
-      state.last = { run, origin, revision, publishedAt: this.#stream.now() };
+      const published = await this.#publisher.publish(open, revision, position);
+      effects = published.effects;
+      state.last = { run, origin, revision, publishedAt: this.#stream.now(), ...published.figures };
       state.failure = undefined;
     } catch (error) {
       // Such as pins that conflict. Restarting would not help, and new rows or settings may.
@@ -160,16 +159,25 @@ class Coordinator implements Processor<CoordinatorState> {
     };
   }
 
-  #watch(extents: readonly Extent[], now: number): void {
+  /** Called before a step decides anything, so that it tells only of runs that are committed. */
+  #measure(extents: readonly Extent[]): void {
     const { metrics, settings, calendar } = this.#stream;
-    const { inputs, watermark, last, open } = this.state;
-    const stream = { stream: settings.name };
-    extents.forEach(({ end }, partition) =>
-      metrics.lag.set({ partition }, Math.max(0, end - (inputs.at(partition)?.next ?? 0))),
-    );
-    if (watermark !== undefined && calendar.spec.unit !== 'step') metrics.watermark.set(stream, watermark / 1000);
-    if (last) metrics.lastRun.set(stream, last.publishedAt / 1000);
-    metrics.openRun.set(stream, open ? (now - open.openedAt) / 1000 : 0);
+    const { inputs, watermark, last, open, failure } = this.state;
+    const hasTimes = calendar.spec.unit !== 'step';
+    metrics.coordinator.view = {
+      lags: extents.map(({ start, end }, at) => Math.max(0, end - Math.max(start, inputs.at(at)?.next ?? 0))),
+      watermark: hasTimes ? watermark : undefined,
+      periodMs: hasTimes ? calendar.periodLength : undefined,
+      runDeadlineMs: settings.runDeadline,
+      openedAt: open?.openedAt,
+      hasFailed: failure !== undefined,
+      last,
+    };
+  }
+
+  #warnIfOverdue(now: number): void {
+    const { settings } = this.#stream;
+    const { open } = this.state;
     if (open && now - Math.max(open.openedAt, this.#warnedAt) > settings.runDeadline) {
       this.#warnedAt = now;
       this.#context.logger.warn({ run: open.run, shards: open.awaited }, 'run overdue: these shards have not reported');

@@ -10,6 +10,7 @@ import { numbersOf } from '../../shared/stream/messages.js';
 import { decodeReport } from '../../shared/stream/payloads.js';
 import type { Effects, ProcessorContext } from '../../shared/stream/processor.js';
 import type { Stream } from '../../shared/stream/stream.js';
+import type { RunFigures } from '../../shared/telemetry/stream-gauges.js';
 import { actualsRecords, forecastRecords, nodeRecord, type Destination } from './node-records.js';
 import { previousOf, readPrevious, type PreviousRun } from './previous-run.js';
 import { scoreRun } from './scoring.js';
@@ -33,7 +34,7 @@ export class Publisher {
   }
 
   /** Every report of `open` lies before `position`. */
-  async publish(open: OpenRun, revision: number, position: number): Promise<Effects> {
+  async publish(open: OpenRun, revision: number, position: number): Promise<{ effects: Effects; figures: RunFigures }> {
     const stream = this.#stream;
     const { topics, metrics, now } = stream;
     let lapStart = open.openedAt;
@@ -83,7 +84,8 @@ export class Publisher {
       };
       return [{ topic: topics.runs, partition: 0, key: RUN_KEY, value: encodeRecord(record) }];
     };
-    return { records: records(), seal, committed: () => this.#announce(summary, run, now() - open.openedAt) };
+    const committed = (): void => this.#announce(summary, run, now() - open.openedAt);
+    return { effects: { records: records(), seal, committed }, figures: figuresOf(summary, run) };
   }
 
   async #reports({ barrier, reportsFrom }: OpenRun, position: number): Promise<ShardReport[]> {
@@ -124,24 +126,26 @@ export class Publisher {
     };
   }
 
-  #announce(summary: Summary, { reconciled, fallbacks, findings }: Run, ms: number): void {
-    const { metrics, settings } = this.#stream;
+  #announce(summary: Summary, { findings }: Run, ms: number): void {
+    const { metrics } = this.#stream;
     const { logger } = this.#context;
-    const { run, origin, revision, nodes, diagnostics } = summary;
-    const stream = { stream: settings.name };
-    const largest = reconciled.mean.values.reduce((most, value) => Math.max(most, Math.abs(value)), Number.MIN_VALUE);
+    const { run, origin, revision, nodes } = summary;
     metrics.runs.inc();
     metrics.alerts.inc(summary.alerts);
-    metrics.nodes.set(stream, nodes);
-    metrics.fallbacks.set(stream, fallbacks.filter(Boolean).length);
-    metrics.incoherence.set(stream, diagnostics.incoherence.after / largest);
-    for (const { level, wape, coverage } of summary.accuracy) {
-      if (wape !== null) metrics.liveError.set({ level }, wape / 100);
-      if (coverage !== null) metrics.liveCoverage.set({ level }, coverage / 100);
-    }
     if (findings.problem !== undefined) logger.warn({ run }, `A model failed, and fell back, for ${findings.problem}`);
     logger.info({ run, origin, revision, nodes, fallbacks: summary.fallbacks, ms }, 'run published');
   }
+}
+
+function figuresOf({ nodes, method, diagnostics, accuracy }: Summary, { reconciled, fallbacks }: Run): RunFigures {
+  const largest = reconciled.mean.values.reduce((most, value) => Math.max(most, Math.abs(value)), Number.MIN_VALUE);
+  return {
+    nodes,
+    method,
+    fallbacks: fallbacks.filter(Boolean).length,
+    incoherence: diagnostics.incoherence.after / largest,
+    accuracy: accuracy.map(({ totals, ...level }) => ({ ...level, points: totals.points })),
+  };
 }
 
 function rangesOf(written: readonly Written[], topic: string): OffsetRange[] {

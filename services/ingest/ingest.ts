@@ -80,6 +80,7 @@ class Ingest implements Processor<IngestState> {
     return {
       records: outgoing.concat([...rejections.records()]),
       committed: () => {
+        metrics.inputRecords.inc(records.length);
         metrics.rowsAccepted.inc(batch.rows);
         metrics.rowsRejected.inc(rejections.rows);
         if (rejections.rows > 0)

@@ -1,3 +1,4 @@
+import type { RunFigures } from '../telemetry/stream-gauges.js';
 import type { Fingerprint } from './fingerprint.js';
 import type { Bounds } from './messages.js';
 
@@ -56,7 +57,12 @@ export interface CoordinatorState {
   origin?: number | undefined;
   hasLateRows: boolean;
   open?: OpenRun | undefined;
-  last?: { readonly run: number; readonly origin: number; readonly revision: number; readonly publishedAt: number };
+  last?: RunFigures & {
+    readonly run: number;
+    readonly origin: number;
+    readonly revision: number;
+    readonly publishedAt: number;
+  };
   /** Why the last run that was opened could not be published. */
   failure?: string | undefined;
 

@@ -94,6 +94,7 @@ export class Task {
 
   async #commit(position: number, { records, seal, committed }: Effects): Promise<void> {
     const { role, input } = this.#service;
+    const done = this.#stream.metrics.stage.startTimer({ stage: 'commit' });
     await this.#writer!.commit({
       records,
       seal: (written) => {
@@ -108,6 +109,7 @@ export class Task {
         next: position,
       },
     } satisfies Transaction);
+    done();
     this.#committedAt = this.#stream.now();
     committed?.();
   }

@@ -1,8 +1,27 @@
+/** docs/operations.md has the table of metrics. Labels name roles, stages, levels and partitions, and never a series. */
+import { createRequire } from 'node:module';
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { addStreamGauges, type StreamView } from './stream-gauges.js';
 
 export type Metrics = ReturnType<typeof createMetrics>;
 
-/** Every metric of the services. Labels name roles, stages, levels and partitions, and never a series. */
+/** What each role times. */
+const STAGES = {
+  ingest: ['restore', 'ingest', 'commit'],
+  worker: ['restore', 'apply', 'forecast', 'commit', 'snapshot'],
+  coordinator: ['restore', 'shards', 'assemble', 'reconcile', 'publish', 'commit'],
+  gateway: ['load'],
+};
+
+/** A process, as its metrics describe it. */
+export interface Watched {
+  readonly stream: string;
+  readonly roles: readonly (keyof typeof STAGES)[];
+  readonly pool: { readonly threads: number; readonly queued: number } | undefined;
+  isReady(): boolean;
+}
+
+/** The metrics that the services set. */
 export function createMetrics() {
   const registry = new Registry();
   const describe = (name: string, help: string, labelNames: string[]) => ({
@@ -14,8 +33,13 @@ export function createMetrics() {
   const counter = (name: string, help: string, ...labels: string[]) =>
     new Counter(describe(`${name}_total`, help, labels));
   const gauge = (name: string, help: string, ...labels: string[]) => new Gauge(describe(name, help, labels));
+  /** Only the active coordinator has a view, so a standby reports nothing rather than zeros. */
+  const coordinator: { view?: StreamView | undefined } = {};
+  addStreamGauges(registry, () => coordinator.view);
   return {
     registry,
+    coordinator,
+    inputRecords: counter('input_records', 'Records of the observations topic that ingest has read.'),
     rowsAccepted: counter('rows_accepted', 'Observations that ingest passed on.'),
     rowsRejected: counter('rows_rejected', 'Observations written to the rejected topic.'),
     rowsApplied: counter('rows_applied', 'Observations that workers took into their state.'),
@@ -26,30 +50,8 @@ export function createMetrics() {
     alerts: counter('alerts', 'Alerts written for actuals far from their forecast.'),
     restarts: counter('task_restarts', 'Times that a task restored its state after an error.', 'role'),
     tasks: gauge('tasks', 'Partitions that this process works on.', 'role'),
-    lag: gauge('input_lag_records', 'Offsets of the observations topic that ingest has yet to pass.', 'partition'),
     leaves: gauge('shard_leaves', 'Leaves in a shard.', 'shard'),
     historyBytes: gauge('shard_history_bytes', "Size of a shard's history.", 'shard'),
-    // These carry the stream's name, so that only the active coordinator has a sample, and a standby no false zero.
-    watermark: gauge('watermark_timestamp_seconds', 'Event time up to which the input counts as complete.', 'stream'),
-    lastRun: gauge('last_run_timestamp_seconds', 'When the newest run was published.', 'stream'),
-    openRun: gauge('open_run_age_seconds', 'How long the open run has waited for shards; 0 if none is open.', 'stream'),
-    nodes: gauge('run_nodes', 'Nodes in the newest run.', 'stream'),
-    fallbacks: gauge('run_fallback_nodes', 'Nodes of the newest run whose model is a fallback.', 'stream'),
-    incoherence: gauge(
-      'run_coherence_error_ratio',
-      'Largest gap between a node and the sum of its leaves in the newest run, over the largest forecast.',
-      'stream',
-    ),
-    liveError: gauge(
-      'live_error_ratio',
-      'Recent absolute error of published forecasts over absolute actuals.',
-      'level',
-    ),
-    liveCoverage: gauge(
-      'live_coverage_ratio',
-      'Recent share of actuals inside the widest published interval.',
-      'level',
-    ),
     stage: new Histogram({
       ...describe('stage_duration_seconds', 'Time spent in each stage.', ['stage']),
       buckets: [0.005, 0.025, 0.1, 0.25, 1, 2.5, 10, 30, 120, 600],
@@ -57,16 +59,30 @@ export function createMetrics() {
   };
 }
 
-/** Adds the metrics that are read at each scrape: the process's own, and the length of its pool's queue. */
-export function watchProcess({ registry }: Metrics, queued: () => number): void {
-  collectDefaultMetrics({ register: registry, prefix: 'treecast_' });
+/** Labels every metric with the stream's name, and adds those that tell of the process itself. */
+export function watchProcess({ registry, restarts, stage }: Metrics, watched: Watched): void {
+  const { stream, roles, pool } = watched;
+  registry.setDefaultLabels({ stream });
+  collectDefaultMetrics({ register: registry });
   // These three are gauges named like counters, which Prometheus's conventions forbid.
-  for (const kind of ['handles', 'requests', 'resources'])
-    registry.removeSingleMetric(`treecast_nodejs_active_${kind}_total`);
-  new Gauge({
-    ...{ name: 'treecast_pool_queue_tasks', help: 'Tasks that wait for a pool thread.', registers: [registry] },
-    collect() {
-      this.set(queued());
-    },
+  for (const kind of ['handles', 'requests', 'resources']) registry.removeSingleMetric(`nodejs_active_${kind}_total`);
+
+  // rate() cannot see the first event of a series that did not exist before it, and a run may be a monthly event.
+  for (const role of roles) {
+    if (role !== 'gateway') restarts.inc({ role }, 0);
+    for (const name of STAGES[role]) stage.zero({ stage: name });
+  }
+
+  const gauge = (name: string, help: string, labelNames: string[], set: (gauge: Gauge) => void): void => {
+    const options = { name: `treecast_${name}`, help, labelNames, registers: [registry] };
+    const metric: Gauge = new Gauge({ ...options, collect: () => set(metric) });
+  };
+  const { version } = createRequire(import.meta.url)('#package') as { version: string };
+  gauge('build_info', 'Always 1; the label is the release.', ['version'], (info) => info.set({ version }, 1));
+  gauge('ready', 'Whether the process that has this role passes /readyz.', ['role'], (ready) => {
+    for (const role of roles) ready.set({ role }, Number(watched.isReady()));
   });
+  if (!pool) return;
+  gauge('pool_threads', 'Threads in the pool.', [], (threads) => threads.set(pool.threads));
+  gauge('pool_queue_tasks', 'Tasks that wait for a pool thread.', [], (queue) => queue.set(pool.queued));
 }

@@ -1,0 +1,33 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: treecast-worker
+spec:
+  # Up to `shards`.
+  replicas: 2
+  selector:
+    matchLabels: { app.kubernetes.io/component: worker }
+  template:
+    metadata:
+      labels: { app.kubernetes.io/component: worker }
+    spec:
+      containers:
+        - name: treecast
+          args: [run, worker]
+          resources:
+            requests: { cpu: '1', memory: 2Gi }
+            limits: { cpu: '2', memory: 2Gi }
+          readinessProbe:
+            httpGet: { path: /readyz, port: http }
+            timeoutSeconds: 5
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  name: treecast-worker
+spec:
+  maxUnavailable: 1
+  # While Kafka is out of reach no pod is ready, and that must not stop a node from being drained.
+  unhealthyPodEvictionPolicy: AlwaysAllow
+  selector:
+    matchLabels: { app.kubernetes.io/component: worker }
