@@ -1,5 +1,5 @@
 /** What the commands that write a picture or a page share. */
-import { createReadStream, createWriteStream, statSync } from 'node:fs';
+import { createReadStream, createWriteStream, existsSync, statSync } from 'node:fs';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, sep } from 'node:path';
@@ -42,7 +42,7 @@ export async function writeDocument(
       `${format.toUpperCase()} is not for a terminal. Add --out with a name that ends in .${format}.`,
     );
   }
-  const isPiped = data === '-' || (data !== undefined && statSync(data, { throwIfNoEntry: false })?.isFIFO());
+  const isPiped = data === '-' || (data !== undefined && existsSync(data) && statSync(data).isFIFO());
   const folder = isPiped ? await mkdtemp(join(tmpdir(), 'treecast-')) : undefined;
   const plain = (message: string): string => (folder ? message.replaceAll(folder + sep, '') : message);
   const bar = progressBar('Forecasting');

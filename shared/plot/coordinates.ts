@@ -104,6 +104,8 @@ async function tablePositions(data: Data, { settings, structure }: Sources): Pro
 }
 
 function checked([longitude, latitude]: Position, place: string): Position {
+  if (Number.isNaN(longitude + latitude))
+    throw badInput(place, 'latitude and longitude are not both numbers. Give both, or neither.');
   if (Math.abs(latitude) <= 90 && longitude >= -180 && longitude <= 360) return [longitude, latitude];
   const problem = `latitude ${latitude} and longitude ${longitude} are no place on Earth`;
   throw badInput(place, `${problem}. Give both in decimal degrees, and check that they are not swapped.`);

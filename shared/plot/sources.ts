@@ -8,6 +8,7 @@ import { Hierarchy } from '../hierarchy/hierarchy.js';
 import { encodeKey, splitId, TOTAL } from '../hierarchy/node-id.js';
 import type { Structure } from '../hierarchy/structure.js';
 import { TreeStructure } from '../hierarchy/tree-structure.js';
+import { PREVIEW_ROWS } from '../table/column-plan.js';
 import { readTable } from '../table/read-table.js';
 import type { Table } from '../table/table.js';
 import { loadStructure } from '../toolkit/load-structure.js';
@@ -36,21 +37,22 @@ export interface Sources {
 }
 
 export async function loadSources(inputs: Inputs, settings: Settings): Promise<Sources> {
-  const isTable =
-    inputs.forecasts === undefined && inputs.data !== undefined && (await holdsForecasts(inputs.data, settings));
+  const isAlone = inputs.forecasts === undefined && inputs.data !== undefined;
+  const isTable = isAlone && (inputs.summing !== undefined || (await holdsForecasts(inputs.data, settings)));
   const [data, forecasts] = isTable ? [undefined, inputs.data] : [inputs.data, inputs.forecasts];
   const isShaped = settings.levels !== undefined || settings.tree !== undefined;
-  const matrix = inputs.summing === undefined ? undefined : await readSumming(inputs.summing, settings);
+  const matrix = inputs.summing === undefined ? undefined : await readSumming(inputs.summing, besideData(settings));
   if (forecasts === undefined) {
-    if (data !== undefined && matrix)
-      throw refusal('summing describes a table of forecasts. For data, set levels or tree.');
     if (data !== undefined) return fromBatch(await loadBatch(data, settings), settings);
     if (matrix) return { settings, nodes: matrix, structure: undefined, notes: matrix.notes };
     return fromTree(await loadStructure(settings), settings);
   }
 
   const given = isShaped ? await loadStructure(settings) : undefined;
-  const frame = await readFrame(forecasts, settings, { role: 'the forecasts', keys: given?.keyColumns ?? [] });
+  const frame = await readFrame(forecasts, besideData(settings, await headerOf(forecasts, settings)), {
+    role: 'the forecasts',
+    keys: given?.keyColumns ?? [],
+  });
   const structure = given ?? structureIn(frame);
   const { nodes, ofRow } = rowNodes(frame, structure, matrix);
   const batch =
@@ -65,6 +67,14 @@ export async function loadSources(inputs: Inputs, settings: Settings): Promise<S
     table: { frame, ofRow },
     notes: [...frame.notes, ...(batch?.notes ?? [])],
   };
+}
+
+/** The settings for reading a table with these columns. Most of what they say about a file is meant for the data. */
+export function besideData(settings: Settings, names: readonly string[] = []): Settings {
+  const own = (name: string | undefined, usual: string): string | undefined =>
+    name !== undefined && names.includes(name) && !names.includes(usual) ? name : undefined;
+  const unset = { sheet: undefined, delimiter: undefined, decimal: undefined, encoding: undefined, layout: undefined };
+  return { ...settings, ...unset, time: own(settings.time, 'ds'), value: own(settings.value, 'y') };
 }
 
 const refusal = (message: string): TreecastError => new TreecastError('BAD_SETTING', message);
@@ -108,7 +118,7 @@ async function headerOf(data: Data, settings: Settings): Promise<string[]> {
   };
   try {
     if (typeof data === 'string' && !statSync(data).isFile()) return names;
-    await readTable(Array.isArray(data) ? data.slice(0, 1) : data, settings, { choose });
+    await readTable(Array.isArray(data) ? data.slice(0, PREVIEW_ROWS) : data, besideData(settings), { choose });
   } catch {
     // Reading stops at the header by a throw.
   }

@@ -3,10 +3,9 @@ import type { Calendar } from '../calendar/calendar.js';
 import type { Settings } from '../config/settings.js';
 import { quote, TreecastError } from '../errors.js';
 import { listNames } from '../table/column-plan.js';
-import { asText, takeRows, TextCells } from '../table/columns.js';
+import { asText, TextCells, textColumn } from '../table/columns.js';
 import { canonicalTimes, readTimes } from '../table/read-times.js';
 import { badInput } from '../table/reading.js';
-import type { TextColumn } from '../table/table.js';
 import { numbersIn, textIn, type Frame } from '../toolkit/reconcile/frame.js';
 import { orderOfTimes } from '../toolkit/reconcile/times.js';
 import { checkDense } from '../toolkit/summing-matrix.js';
@@ -35,6 +34,11 @@ const MODEL_COLUMNS = ['candidate', '.model'];
 export function tableForecasts(frame: Frame, { nodes, ofRow }: RowNodes, request: Request): TableForecasts {
   const { rows: kept, cautions } = rowsToDraw(frame, request.settings);
   const { calendar, periods } = periodsOf(frame, kept, request);
+  if (!request.calendar && !request.settings.frequency && kept.every((row) => periods[row] === periods[kept[0]])) {
+    cautions.push(
+      `One period does not show the frequency, so ${calendar.name} was assumed. Set frequency if it differs.`,
+    );
+  }
   const means = frame.models.map((model) => numbersIn(frame, model));
   const ahead = kept.filter((row) => means.some((mean) => !Number.isNaN(mean[row])));
   if (ahead.length === 0)
@@ -118,18 +122,19 @@ function rowsToDraw(frame: Frame, settings: Settings): { rows: Int32Array; cauti
 
 /** A period for each of `rows`, at that row's place. */
 function periodsOf(frame: Frame, rows: Int32Array, request: Request): { calendar: Calendar; periods: Float64Array } {
-  const { dictionary, codes } = takeRows(textIn(frame, frame.time!)!, rows) as TextColumn;
+  const { dictionary, codes } = textColumn(frame.table, frame.time!);
   const cells = new TextCells(frame.time!);
-  for (const code of codes) cells.add(dictionary[code] ?? '');
+  for (const row of rows) cells.add(dictionary[codes[row]] ?? '');
   const [column, place] = [cells.finish(), (at: number): string => frame.place(rows[at])];
   const calendar = request.calendar ?? readTimes(column, request.settings, place).calendar;
   const times = canonicalTimes(column, { ...request.settings, frequency: calendar.name }, place).column.dictionary;
   const byCode = times.map((time) => calendar.periodOf(calendar.parse(time)));
   const distinct = new Set(byCode);
-  if (request.calendar && distinct.size > 1 && !byCode.some((period) => distinct.has(period + 1))) {
+  const areLonger = distinct.size > 1 && !byCode.some((period) => distinct.has(period + 1));
+  if (request.calendar && (areLonger || distinct.size < new Set(times).size)) {
     throw badInput(
       frame.source,
-      `its periods are longer than the data's (${calendar.name}). Set frequency as for the forecasts.`,
+      `its periods are not the data's (${calendar.name}). Set frequency as for the forecasts.`,
     );
   }
   const periods = new Float64Array(frame.table.rowCount);

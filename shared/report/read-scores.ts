@@ -1,18 +1,27 @@
 /** Reads what `backtest`, `evaluate` and `tune` wrote. */
 import type { Settings } from '../config/settings.js';
-import { listNames } from '../table/column-plan.js';
+import { isUnnamed, listNames } from '../table/column-plan.js';
 import { toRows } from '../table/convert.js';
 import { readTable } from '../table/read-table.js';
-import { badInput } from '../table/reading.js';
+import { badInput, type ColumnChoice } from '../table/reading.js';
 import type { Row, Table } from '../table/table.js';
 import { sourceOf, type Data } from '../toolkit/table-result.js';
 import type { Accuracy, LevelScores, Search } from './findings.js';
 
 const TEXTS = ['candidate', 'model', 'reconcile', 'level', 'status', 'error', 'params', 'unique_id', 'origin'];
 
-async function read(data: Data, role: string, { formulaGuard }: Settings): Promise<{ table: Table; source: string }> {
-  const request = { text: TEXTS, optional: TEXTS, others: 'auto' } as const;
-  const { table } = await readTable(await sourceOf(data), { formulaGuard }, request);
+/** `scoresAmong` names the columns in which a cell that is no number is an error. */
+async function read(
+  data: Data,
+  role: string,
+  { formulaGuard }: Settings,
+  scoresAmong: (names: string[]) => string[],
+): Promise<{ table: Table; source: string }> {
+  const choose = ({ columns }: Table): ColumnChoice => {
+    const numbers = scoresAmong(columns.map(({ name }) => name)).filter((name) => !TEXTS.includes(name));
+    return { text: TEXTS, optional: TEXTS, numbers, others: 'text' };
+  };
+  const { table } = await readTable(await sourceOf(data), { formulaGuard }, { text: ['candidate', 'level'], choose });
   const source = typeof data === 'string' ? data : role;
   if (table.rowCount === 0) throw badInput(source, 'there are no rows.');
   return { table, source };
@@ -21,11 +30,16 @@ async function read(data: Data, role: string, { formulaGuard }: Settings): Promi
 const numberIn = (row: Row, name: string): number => (typeof row[name] === 'number' ? row[name] : NaN);
 const textIn = (row: Row, name: string): string => (typeof row[name] === 'string' ? row[name] : '');
 
+const metricsAmong = (names: string[]): string[] =>
+  names.includes('points')
+    ? names.slice(names.indexOf('points') + 1).filter((name) => !name.startsWith('undefined_') && !isUnnamed(name))
+    : [];
+
 export async function readAccuracy(data: Data, settings: Settings): Promise<Accuracy> {
-  const { table, source } = await read(data, 'backtest', settings);
+  const { table, source } = await read(data, 'backtest', settings, metricsAmong);
   const names = table.columns.map(({ name }) => name);
-  const metrics = names.slice(names.indexOf('points') + 1).filter((name) => !name.startsWith('undefined_'));
-  if (!names.includes('level') || !names.includes('points') || metrics.length === 0) {
+  const metrics = metricsAmong(names);
+  if (!names.includes('level') || metrics.length === 0) {
     const remedy = names.includes('rank') ? 'Give the summary of tune as search' : 'Give what backtest wrote';
     throw badInput(source, `these are no scores by level: the columns are ${listNames(names)}. ${remedy}.`);
   }
@@ -43,7 +57,9 @@ export async function readAccuracy(data: Data, settings: Settings): Promise<Accu
 }
 
 export async function readSearch(data: Data, settings: Settings): Promise<Search> {
-  const { table, source } = await read(data, 'search', settings);
+  const { table, source } = await read(data, 'search', settings, (names) =>
+    names.filter((name) => /^(rank$|(mean|std)_test_)/.test(name)),
+  );
   const names = table.columns.map(({ name }) => name);
   const metrics = names.flatMap((name) => /^mean_test_(.+)/.exec(name)?.[1] ?? []);
   const naming = ['candidate', 'params', 'model'].find((name) => names.includes(name));

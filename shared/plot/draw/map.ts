@@ -112,10 +112,10 @@ function circleOf(circle: Circle, radius: number, isCompared: boolean): Content 
   return markup`<circle cx="${circle.x}" cy="${circle.y}" r="${radius}" fill="${color}" fill-opacity="0.85" stroke="${QUIET}" stroke-width="0.5"><title>${shorten(circle.name, 60, 1)}${facts}</title></circle>\n`;
 }
 
-/** The largest circles are named first, on whichever side has room. */
+/** The largest circles are named first, on whichever side is clear of circles and names. */
 function names(circles: readonly Circle[], radiusOf: (size: number) => number, width: number): Content {
   const largest = circles.slice(0, MOST_NAMES);
-  const taken = largest.map((circle) => {
+  const taken = circles.map((circle) => {
     const radius = radiusOf(sizeOf(circle));
     return { left: circle.x - radius, right: circle.x + radius, y: circle.y, half: 0.7 * radius };
   });

@@ -8,6 +8,7 @@ const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', '
 const yearOf = (date: Date): string => String(date.getUTCFullYear());
 const monthOf = (date: Date): string => `${MONTHS[date.getUTCMonth()]} ${yearOf(date)}`;
 const dayOf = (date: Date): string => `${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}`;
+const weekdayOf = (date: Date): string => date.toUTCString().slice(0, 3);
 const clockOf = (date: Date): string => date.toISOString().slice(11, date.getUTCSeconds() ? 19 : 16);
 
 export function periodName(calendar: Calendar, period: number): string {
@@ -22,8 +23,16 @@ export function periodName(calendar: Calendar, period: number): string {
   return `${dayOf(date)} ${yearOf(date)}${isSubDaily(unit) ? ` ${clockOf(date)}` : ''}`;
 }
 
-export const spanName = (calendar: Calendar, first: number, count: number): string =>
-  periodName(calendar, first) + (count > 1 ? ` to ${periodName(calendar, first + count - 1)}` : '');
+/** For a row of a table, where the day of the week explains much. */
+export function rowName(calendar: Calendar, period: number): string {
+  const isDaily = calendar.spec.unit === 'day' || calendar.spec.unit === 'businessDay';
+  return (isDaily ? `${weekdayOf(new Date(calendar.wallStartOf(period)))} ` : '') + periodName(calendar, period);
+}
+
+export function spanName(calendar: Calendar, first: number, count: number): string {
+  const zone = isSubDaily(calendar.spec.unit) ? ` (${calendar.spec.timeZone})` : '';
+  return periodName(calendar, first) + (count > 1 ? ` to ${periodName(calendar, first + count - 1)}` : '') + zone;
+}
 
 /** What one period is called: `quarter`, `business day`, `15-minute period`. */
 export function periodNoun({ spec: { unit, multiple } }: Calendar): string {
@@ -50,7 +59,7 @@ const TICK_RULES: readonly TickRule[] = [
   ...[1, 2, 7, 14].map((days) => ({
     spanMs: days * DAY_MS,
     spanOf: (date: Date) => Math.floor((+date - EPOCH_MONDAY_MS) / (days * DAY_MS)),
-    nameOf: days < 7 ? (date: Date) => `${date.toUTCString().slice(0, 3)} ${dayOf(date)}` : dayOf,
+    nameOf: days < 7 ? (date: Date) => `${weekdayOf(date)} ${dayOf(date)}` : dayOf,
   })),
   ...[1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 6000, 24_000].map((months) => ({
     spanMs: months * MONTH_MS,

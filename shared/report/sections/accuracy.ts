@@ -78,7 +78,7 @@ function verdicts({ metrics, benchmark }: Accuracy, all: readonly LevelScores[])
   const behind = ratios.filter(({ score }) => score >= 1).map(({ level }) => level);
   const rival =
     benchmark === 'seasonal_naive'
-      ? 'the benchmark, which repeats the latest season'
+      ? 'the benchmark, which simply repeats the past'
       : benchmark
         ? `the benchmark, ${benchmark}`
         : 'the benchmark';

@@ -2,7 +2,7 @@
 import { drawChart } from '../../plot/draw/chart.js';
 import { counted, figure, percent, signedPercent } from '../../plot/draw/figures.js';
 import { markup, type Content } from '../../plot/draw/markup.js';
-import { periodName, periodNoun, spanName } from '../../plot/draw/periods.js';
+import { periodNoun, rowName, spanName } from '../../plot/draw/periods.js';
 import { nodeChart, seriesSheet } from '../../plot/draw/series.js';
 import { svgOf } from '../../plot/draw/sheet.js';
 import { levelOf, nameOf, nodesByLevel } from '../../plot/nodes.js';
@@ -54,14 +54,19 @@ function periodTable(scene: Scene, node: number): Content {
   const isCompared = earlier.some(Number.isFinite);
   return [
     tableOf([...earlier.keys()].slice(0, MOST_PERIODS), [
-      { heading: 'Period', cell: (step) => periodName(calendar, first + step) },
+      { heading: 'Period', cell: (step) => rowName(calendar, first + step) },
       { heading: 'Forecast', cell: (step) => markup`<b>${figure(at(curves[0].mean, step))}</b>` },
       actuals.some(Number.isFinite) && { heading: 'Actual', cell: (step) => figure(actuals[step]) },
-      ...curves[0].bands.slice(0, 3).map(({ coverage, low, high }) => ({
+      ...curves[0].bands.slice(0, 3).map(({ coverage, low, high }, index) => ({
+        isMinor: index > 0,
         heading: `${coverage}% interval`,
         cell: (step: number) => `${figure(at(low, step))} to ${figure(at(high, step))}`,
       })),
-      isCompared && { heading: `${counted(lag, periodNoun(calendar))} earlier`, cell: (step) => figure(earlier[step]) },
+      isCompared && {
+        isMinor: true,
+        heading: `${counted(lag, periodNoun(calendar))} earlier`,
+        cell: (step) => figure(earlier[step]),
+      },
       isCompared && {
         heading: 'Change',
         cell: (step) => signedPercent(changeOf(at(curves[0].mean, step), earlier[step])),

@@ -1,7 +1,7 @@
 /** The series that a reader can search for, as data for assets/lookup.js. The file's size is bounded here. */
 import { counted } from '../../plot/draw/figures.js';
 import { markup, Markup, showable, type Content } from '../../plot/draw/markup.js';
-import { periodName, timeTicks } from '../../plot/draw/periods.js';
+import { rowName, timeTicks } from '../../plot/draw/periods.js';
 import { levelOf, nameOf, nodesByLevel } from '../../plot/nodes.js';
 import { largestFirst, rowIn, type Scene } from '../../plot/scene.js';
 import type { Findings } from '../findings.js';
@@ -56,7 +56,7 @@ export function lookupSection({ scene, accuracy }: Findings, held: Held): Conten
   const data = {
     ...{ series, past: held.past, coverage: band?.coverage },
     levels: nodes.levels.map((level) => showable(brief(level))),
-    periods: Array.from({ length: width }, (_, step) => periodName(calendar, first + step)),
+    periods: Array.from({ length: width }, (_, step) => rowName(calendar, first + step)),
     ticks: Array.from(timeTicks(calendar, from, from + count - 1, 8), ([period, name]) => [period - from, name]),
   };
   const cut =

@@ -18,15 +18,17 @@ export function methodSection({ scene, summary, files, notes }: Findings): Conte
     .map(({ length }, at) => ({ level: nodes.levels[at], length }))
     .filter(({ length }) => length > 0);
   const isReconciled = summary !== undefined && summary.diagnostics.method !== 'none' && levels.length > 1;
+  const coverage = forecasts.curves[0].bands.at(0)?.coverage;
   const remarks = [...(summary ? dataRemarks(summary) : []), ...notes];
   return [
     paragraph([
       files.length > 0 && `Made by Treecast from ${joined(files.map(brief))}.`,
       summary &&
         `The forecasts rest on the data up to ${periodName(calendar, forecasts.first - 1)}, by ${periodNoun(calendar)}.`,
-      Object.keys(families).length > 0 && `Each series has a model of its own: ${listed(families)}.`,
-      forecasts.curves[0].bands.length > 0 &&
-        `If the future is like the past, ${forecasts.curves[0].bands[0].coverage} of 100 actuals should fall inside the ${forecasts.curves[0].bands[0].coverage}% interval.`,
+      Object.keys(families).length > 0 && `Each series was forecast by itself, with ${listed(families)}.`,
+      Object.hasOwn(families, 'auto') && 'Under auto, models are picked and combined to suit the series.',
+      coverage !== undefined &&
+        `If the future is like the past, ${coverage} of 100 actuals should fall inside the ${coverage}% interval.`,
     ]),
     paragraph([
       isReconciled &&
@@ -50,7 +52,7 @@ export function methodSection({ scene, summary, files, notes }: Findings): Conte
 }
 
 function listed(counts: Readonly<Record<string, number>>): string {
-  const all = Object.entries(counts).map(([name, count]) => `${brief(name)} (${count.toLocaleString('en-US')})`);
+  const all = Object.entries(counts).map(([name, count]) => `${brief(name)} (${counted(count, 'series', 'series')})`);
   return joined(all.length > MOST_LISTED ? [...all.slice(0, MOST_LISTED), 'others'] : all);
 }
 

@@ -37,7 +37,11 @@ function cardsOf({ scene, accuracy }: Findings, top: number): Content {
     ),
     width > 1 && card(`Mean per ${periodNoun(calendar)}`, figure(mean), spanName(calendar, first, width)),
     !Number.isNaN(change) &&
-      card('Change in that mean', signedPercent(change), `against ${spanName(calendar, first - lag, width)}`),
+      card(
+        width > 1 ? 'Change in that mean' : 'Change',
+        signedPercent(change),
+        `against ${spanName(calendar, first - lag, width)}`,
+      ),
     !Number.isNaN(miss) && card('Typical miss', percent(miss), 'at this level, in the backtest'),
   ];
 }

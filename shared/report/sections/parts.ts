@@ -3,12 +3,15 @@ import { markup, type Content, type Markup } from '../../plot/draw/markup.js';
 import { shorten } from '../../plot/draw/text.js';
 
 const MOST_EMS = 60;
+const MINOR = markup` class="minor"`;
 
 /** A user's name for something, at a length that a page can hold. */
 export const brief = (text: string): string => shorten(text, MOST_EMS, 1);
 
 export interface TableColumn<Item> {
   readonly heading: string;
+  /** Left out on a phone. */
+  readonly isMinor?: boolean;
   readonly cell: (item: Item) => Content;
 }
 
@@ -21,9 +24,9 @@ export function tableOf<Item>(
   const [naming, ...others] = columns;
   const rows = items.map(
     (item) =>
-      markup`<tr><th scope="row">${naming.cell(item)}</th>${others.map(({ cell }) => markup`<td>${cell(item)}</td>`)}</tr>\n`,
+      markup`<tr><th scope="row">${naming.cell(item)}</th>${others.map(({ cell, isMinor }) => markup`<td${isMinor && MINOR}>${cell(item)}</td>`)}</tr>\n`,
   );
-  const headings = columns.map(({ heading }) => markup`<th scope="col">${heading}</th>`);
+  const headings = columns.map(({ heading, isMinor }) => markup`<th scope="col"${isMinor && MINOR}>${heading}</th>`);
   return markup`<div class="table" tabindex="0"><table><thead><tr>${headings}</tr></thead><tbody>\n${rows}</tbody></table></div>\n`;
 }
 

@@ -14,15 +14,17 @@ export function searchSection({ metrics, rows, winner }: Search): Content {
   const scoreOf = ({ scores }: SearchRow): number => scores.get(metrics[0])!;
   const sound = rows.filter((row) => !Number.isNaN(scoreOf(row)));
   const best = sound.at(0);
+  // A summary may have been cut down to other columns than the one that ranked it.
+  const isInOrder = sound.every((row, at) => at === 0 || scoreOf(sound[at - 1]) <= scoreOf(row));
   const nameOf = ({ rank, candidate, problem }: SearchRow): Content => [
     `${rank ? `${rank}. ` : ''}${brief(candidate)}`,
     problem !== '' && markup`<br><span class="quiet">${brief(problem)}</span>`,
   ];
   return [
     paragraph([
-      `The search tried ${counted(rows.length, 'candidate')} on the same past dates, and ranked them by ${heading}.`,
+      `The search tried ${counted(rows.length, 'candidate')} on the same past dates${isInOrder ? `, and ranked them by ${heading}` : ''}.`,
       sound.length < rows.length && `${rows.length - sound.length} of them failed or were dropped early.`,
-      best && `The best was ${brief(best.candidate)}, at ${show(scoreOf(best))}.`,
+      best && `The best was ${brief(best.candidate)}, with ${heading} ${show(scoreOf(best))}.`,
       winner && `The forecasts in this report are those of ${brief(winner.label)}.`,
       winner &&
         !Number.isNaN(winner.testScore) &&
