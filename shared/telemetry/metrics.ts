@@ -3,7 +3,19 @@ import { createRequire } from 'node:module';
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { addStreamGauges, type StreamView } from './stream-gauges.js';
 
-export type Metrics = ReturnType<typeof createMetrics>;
+type RowCounter = 'rowsAccepted' | 'rowsRejected' | 'rowsApplied' | 'rowsLate' | 'rowsRepeated';
+type EventCounter = 'inputRecords' | 'runs' | 'runFailures' | 'alerts' | 'restarts';
+
+/** The metrics that the services set. */
+export interface Metrics extends Readonly<Record<RowCounter | EventCounter, Counter>> {
+  readonly registry: Registry;
+  /** Only the active coordinator has a view, so a standby reports nothing rather than zeros. */
+  readonly coordinator: { view?: StreamView | undefined };
+  readonly tasks: Gauge;
+  readonly leaves: Gauge;
+  readonly historyBytes: Gauge;
+  readonly stage: Histogram;
+}
 
 /** What each role times. */
 const STAGES = {
@@ -21,8 +33,7 @@ export interface Watched {
   isReady(): boolean;
 }
 
-/** The metrics that the services set. */
-export function createMetrics() {
+export function createMetrics(): Metrics {
   const registry = new Registry();
   const describe = (name: string, help: string, labelNames: string[]) => ({
     name: `treecast_${name}`,
@@ -33,8 +44,7 @@ export function createMetrics() {
   const counter = (name: string, help: string, ...labels: string[]) =>
     new Counter(describe(`${name}_total`, help, labels));
   const gauge = (name: string, help: string, ...labels: string[]) => new Gauge(describe(name, help, labels));
-  /** Only the active coordinator has a view, so a standby reports nothing rather than zeros. */
-  const coordinator: { view?: StreamView | undefined } = {};
+  const coordinator: Metrics['coordinator'] = {};
   addStreamGauges(registry, () => coordinator.view);
   return {
     registry,
