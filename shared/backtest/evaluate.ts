@@ -78,7 +78,10 @@ export async function evaluate(forecasts: Data, options: EvaluateOptions = {}): 
 
 /** With no hierarchy set, data for forecasts that are named by `unique_id` alone are taken to be named so too. */
 function loadSeries(data: Data, settings: Settings, { texts }: ForecastRows): Promise<Observed> {
-  const isFlat = texts.get('unique_id')?.dictionary.some((id) => id !== 'total') && !texts.has('level');
+  const levels = texts.get('level')?.dictionary ?? [];
+  const isFlat =
+    texts.get('unique_id')?.dictionary.some((id) => id !== 'total') &&
+    levels.every((level) => level === 'total' || level === 'unique_id');
   const isSet = settings.levels !== undefined || settings.tree !== undefined;
   return loadObserved(data, { ...settings, origin: undefined, ...(isFlat && !isSet && { levels: 'unique_id' }) });
 }

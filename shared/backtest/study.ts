@@ -2,7 +2,7 @@ import type { Settings } from '../config/settings.js';
 import { loadBatch, type Batch } from '../engine/batch.js';
 import { windowStart, type Plan } from '../engine/plan.js';
 import { TreecastError } from '../errors.js';
-import { rollingFolds, type Fold } from '../evaluate/folds.js';
+import { rollingFolds, type Fold, type FoldRules } from '../evaluate/folds.js';
 import { metricsNamed, type Metric } from '../evaluate/metrics.js';
 import { Hierarchy } from '../hierarchy/hierarchy.js';
 import type { Data } from '../toolkit/table-result.js';
@@ -70,14 +70,10 @@ export function scoringOf(
 export async function loadStudy(data: Data, settings: Settings, scoring: Scoring, holdsOut: boolean): Promise<Study> {
   const observed = await loadObserved(data, settings);
   const { batch, first, last } = observed;
-  const {
-    foldHorizon = batch.plan.horizon,
-    foldStep = foldHorizon,
-    testHorizon = holdsOut ? foldHorizon : 0,
-  } = settings;
-  const { minTrain = Math.max(Math.ceil(2 * (batch.plan.seasons[0] ?? 1)), foldHorizon) } = settings;
-  const folds = rollingFolds(first, last, { folds: settings.folds, foldHorizon, foldStep, minTrain, testHorizon });
   const notes = [...batch.notes];
+  const rules = foldRulesOf(settings, batch.plan, last - first + 1, holdsOut, notes);
+  const { testHorizon } = rules;
+  const folds = rollingFolds(first, last, rules);
   if (folds.length < settings.folds) {
     notes.push(`The data hold ${folds.length} of the ${settings.folds} folds. For more, lower foldStep or minTrain.`);
   }
@@ -87,6 +83,26 @@ export async function loadStudy(data: Data, settings: Settings, scoring: Scoring
     test: testHorizon > 0 ? { index: 0, origin: last - testHorizon, horizon: testHorizon } : undefined,
     window: slides ? (settings.minTrain ?? folds[0].origin - first + 1) : undefined,
   };
+}
+
+/** Where the usual rules leave no fold in `span` periods, those that the user did not set give way, with a note. */
+function foldRulesOf(settings: Settings, plan: Plan, span: number, holdsOut: boolean, notes: string[]): FoldRules {
+  const rulesFor = (foldHorizon: number): FoldRules => {
+    const { folds, foldStep = foldHorizon, testHorizon = holdsOut ? foldHorizon : 0 } = settings;
+    const { minTrain = Math.max(Math.ceil(2 * (plan.seasons[0] ?? 1)), foldHorizon) } = settings;
+    return { folds, foldHorizon, foldStep, testHorizon, minTrain };
+  };
+  const leftToTrain = ({ foldHorizon, testHorizon }: FoldRules): number => span - foldHorizon - testHorizon;
+  const usual = rulesFor(settings.foldHorizon ?? plan.horizon);
+  if (leftToTrain(usual) >= usual.minTrain || settings.minTrain !== undefined) return usual;
+
+  const share = Math.floor(span / (holdsOut && settings.testHorizon === undefined ? 6 : 3));
+  const shorter = rulesFor(settings.foldHorizon ?? settings.horizon ?? Math.max(1, Math.min(plan.horizon, share)));
+  const minTrain = Math.min(shorter.minTrain, leftToTrain(shorter));
+  // Errors are scaled by the change over a season, which a fold must therefore have seen.
+  if (minTrain < span / 2 || minTrain <= (settings.scaleSeason ?? plan.seasons[0] ?? 1)) return usual;
+  notes.push(`The data span only ${span} periods, so foldHorizon is ${shorter.foldHorizon} and minTrain ${minTrain}.`);
+  return { ...shorter, minTrain };
 }
 
 /** The nodes that a forecast from all the data has under `plan`: those with a leaf that is neither retired nor too old. */

@@ -46,7 +46,7 @@ export const reconcileSettings = {
   temporal: list(text())
     .optional()
     .describe('coarser frequencies or whole factors that must add up too, such as quarter,year'),
-  intervals: list(number(z.number().gt(0).lt(100)))
+  intervals: list(number(z.number('expected a percentage').min(1, 'must be a percentage, such as 80').lt(100)))
     .default([80, 95])
     .describe('interval coverages, in percent'),
   quantiles: list(number(z.number().gt(0).lt(1)))

@@ -6,7 +6,7 @@ import type { Structure } from '../hierarchy/structure.js';
 import { loadObservations, type LoadedObservations } from '../toolkit/load-observations.js';
 import type { Data } from '../toolkit/table-result.js';
 import type { EngineOptions } from './base-forecaster.js';
-import { lastPeriodOf, periodsWithValues, spanNotes } from './data-span.js';
+import { lastPeriodOf, periodsWithValues, spanNotes, unfinishedNote, valuelessNote } from './data-span.js';
 import { History } from './history/history.js';
 import { lastPeriodOfSetting } from './period-settings.js';
 import { makePlan, type Plan } from './plan.js';
@@ -31,9 +31,17 @@ export async function loadBatch(data: Data, settings: Settings): Promise<Batch> 
   const plan = await makePlan(settings, calendar, structure);
   const periods = periodsWithValues(observations, calendar);
   const origin = lastPeriodOfSetting(calendar, 'origin', settings.origin) ?? lastPeriodOf(periods, calendar);
-  const ownNotes = [...(await unusedNotes(plan)), ...spanNotes(periods, origin, calendar, plan)];
+  const ownNotes = [
+    ...(await unusedNotes(plan)),
+    ...spanNotes(periods, origin, calendar, plan),
+    ...(settings.origin === undefined ? unfinishedNote(observations, periods, calendar) : []),
+    ...valuelessNote(observations),
+  ];
   const history = new History(settings);
   history.add(observations);
+  if (structure.keyColumns.length === 0 && history.duplicates > 0) {
+    ownNotes.push('All rows were taken as one series. If there are several, set levels to the columns that name them.');
+  }
   return {
     structure,
     calendar,

@@ -1,6 +1,7 @@
 /** Which periods a table has values for, and what that means for a forecast from it. */
 import type { Calendar } from '../calendar/calendar.js';
 import { quote, TreecastError } from '../errors.js';
+import { listNames } from '../table/column-plan.js';
 import type { Observations } from '../table/observations.js';
 import { MAX_MAGNITUDE } from './history/history.js';
 import { windowStart, type Plan } from './plan.js';
@@ -8,6 +9,9 @@ import { windowStart, type Plan } from './plan.js';
 /** A gap must be at least this long, and longer than all the data before it, to mark what follows as a mistake. */
 const LEAST_STRAY_GAP = 24;
 const MOST_STRAY_PERIODS = 3;
+/** The last period looks unfinished below this share of the fewest rows in so many periods before it. */
+const FULL_SHARE = 0.9;
+const COMPARED_PERIODS = 12;
 
 /** In order, and at least one. */
 export function periodsWithValues({ period, value, leaf, leaves }: Observations, calendar: Calendar): Float64Array {
@@ -72,4 +76,34 @@ function emptyPeriodsNote(seen: Float64Array, origin: number, calendar: Calendar
       ? ' A period with no row counts as zero; if data are lacking there, set missing to interpolate.'
       : '';
   return [`${subject} no value in any series.${advice}`];
+}
+
+/**
+ * Days added up to months, or stores that report late, leave the last period short of rows. Its sum is then too low, and
+ * it is the one that models heed most.
+ */
+export function unfinishedNote({ period, value }: Observations, periods: Float64Array, calendar: Calendar): string[] {
+  // The first period may be cut short as well.
+  const recent = periods.slice(Math.max(1, periods.length - 1 - COMPARED_PERIODS));
+  if (recent.length < 3) return [];
+  const counts = new Map(Array.from(recent, (one) => [one, 0]));
+  for (let row = 0; row < period.length; row++) {
+    if (period[row] >= recent[0] && !Number.isNaN(value[row])) counts.set(period[row], counts.get(period[row])! + 1);
+  }
+  const before = [...counts.values()];
+  const [last, least] = [before.pop()!, Math.min(...before)];
+  if (last >= FULL_SHARE * least) return [];
+  const [label, previous] = [recent.at(-1)!, recent.at(-2)!].map((one) => calendar.label(one));
+  return [
+    `The last period, ${label}, has ${last} of the ${least} or more rows that those before it have. If it is not ` +
+      `complete, the forecasts are too low: set origin to ${previous}.`,
+  ];
+}
+
+/** A series whose every cell is empty has no node, which the user would otherwise find only by its absence. */
+export function valuelessNote({ leaves, leaf, value }: Observations): string[] {
+  const hasValue = new Uint8Array(leaves.length);
+  for (let row = 0; row < leaf.length; row++) if (!Number.isNaN(value[row])) hasValue[leaf[row]] = 1;
+  const empty = leaves.filter((_, at) => !hasValue[at]);
+  return empty.length === 0 ? [] : [`These series have no value, and so no forecast: ${listNames(empty)}.`];
 }

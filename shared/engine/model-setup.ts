@@ -77,7 +77,7 @@ function named(what: string, choice: unknown, known: string[]): Named {
   const { name, ...given } = (typeof choice === 'object' && choice ? choice : { name: choice }) as { name?: unknown };
   const options = Object.fromEntries(byName(Object.entries(given)));
   if (typeof name === 'string' && isModulePath(name)) return { name: resolve(name), options };
-  if (typeof name === 'string' && known.includes(name)) return { name, options };
+  if (typeof name === 'string' && known.includes(name.toLowerCase())) return { name: name.toLowerCase(), options };
   throw new TreecastError(
     'BAD_SETTING',
     `There is no ${what} ${quote(name ?? choice)}. Use one of ${known.join(', ')}, or a module's path such as ./${what}.js.`,

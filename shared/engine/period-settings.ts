@@ -1,8 +1,11 @@
 /** Settings that name a period, such as `origin`. */
 import type { Calendar } from '../calendar/calendar.js';
+import { readStamp } from '../calendar/time-text.js';
+import { zoneOf } from '../calendar/zone.js';
 import { messageOf, TreecastError } from '../errors.js';
 
-const YEAR_MONTH_OR_DAY = /^(\d{4})(?:-(\d\d)(?:-(\d\d))?)?$/;
+/** The months and days in the span that a spelling names. */
+const LENGTHS = { day: [0, 1], week: [0, 7], month: [1, 0], quarter: [3, 0], year: [12, 0] } as const;
 
 /** The period that holds the time `given`, if the setting is set. */
 export function periodOfSetting(calendar: Calendar, setting: string, given: string | undefined): number | undefined {
@@ -13,19 +16,24 @@ export function periodOfSetting(calendar: Calendar, setting: string, given: stri
   }
 }
 
-/** The same for an upper limit, where a bare year, month or day means all of it: `2015` is up to the end of 2015. */
+/** The same for an upper limit, where a year, quarter, month, week or day means all of it: `2015` is up to the end of 2015. */
 export function lastPeriodOfSetting(
   calendar: Calendar,
   setting: string,
   given: string | undefined,
 ): number | undefined {
-  const [, year, month, day] = (calendar.spec.unit !== 'step' && YEAR_MONTH_OR_DAY.exec(given ?? '')) || [];
-  if (year === undefined) return periodOfSetting(calendar, setting, given);
-  const first = `${year}-${month ?? '01'}-${day ?? '01'}`;
-  periodOfSetting(calendar, setting, first);
-  const next = new Date(first);
-  if (day) next.setUTCDate(next.getUTCDate() + 1);
-  else next.setUTCMonth(next.getUTCMonth() + (month ? 1 : 12));
-  const lastSecond = new Date(next.getTime() - 1000).toISOString().slice(0, 19);
-  return periodOfSetting(calendar, setting, lastSecond);
+  const first = periodOfSetting(calendar, setting, given);
+  if (given === undefined || calendar.spec.unit === 'step') return first;
+  const isYear = /^\d{4}$/.test(given);
+  const grain = isYear
+    ? 'year'
+    : (readStamp(given, 'dmy') ?? readStamp(given, 'mdy') ?? readStamp(given, 'ymd'))?.grain;
+  if (grain === undefined || grain === 'moment') return first;
+  const start = calendar.parse(given);
+  const next = new Date(start + zoneOf(calendar.spec.timeZone).offsetAt(start));
+  const [months, days] = LENGTHS[grain];
+  next.setUTCMonth(next.getUTCMonth() + months, next.getUTCDate() + days);
+  // Where a clock change skips midnight, the span began an hour into its day.
+  next.setUTCHours(0, 0, -1);
+  return periodOfSetting(calendar, setting, next.toISOString().slice(0, 19));
 }

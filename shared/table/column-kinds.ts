@@ -27,6 +27,12 @@ export const holdsNumbers = (column: TextColumn): boolean =>
 
 export const holdsNothing = ({ dictionary }: TextColumn): boolean => dictionary.every(meansUnknown);
 
+/** Looser: in a short table, or a series of few distinct values, bad cells may be half of the texts. */
+export function mayHoldNumbers({ dictionary }: TextColumn): boolean {
+  const known = dictionary.filter((text) => !meansUnknown(text));
+  return 2 * known.filter((text) => readSpelling(text.trim())).length >= known.length;
+}
+
 /** The columns of dates, or if there is none, the columns of numbers whose name says that they are times. */
 export function timeColumns(columns: readonly TextColumn[]): TextColumn[] {
   const dated = columns.filter((column) => holds(column, isDate));
@@ -60,12 +66,33 @@ export function withCornerKey(keys: readonly string[], { columns }: Table): read
   return keys.map((key) => (key === absent[0] ? corner.name : key));
 }
 
-/** Keys are kept as typed, so the user should hear of those that look like a slip. */
-export function keyNotes(column: TextColumn, place: Place): string[] {
-  const blank = column.codes.indexOf(-1);
-  if (blank < 0) return twinNotes(column);
-  const note = `Rows with no ${quote(column.name)} count as ${BLANK}; the first is ${place(blank)}.`;
-  return [note, ...twinNotes(column)];
+export const isTotal = (name: string): boolean => /^\s*(grand\s+)?total\s*$/i.test(name);
+
+/** Keys are kept as typed, so the user should hear of those that look like a slip, or like a total counted twice. */
+export function keyNotes(
+  keys: readonly TextColumn[],
+  place: Place,
+  isAccounted?: (keys: readonly string[]) => boolean,
+): string[] {
+  const keysAt = (row: number): string[] => keys.map(({ dictionary, codes }) => dictionary[codes[row]] ?? '');
+  const ifTotals = isAccounted ? ' If such rows state totals, set innerValues to totals, or they count twice.' : '';
+  return keys.flatMap((column) => {
+    const { name, dictionary, codes } = column;
+    const firstWith = (code: number): number => {
+      let row = codes.indexOf(code);
+      while (row >= 0 && isAccounted?.(keysAt(row))) row = codes.indexOf(code, row + 1);
+      return row;
+    };
+    const word = isAccounted ? dictionary.findIndex(isTotal) : -1;
+    const [blank, total] = [firstWith(-1), word < 0 ? -1 : firstWith(word)];
+    return [
+      ...(blank < 0 ? [] : [`Rows with no ${quote(name)} count as ${BLANK}; the first is ${place(blank)}.${ifTotals}`]),
+      ...(total < 0
+        ? []
+        : [`${quote(dictionary[word])} counts as one more ${quote(name)}; the first is ${place(total)}.${ifTotals}`]),
+      ...twinNotes(column),
+    ];
+  });
 }
 
 function twinNotes({ name, dictionary }: TextColumn): string[] {

@@ -1,7 +1,7 @@
 /** Works out from a table's first rows which columns hold times and values, and whether it is long or wide. */
 import type { Settings } from '../config/settings.js';
 import { quote } from '../errors.js';
-import { holdsNothing, holdsNumbers, isDate, periodColumns, timeColumns } from './column-kinds.js';
+import { holdsNumbers, isDate, mayHoldNumbers, periodColumns, timeColumns } from './column-kinds.js';
 import { isUnnamed, listNames, missingColumn, nameFinder } from './column-plan.js';
 import { badInput } from './reading.js';
 import type { Table, TextColumn } from './table.js';
@@ -75,8 +75,9 @@ export function findLayout(preview: Table, source: string, roles: Roles, setting
   const rest = free.filter((column) => column !== dates[0] && !isUnnamed(column.name));
 
   if (absent.length > 0 || layout === 'wide') {
-    const series = rest.filter((column) => holdsNumbers(column) || holdsNothing(column));
-    if (!layout && series.length < 2) throw missing(absent[0]);
+    // A column of numbers and words is a series with bad cells, which reading it will name.
+    const series = rest.filter(mayHoldNumbers);
+    if (!layout && series.length < 2) throw missing(absent[0], rest.length > 1 ? IF_WIDE : undefined);
     if (!layout && (series.length < rest.length || absent.length < roles.keys.length))
       throw missing(absent[0], IF_WIDE);
     if (absent.length === 0 || series.length === 0) {

@@ -22,6 +22,8 @@ export interface LongRequest extends Roles {
    * stands for. By default one key takes the name as it is, and several take the parts of an id such as `ACT/Canberra`.
    */
   readonly keysOfSeries?: (name: string, keys: readonly string[]) => readonly string[];
+  /** Whether the caller knows what a row with these keys is, though one of them is empty or called a total. */
+  readonly isAccounted?: (keys: readonly string[], wide: boolean) => boolean;
 }
 
 export interface LongTable extends ReadTable {
@@ -71,15 +73,19 @@ export async function readLong(source: TableSource, settings: Settings, request:
     long = lengthen(read, layout.values, [time], labels, values[0]);
   } else layout.values.forEach((given, at) => names.set(given, values[at]));
 
-  const columns = long.table.columns.map((column) => {
+  const taken = new Set(names.values());
+  const columns = long.table.columns.flatMap((column) => {
     const name = names.get(column.name) ?? column.name;
+    // The name now belongs to the column that was taken for it.
+    if (!names.has(column.name) && taken.has(name) && long === read) return [];
     return name === column.name ? column : { ...column, name, header: column.name };
   });
-  const aboutKeys = columns.flatMap((column) =>
-    column.kind === 'text' && keys.includes(column.name) ? keyNotes(column, long.place) : [],
-  );
+  const [table, wide] = [{ ...long.table, columns }, long !== read];
+  const { isAccounted } = request;
+  const keyColumns = keys.map((key) => textColumn(table, key));
+  const aboutKeys = keyNotes(keyColumns, long.place, isAccounted && ((row) => isAccounted(row, wide)));
   const notes = [...read.notes, ...layout.notes, ...aboutKeys];
-  return { table: { ...long.table, columns }, place: long.place, notes, time, values, wide: long !== read };
+  return { table, place: long.place, notes, time, values, wide };
 }
 
 function keysOfSeries(name: string, keys: readonly string[], request: LongRequest, source: string): readonly string[] {

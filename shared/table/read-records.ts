@@ -18,7 +18,7 @@ export interface Records extends LongTable {
 export async function readRecords(
   source: TableSource,
   settings: Settings,
-  request: Partial<Pick<LongRequest, 'keys' | 'findKey' | 'keysOfSeries'>> = {},
+  request: Partial<Pick<LongRequest, 'keys' | 'findKey' | 'keysOfSeries' | 'isAccounted'>> = {},
 ): Promise<Records> {
   const keys = request.keys ?? levelStructure(settings.levels).keyColumns;
   const long = await readLong(source, settings, {

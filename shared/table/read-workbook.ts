@@ -1,3 +1,4 @@
+import { unzipSync, zipSync } from 'fflate';
 import readXlsxFile from 'read-excel-file/node';
 import { DAY_MS, isoDate, isoDateTime, SECOND_MS } from '../calendar/civil.js';
 import { messageOf, quote, TreecastError } from '../errors.js';
@@ -13,7 +14,7 @@ interface Sheet {
 }
 
 export async function readWorkbook(bytes: Buffer, reading: Reading): Promise<PlacedTable> {
-  const workbook = await readXlsxFile(bytes).catch((cause: unknown) => {
+  const workbook = await readSheets(bytes).catch((cause: unknown) => {
     const problem = `it is a zip file, but cannot be read as a workbook (${messageOf(cause)})`;
     throw badInput(reading.source, `${problem}. Unzip it, or save it as xlsx or CSV.`, cause);
   });
@@ -22,6 +23,19 @@ export async function readWorkbook(bytes: Buffer, reading: Reading): Promise<Pla
   const grid = new Grid({ ...reading, source: `${reading.source}, sheet ${quote(name)}` });
   rows.forEach((cells, at) => grid.add(cells, at + 1));
   return grid.finish();
+}
+
+const ERROR_TYPE = /(<(?:\w+:)?c\s[^<>]*?\bt=["'])e(?=["'])/g;
+
+/** The library reads a failed formula as an empty cell. Marked as text, it reads as `#DIV/0!`, as it does in CSV. */
+async function readSheets(bytes: Buffer): ReturnType<typeof readXlsxFile<number>> {
+  const files = unzipSync(bytes, { filter: ({ name }) => /\.(xml|rels)$/.test(name) });
+  for (const [name, { buffer, byteOffset, length }] of Object.entries(files)) {
+    const xml = Buffer.from(buffer, byteOffset, length);
+    if (!xml.includes('t="e"') && !xml.includes("t='e'")) continue;
+    files[name] = Buffer.from(xml.toString('latin1').replace(ERROR_TYPE, '$1str'), 'latin1');
+  }
+  return readXlsxFile(Buffer.from(zipSync(files, { level: 0 })));
 }
 
 function cellOf(value: unknown): Cell {

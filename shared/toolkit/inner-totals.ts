@@ -48,9 +48,11 @@ export function checkTotals(
   const claims = resolved.flatMap((claim, leaf) => (typeof claim === 'string' ? [] : { ...claim, leaf }));
   if (claims.length === 0) return [];
   const firstRowOf = ({ leaf }: { leaf: number }): string => place(rows.leaf.indexOf(leaf));
-  // All the claims of one table look in the same structure.
-  const leavesUnder = leafFinder(claims[0].structure, resolved);
-  const under = claims.map((claim) => leavesUnder(claim, (problem) => badInput(firstRowOf(claim), problem)));
+  const structures = new Set(claims.map(({ structure }) => structure));
+  const finders = new Map([...structures].map((structure) => [structure, leafFinder(structure, resolved)]));
+  const under = claims.map((claim) =>
+    finders.get(claim.structure)!(claim, (problem) => badInput(firstRowOf(claim), problem)),
+  );
   const offsets = new Int32Array(claims.length + 1);
   under.forEach((members, at) => (offsets[at + 1] = offsets[at] + members.length + 1));
   // A claim's own rows come first in each period, and its children's after them.
@@ -104,7 +106,7 @@ function leafFinder(
   const { offsets, members } = hierarchy.summing;
   return ({ name, id, level }, refuse) => {
     const node = level === undefined ? byLabel.get(id) : level === 0 ? 0 : hierarchy.find(level, id);
-    if (node !== undefined && node >= 0 && node < hierarchy.size) {
+    if (node !== undefined && node >= 0 && node < hierarchy.size && positions.size > 0) {
       return Array.from(members.subarray(offsets[node], offsets[node + 1]), (at) =>
         positions.get(hierarchy.leaves[at])!,
       );

@@ -25,7 +25,7 @@ export async function loadRecords(
   const { table, last, wide, place } = read;
   notes.push(...placement.notes, ...read.notes);
   // Without totals to look for, a row that fits nowhere is the stream's to reject, and the others still go.
-  if (!wide && settings.innerValues !== 'totals') return { table, last, notes };
+  if (!wide && !placement.hasTotals(wide)) return { table, last, notes };
 
   const { dictionary, codes } = textColumn(table, read.time);
   const firstCodes = new Map(dictionary.map((time, code) => [time, code]));

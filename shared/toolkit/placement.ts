@@ -1,12 +1,14 @@
 import type { Settings } from '../config/settings.js';
 import { quote, TreecastError } from '../errors.js';
 import { levelStructure } from '../hierarchy/levels.js';
-import { encodeKey, joinId, splitId, TOTAL } from '../hierarchy/node-id.js';
+import { BLANK, encodeKey, joinId, splitId, TOTAL } from '../hierarchy/node-id.js';
 import type { Structure } from '../hierarchy/structure.js';
 import { isInnerLeaf, OWN_SUFFIX, TreeStructure } from '../hierarchy/tree-structure.js';
+import { isTotal } from '../table/column-kinds.js';
 import { foldName } from '../table/column-plan.js';
-import type { Table } from '../table/table.js';
+import type { Table, TextColumn } from '../table/table.js';
 import { findNodeColumn } from './find-nodes.js';
+import { namedTotal } from './summed-keys.js';
 
 /** A series that states the total of a node. */
 export interface Claim {
@@ -38,7 +40,10 @@ export class Placement {
   readonly #claims = new Map<string, Claim>();
   /** For each wide column that is an inner node's own values, by its stand-in key, the node. */
   readonly #owned = new Map<string, string>();
-  #byRow: Structure | undefined;
+  /** For each set of keys that a total has, a structure whose first level below the top is theirs. */
+  readonly #structures = new Map<string, Structure>();
+  /** Whether the input is a table of every node, as `aggregate` and `forecast` write. */
+  #listsNodes = false;
 
   constructor(structure: Structure, settings: Settings, source: string) {
     this.keyColumns = structure.keyColumns;
@@ -51,7 +56,9 @@ export class Placement {
   readonly hooks = {
     findKey: (key: string, preview: Table): string | undefined => {
       const structure = this.#structure;
+      this.#listsNodes = this.#settings.innerValues !== 'own' && listsNodes(preview, structure);
       if (!(structure instanceof TreeStructure)) return undefined;
+      if (this.#listsNodes) return this.#settings.nodeColumn ?? 'unique_id';
       const nodes = preview.columns.filter(({ name }) => structure.nodeNamed(name)).length;
       if (nodes > 0 && 2 * nodes >= preview.columns.length - 1) return undefined;
       const found = findNodeColumn(preview, this.#source, structure.tree, this.#settings);
@@ -75,14 +82,33 @@ export class Placement {
       this.#parents.set(standIn, { name, given: this.keyColumns.filter((key) => !absent.includes(key)) });
       return absent.map(() => standIn);
     },
+
+    isAccounted: (values: readonly string[], wide: boolean): boolean =>
+      this.#structure instanceof TreeStructure ||
+      this.#listsNodes ||
+      this.#settings.innerValues === 'totals' ||
+      (this.hasTotals(wide) && namedTotal(values) !== undefined),
   };
 
-  leafOf(values: readonly string[]): string {
+  /** Whether values on parents are totals to check. It is known once the first rows have been seen. */
+  hasTotals(wide: boolean): boolean {
+    return (this.#settings.innerValues ?? (wide || this.#listsNodes ? 'totals' : 'own')) === 'totals';
+  }
+
+  leafOf(given: readonly string[]): string {
     const structure = this.#structure;
+    const isTree = structure instanceof TreeStructure;
+    // A `unique_id` is spelled as a wide table's column is.
+    const isId = isTree && this.#listsNodes && !given[0].startsWith(STAND_IN);
+    const values = isId ? this.hooks.keysOfSeries(given[0], this.keyColumns) : given;
     const standIn = values.find((value) => this.#parents.has(value));
     if (standIn !== undefined) return this.#claim(values, this.#claimOfColumn(standIn, values));
     if (this.#owned.has(values[0])) return joinId(values);
-    const isTopRow = structure instanceof TreeStructure && isTotal(values[0]) && !structure.tree.find(values[0]);
+    if (!isTree && values.includes('') && this.hasTotals(false)) {
+      const keys = (this.#listsNodes ? undefined : namedTotal(values)) ?? values.map((value) => value || undefined);
+      return this.#claim([STAND_IN, ...values], this.#claimOfKeys(keys));
+    }
+    const isTopRow = isTree && isTotal(values[0]) && !structure.tree.find(values[0]);
     if (isTopRow) return this.#claim([STAND_IN + values[0]], { name: values[0], structure, id: TOTAL, level: 0 });
     return structure.leafOf(values);
   }
@@ -90,12 +116,19 @@ export class Placement {
   /** What the leaves that `leafOf` gave turn out to be, once the layout is known. Undefined if each is just itself. */
   resolve(leaves: readonly string[], wide: boolean): (string | Claim)[] | undefined {
     const resolved = leaves.map((leaf) => this.#resolve(leaf, wide));
+    // A table whose every series is called a total has nothing to check them against, and they are its leaves.
+    if (
+      this.#claims.size === 0 &&
+      !(this.#structure instanceof TreeStructure) &&
+      resolved.every((leaf) => typeof leaf !== 'string')
+    )
+      return undefined;
     return resolved.some((leaf, at) => leaf !== leaves[at]) ? resolved : undefined;
   }
 
   #resolve(leaf: string, wide: boolean): string | Claim {
     const structure = this.#structure;
-    const areTotals = (this.#settings.innerValues ?? (wide ? 'totals' : 'own')) === 'totals';
+    const areTotals = this.hasTotals(wide);
     const claim = this.#claims.get(leaf);
     if (claim && (areTotals || wide)) return claim;
     if (claim) {
@@ -105,7 +138,17 @@ export class Placement {
         `${this.#source}: ${quote(claim.name)} is not a node of the tree. ${remedy}.`,
       );
     }
-    if (!(structure instanceof TreeStructure)) return leaf;
+    if (!(structure instanceof TreeStructure)) {
+      const keys = areTotals && !this.#listsNodes && this.keyColumns.length > 0 && namedTotal(splitId(leaf));
+      return keys
+        ? this.#claimOfKeys(
+            keys,
+            splitId(leaf)
+              .filter((key) => key !== BLANK)
+              .join('/'),
+          )
+        : leaf;
+    }
     const owner = this.#owned.get(splitId(leaf)[0]);
     if (owner !== undefined) return encodeKey(owner);
     if (!areTotals || !isInnerLeaf(structure, leaf)) return leaf;
@@ -122,9 +165,28 @@ export class Placement {
     const { name, given } = this.#parents.get(standIn)!;
     if (given.length === 0) return { name, structure: this.#structure, id: name, level: isTotal(name) ? 0 : undefined };
     // Beside key columns, `total` is the total of each row.
-    const id = joinId(values.filter((value) => value !== standIn));
-    return { name, structure: (this.#byRow ??= levelStructure([this.keyColumns, given])), id, level: 1 };
+    return this.#claimOfKeys(
+      values.map((value) => (value === standIn || isTotal(value) ? undefined : value)),
+      name,
+    );
+  }
+
+  /** `keys` is undefined where the total sums over a key. */
+  #claimOfKeys(keys: readonly (string | undefined)[], name?: string): Claim {
+    const given = this.keyColumns.filter((_, at) => keys[at] !== undefined);
+    const [level, id] = [JSON.stringify(given), joinId(keys.filter((key) => key !== undefined))];
+    if (!this.#structures.has(level)) this.#structures.set(level, levelStructure([this.keyColumns, given]));
+    return { name: name ?? id, structure: this.#structures.get(level)!, id, level: Math.min(given.length, 1) };
   }
 }
 
-const isTotal = (name: string): boolean => /^(grand )?total$/.test(foldName(name));
+function listsNodes({ columns }: Table, { outputKeys, levels }: Structure): boolean {
+  const [level, id] = columns as readonly TextColumn[];
+  const isKey = outputKeys.some((key) => ['level', 'unique_id'].includes(foldName(key)));
+  return (
+    !isKey &&
+    level.name === 'level' &&
+    id?.name === 'unique_id' &&
+    level.dictionary.some((name) => levels.includes(name))
+  );
+}

@@ -200,3 +200,21 @@ describe('running', () => {
     await expect(backtest(sales(), options)).rejects.toMatchObject({ code: 'CANCELLED' });
   });
 });
+
+describe('data too short for the usual folds', () => {
+  const options = { levels: SALES.levels, model: 'naive', threads: 1 };
+
+  it.each([
+    [24, {}, 'foldHorizon is 8 and minTrain 16'],
+    [24, { horizon: 3 }, 'foldHorizon is 3 and minTrain 21'],
+    [36, { testHorizon: 6 }, 'foldHorizon is 12 and minTrain 18'],
+  ])('get one fold from %i months with %j', async (months, given, note) => {
+    const result = await backtest(sales({ months }), { ...options, ...given });
+    expect(result.notes.join(' ')).toContain(note);
+    expect(rowOf(result, { level: 'overall' }).rmsse).toBeGreaterThan(0);
+  });
+
+  it.each([{ minTrain: 24 }, { horizon: 12 }])('are refused if %j leaves no room', async (given) => {
+    await expect(backtest(sales({ months: 24 }), { ...options, ...given })).rejects.toThrow(/One fold needs 36/);
+  });
+});

@@ -99,3 +99,9 @@ describe.skipIf(!hasPython)('beside utilsforecast and hierarchicalforecast', () 
     expectSame(result.by('fold'), peer.levels, 2 * 4 * 6);
   }, 240_000);
 });
+
+it('needs no levels for its own forecasts of series named by unique_id', async () => {
+  const data = sales().map(({ Store, ds, y }) => ({ unique_id: Store, ds, y }));
+  const made = await forecast(data, { ...SALES, levels: 'unique_id', model: 'naive', origin: month(50) });
+  expect((await evaluate(made, { data })).rows).toEqual((await evaluate(made, { data, levels: 'unique_id' })).rows);
+});

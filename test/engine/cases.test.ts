@@ -221,3 +221,41 @@ describe('forecast with temporal', () => {
     ]);
   });
 });
+
+describe('what a forecast says of its data', () => {
+  const days = (count) => Array.from({ length: count }, (_, at) => ({ ds: new Date(Date.UTC(2021, 0, 1 + at)), y: 1 }));
+  const notesOf = async (rows, options) =>
+    (await forecast(rows, { model: 'naive', threads: 1, ...options })).notes.join(' ');
+
+  it('warns of a last period that is short of rows, and of no whole one', async () => {
+    expect(await notesOf(days(375), { frequency: 'month' })).toMatch(
+      /2022-01-01, has 10 of the 28 or more rows.*set origin to 2021-12-01/,
+    );
+    expect(await notesOf(days(375), { frequency: 'month', origin: '2021' })).not.toMatch(/last period/);
+    expect(await notesOf(days(365 + 59), { frequency: 'month' })).not.toMatch(/last period/);
+    expect(await notesOf(sales(LEAVES, 0, 12).slice(0, -1), { levels: 'shop/item' })).toMatch(/has 2 of the 3/);
+  });
+
+  it('names a series with no value, and says when several may have been added up', async () => {
+    const rows = sales(LEAVES, 0, 12).map((row) => (row.item === 'y' ? { ...row, y: null } : row));
+    expect(await notesOf(rows, { levels: 'shop/item' })).toBe('These series have no value, and so no forecast: "a/y".');
+    expect(await notesOf(sales(LEAVES, 0, 12))).toMatch(/one series.*set levels/);
+  });
+
+  it.each([
+    ['2021', {}, '2021-12-31'],
+    ['2021 Q2', {}, '2021-06-30'],
+    ['2022 Q1', { fiscalYearStart: 'april' }, '2021-06-30'],
+    ['Feb 2021', { timeZone: 'Asia/Tokyo' }, '2021-02-28'],
+    ['2021-W05', {}, '2021-02-07'],
+    ['14/03/2021', { timeZone: 'America/Chicago' }, '2021-03-14'],
+  ])('takes the origin %s up to its end', async (origin, options, last) => {
+    const { summary } = await forecast(days(400), { frequency: 'day', model: 'naive', threads: 1, origin, ...options });
+    expect(summary.origin).toBe(last);
+  });
+
+  it("takes a model's name in any case, and refuses an interval given as a fraction", async () => {
+    expect((await run(sales(LEAVES, 0, 12), { model: 'Naive' })).summary.models).toEqual({ naive: 6 });
+    await expect(run(sales(LEAVES, 0, 12), { intervals: 0.8 })).rejects.toThrow(/must be a percentage, such as 80/);
+  });
+});

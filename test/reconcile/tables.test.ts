@@ -284,3 +284,16 @@ test('the command writes its tables, and its summary to standard error', async (
   expect(readFileSync(path('how.csv'), 'utf8')).toContain('M,wls_var,total,25,6,0');
   expect((await treecast(['reconcile', '-', '--summing', 'S.csv'], { input, cwd: path() })).code).toBe(2);
 }, 30_000);
+
+test("reconciling the base column of our own table leaves the forecast's bounds alone", async () => {
+  const rows = rowsWith((base) => ({ forecast: base, base, 'lo-80': base - 1, 'hi-80': base + 1 }));
+  const result = await reconcile(rows, { levels: 'Store', reconcile: 'ols', columns: 'base' });
+  expect(result.rows.map((row) => ({ ...row, base: 0 }))).toEqual(rows.map((row) => ({ ...row, base: 0 })));
+  expect(result.rows[0].base).not.toBe(rows[0].base);
+});
+
+test('a backtest of several candidates cannot be the fitted values of one', async () => {
+  const rows = rowsWith((forecast) => ({ forecast, base: forecast }));
+  const fitted = ['a', 'b'].flatMap((candidate) => rows.map((row) => ({ ...row, candidate, y: 1 })));
+  await expect(reconcile(rows, { levels: 'Store', fitted })).rejects.toThrow(/Keep the rows of one candidate/);
+});

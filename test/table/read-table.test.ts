@@ -1,4 +1,5 @@
 import { gzipSync } from 'node:zlib';
+import { strToU8, zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
 import { readTable } from '../../shared/table/read-table.js';
 import { scratch } from '../support/cli.js';
@@ -149,4 +150,22 @@ describe('an error names its place and remedy', () => {
     await expect(readTable([{ y: 1 }, null], {})).rejects.toThrow(/row 2: null is not a row/);
     await expect(readTable([{ y: -Infinity }], {}, { numbers: ['y'] })).rejects.toThrow(/row 1, column "y": -Infinity/);
   });
+});
+
+test("a workbook's failed formula reads as it does in CSV", async () => {
+  const workbook = (error) => {
+    const parts = {
+      'xl/workbook.xml': '<workbook><sheets><sheet name="Sales" sheetId="1" r:id="one"/></sheets></workbook>',
+      'xl/_rels/workbook.xml.rels':
+        '<Relationships><Relationship Id="one" Target="worksheets/sheet1.xml" ' +
+        'Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/worksheet"/></Relationships>',
+      'xl/worksheets/sheet1.xml':
+        '<worksheet><sheetData><row r="1"><c r="A1" t="str"><v>é t="e"</v></c><c r="B1" t="str"><v>y</v></c></row>' +
+        `<row r="2"><c r="A2"><v>1</v></c><c r="B2" t="e"><f>1/0</f><v>${error}</v></c></row></sheetData></worksheet>`,
+    };
+    return fileOf(zipSync(Object.fromEntries(Object.entries(parts).map(([name, xml]) => [name, strToU8(xml)]))));
+  };
+  const request = { numbers: ['y'], others: 'text' };
+  await expect(rowsOf(workbook('#DIV/0!'), request)).rejects.toThrow(/row 2, column "y": "#DIV\/0!"/);
+  expect(await rowsOf(workbook('#N/A'), request)).toEqual([{ 'é t="e"': '1', y: null }]);
 });

@@ -8,15 +8,26 @@ const linesOf = (text) => text.trimEnd().split('\n');
 it('aggregates the crossed example, with its summing matrix and tags', async () => {
   const path = scratch();
   const flags = ['--levels', 'lev1, lev2', '--wide', '--summing', path('S.csv'), '--tags', path('tags.csv')];
-  const { stdout, stderr } = await treecast(['aggregate', '-', ...flags], { input: csvOf(CROSSED) });
+  const { stdout, stderr } = await treecast(['aggregate', '-', ...flags, '--temporal', 'year'], {
+    input: csvOf(CROSSED),
+  });
   expect(linesOf(stdout)).toEqual([
     'ds,total,A,B,X,Y,Z,A/X,A/Y,A/Z,B/X,B/Y',
     '2020-01-01,25,9,16,8,12,5,1,3,5,7,9',
     '2020-02-01,30,12,18,10,14,6,2,4,6,8,10',
   ]);
   expect(stderr).toMatch(/11 nodes in 4 levels, from 5 leaves/);
-  expect(linesOf(readFileSync(path('S.csv'), 'utf8')).slice(0, 3)).toEqual(['unique_id,A/X,A/Y,A/Z,B/X,B/Y', 'total,1,1,1,1,1', 'A,1,1,1,0,0']);
-  expect(linesOf(readFileSync(path('tags.csv'), 'utf8')).slice(0, 3)).toEqual(['level,unique_id', 'total,total', 'lev1,A']);
+  expect(stderr).toMatch(/^--temporal is for forecasts.*--factors/);
+  expect(linesOf(readFileSync(path('S.csv'), 'utf8')).slice(0, 3)).toEqual([
+    'unique_id,A/X,A/Y,A/Z,B/X,B/Y',
+    'total,1,1,1,1,1',
+    'A,1,1,1,0,0',
+  ]);
+  expect(linesOf(readFileSync(path('tags.csv'), 'utf8')).slice(0, 3)).toEqual([
+    'level,unique_id',
+    'total,total',
+    'lev1,A',
+  ]);
 });
 
 it('rolls up and expands the departments example', async () => {
@@ -46,10 +57,15 @@ it('keeps keys as typed and as text, with no time column', async () => {
 
 it('aggregates over time, and writes a long result in parts', async () => {
   const rows = Array.from({ length: 2400 }, (_, key) => months(30, 0, { key })).flat();
-  const { stdout } = await treecast(['aggregate', '-', '--levels', 'key', '--factors', 'year=12'], { input: csvOf(rows) });
+  const { stdout } = await treecast(['aggregate', '-', '--levels', 'key', '--factors', 'year=12'], {
+    input: csvOf(rows),
+  });
   const lines = linesOf(stdout);
   expect(lines).toHaveLength(1 + 2401 * 32);
-  expect([lines[2], lines.at(-1)]).toEqual(['total,total,,year,year-2,2021-01-01,532800', 'key,999,999,month,month-30,2022-06-01,30']);
+  expect([lines[2], lines.at(-1)]).toEqual([
+    'total,total,,year,year-2,2021-01-01,532800',
+    'key,999,999,month,month-30,2022-06-01,30',
+  ]);
 });
 
 it.each([
@@ -59,7 +75,10 @@ it.each([
   [['aggregate', '--factors', 'year=12,year=4'], /Name each level once/],
   [['rollup'], /tree is not set/],
 ])('explains what is wrong with %j', async ([name, ...flags], message) => {
-  const path = scratch({ 'cycle.csv': 'child,parent\na,b\nb,a\n', 'wide.csv': 'ds,a,b,total\n2020-01,1,2,9\n2020-02,1,2,3\n' });
+  const path = scratch({
+    'cycle.csv': 'child,parent\na,b\nb,a\n',
+    'wide.csv': 'ds,a,b,total\n2020-01,1,2,9\n2020-02,1,2,3\n',
+  });
   const { code, stdout, stderr } = await treecast([name, 'wide.csv', ...flags], { cwd: path() });
   expect({ code, stdout, stderr }).toEqual({ code: 2, stdout: '', stderr: expect.stringMatching(message) });
 });

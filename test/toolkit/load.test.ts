@@ -162,3 +162,58 @@ describe("the data's column of nodes", () => {
     expect((await load(rows, { tree, nodeColumn: 'to' })).values).toEqual({ Spain: 1 });
   });
 });
+
+describe('rows that state totals', () => {
+  const levels = 'Region/Store';
+  const file = (...lines) => scratch({ 'data.csv': lines.join('\n') })('data.csv');
+  const leaves = { 'N/a': 1, 'N/b': 2, 'S/c': 4 };
+
+  it.each([
+    ['levels', { levels: 'lev1, lev2' }, CROSSED],
+    ['keys like totals', { levels: 'node' }, long({ total: 1, '': 2, a: 4 })],
+    ['a tree with own values', { tree }, long({ Europe: 1, France: 2, Asia: 4 })],
+    ['several roots', { tree: { 'A/B': ['x'], C: ['y'] } }, long({ 'A/B': 1, x: 2, y: 4 })],
+    ['paths', { tree: ['a|b|c', 'a|d|c'] }, long({ 'a|b|c': 1, 'a|d|c': 2, 'a|d': 4 })],
+  ])('count once in the long output of aggregate: %s', async (_, options, rows) => {
+    const settings = { ...options, frequency: 'month' };
+    const nodes = await aggregate(rows, settings);
+    const again = await aggregate(nodes, settings);
+    expect(again.rows).toEqual(nodes.rows);
+    expect(again.notes).toEqual([expect.stringMatching(/^Checked/)]);
+    expect((await load(nodes, options)).values).toEqual((await load(rows, options)).values);
+    const { table } = await loadRecords(nodes.rows, settingsOf(options));
+    expect(table.rowCount).toBe(rows.length);
+    expect(new Set(table.columns.map(({ name }) => name)).size).toBe(table.columns.length);
+  });
+
+  it.each([
+    ['N,Total,3', 'Total,Total,7'],
+    ['N Total,,3', 'Grand Total,,7'],
+  ])('are checked in a pivot table: %s', async (subtotal, total) => {
+    const pivot = (...rows) => file('Region,Store,2019-12,2020-01', ...rows.map((row) => row.replace(/\d$/, '$&,$&')));
+    const read = await load(pivot('N,a,1', 'N,b,2', subtotal, 'S,c,4', total), { levels });
+    expect(read.values).toEqual(leaves);
+    expect(read.notes).toMatch(/period. Checked 2 parents/);
+    await expect(load(pivot('N,a,1', subtotal), { levels })).rejects.toMatchObject(
+      failure('BAD_INPUT', /line 3.* is 3, but its children add up to 1/),
+    );
+    expect((await load(pivot('N,Total,3'), { levels })).values).toEqual({ 'N/Total': 3 });
+  });
+
+  it('are leaves in a long table, with a note, until innerValues says otherwise', async () => {
+    const data = file(
+      'Region,Store,y,ds',
+      ...['N,a,1', 'N,b,2', 'N,,3', 'S,c,4', 'Total,,7'].map((row) => `${row},${ds}`),
+    );
+    const plain = await load(data, { levels });
+    expect(plain.values).toEqual({ ...leaves, 'N/(blank)': 3, 'Total/(blank)': 7 });
+    expect(plain.notes).toMatch(/"Total" counts as one more "Region".*line 6.*set innerValues to totals/);
+    expect(await load(data, { levels, innerValues: 'totals' })).toEqual({
+      values: leaves,
+      notes: 'Checked 2 parents against their children, and used only the children.',
+    });
+    await expect(load(file('Region,Store,y,ds', `,,1,${ds}`), { levels, innerValues: 'totals' })).rejects.toThrow(
+      /nothing under it/,
+    );
+  });
+});

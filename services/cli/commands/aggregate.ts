@@ -65,7 +65,7 @@ export const command: CommandDefinition<Flags> = {
       await writeTable([tagTable(plan.tags, level, id)], flags.tags, beside);
     }
     await writeTable(plan.parts(PART_ROWS), flags.out, settings);
-    say(...plan.notes, summaryOf(plan, flags));
+    say(...unusedNotes(flags), ...plan.notes, summaryOf(plan, flags));
   },
 };
 
@@ -86,6 +86,18 @@ function checkFlags(flags: Flags): void {
   if (flags.wide && flags.factors) refuse('A wide table has one row a period, so --wide cannot go with --factors.');
   const outs = [flags.out ?? '-', flags.summing, flags.tags].flatMap((out) => (out === undefined ? [] : resolve(out)));
   if (new Set(outs).size < outs.length) refuse('--out, --summing and --tags must each name a place of its own.');
+}
+
+/** Flags that serve `forecast`, and that look as if they would change these sums. */
+function unusedNotes(flags: Flags): string[] {
+  const advice = {
+    origin: 'Every period is added up',
+    missing: 'A period with no row gets none',
+    temporal: 'For windows of time, give --factors',
+  };
+  return Object.entries(advice).flatMap(([name, text]) =>
+    name in flags ? `--${name} is for forecasts. ${text}.` : [],
+  );
 }
 
 async function planOf(data: string, flags: Flags, options: AggregateOptions): Promise<AggregatePlan> {

@@ -44,7 +44,11 @@ function suffixed(mean: string | undefined, prefixOf: (model: string) => string)
 export const NIXTLA = suffixed(undefined, (model) => `${model}-`);
 
 /** The tables of `forecast`, `latest` and `backtest`. */
-export const TREECAST: Dialect = { ...suffixed('forecast', () => ''), cutoff: 'origin', modelColumn: 'candidate' };
+export const TREECAST: Dialect = {
+  ...suffixed('forecast', (model) => (lower(model) === 'forecast' ? '' : `${model}-`)),
+  cutoff: 'origin',
+  modelColumn: 'candidate',
+};
 
 /** Prophet's table does not say what its interval covers. This is its default. */
 const PROPHET_LEVEL = 80;

@@ -1,7 +1,7 @@
 /** Between the rows of a table and matrices of nodes × columns. */
 import type { NodeMatrix } from '../../reconcile/types.js';
 import { badInput } from '../../table/reading.js';
-import type { Frame } from './frame.js';
+import { textIn, type Frame } from './frame.js';
 
 export interface Grid {
   readonly width: number;
@@ -22,10 +22,12 @@ export function gridOf(
     const cell = cellOf(row);
     if (cell < 0) continue;
     if (grid[cell] >= 0) {
-      throw badInput(
-        frame.place(row),
-        `its node and time are those of ${frame.place(grid[cell])}. Remove one of the rows, or tell them apart by a column cutoff.`,
-      );
+      const models = frame.modelColumn === undefined ? undefined : textIn(frame, frame.modelColumn);
+      const remedy =
+        models && models.codes[row] !== models.codes[grid[cell]]
+          ? `Keep the rows of one ${models.name}`
+          : 'Remove one of the rows, or tell them apart by a column cutoff';
+      throw badInput(frame.place(row), `its node and time are those of ${frame.place(grid[cell])}. ${remedy}.`);
     }
     grid[cell] = row;
   }
