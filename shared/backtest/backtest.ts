@@ -46,7 +46,7 @@ export async function backtest(data: Data, options: BacktestOptions = {}): Promi
     const runner = new FoldRunner(study, { executor, signal, onProgress, onOutcome: log?.add });
     await runner.run([...trials, ...benchmarks], [study.folds]);
     requireSound(trials);
-    const notes = [...studyNotes(study, runner, trials), ...failureNotes(trials, benchmarks)];
+    const notes = [...(await studyNotes(study, runner, trials)), ...failureNotes(trials, benchmarks)];
     const best = ranked(trials, study.selectBy, overall(study)).map(({ trial }) => trial);
     const sound = [...new Set([...best, ...trials.filter(({ status }) => status === 'ok')])];
     const forecasts = log && new TableResult(log.table(study, sound));

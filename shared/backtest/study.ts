@@ -1,5 +1,5 @@
 import type { Settings } from '../config/settings.js';
-import { loadBatch, type Batch } from '../engine/batch.js';
+import { readBatch, type Batch } from '../engine/batch.js';
 import { windowStart, type Plan } from '../engine/plan.js';
 import { TreecastError } from '../errors.js';
 import { rollingFolds, type Fold, type FoldRules } from '../evaluate/folds.js';
@@ -38,8 +38,8 @@ export interface Study extends Observed, Scoring {
 
 export async function loadObserved(data: Data, settings: Settings): Promise<Observed> {
   // Each candidate's settings are checked on their own, and may be sound only once the grid has had its say.
-  const neutral = { grid: undefined, overrides: undefined, middleLevel: undefined, weights: undefined };
-  const batch = await loadBatch(data, { ...settings, ...neutral, model: 'naive', reconcile: 'ols' });
+  const neutral = { middleLevel: undefined, weights: undefined };
+  const batch = await readBatch(data, { ...settings, ...neutral, model: 'naive', reconcile: 'ols' });
   const { history, structure, origin } = batch;
   const spans = history.spans(-Infinity, origin);
   const hierarchy = new Hierarchy(

@@ -1,3 +1,4 @@
+import { unusedNotes } from '../engine/unused-settings.js';
 import type { Fold } from '../evaluate/folds.js';
 import { nameOf } from './candidates.js';
 import { fitsOf, type FoldRunner } from './fold-runner.js';
@@ -47,7 +48,11 @@ export function scoresOf(study: Study, trials: readonly Trial[], folds: readonly
 }
 
 /** What was assumed in reading, and what the folds could not score or had to forecast in another way. */
-export function studyNotes(study: Study, { unscored, warnings }: FoldRunner, trials: readonly Trial[]): string[] {
+export async function studyNotes(
+  study: Study,
+  { unscored, warnings }: FoldRunner,
+  trials: readonly Trial[],
+): Promise<string[]> {
   const figure = (count: number): string => count.toLocaleString('en-US');
   const worst = trials.reduce((most, trial) => (trial.totals.fallbacks > most.totals.fallbacks ? trial : most));
   const notes = [
@@ -59,5 +64,6 @@ export function studyNotes(study: Study, { unscored, warnings }: FoldRunner, tri
         `${trials.length > 1 ? ', and no more for any other candidate' : ''}.`,
   ];
   const said = [...warnings].map(([warning, label]) => `In a fold of ${label}: ${warning}`);
-  return [...study.notes, ...notes.filter((note) => note !== false), ...said];
+  const unused = await unusedNotes(...trials.flatMap(({ plan }) => plan ?? []));
+  return [...unused, ...study.notes, ...notes.filter((note) => note !== false), ...said];
 }

@@ -70,7 +70,7 @@ export async function tune(data: Data, options: Options & Controls = {}): Promis
     const controls = { executor, signal, onProgress };
     const runner = new FoldRunner(study, controls);
     const { trials, benchmarks, best } = await search(study, runner, candidates);
-    const notes = [...studyNotes(study, runner, trials), ...failureNotes(trials, benchmarks)];
+    const notes = [...(await studyNotes(study, runner, trials)), ...failureNotes(trials, benchmarks)];
 
     const { mix = best, choices } = settings.selectPer === 'overall' ? {} : mixOf(study, trials, best);
     // Reconciling mixes the nodes' forecasts, so the mix's score does not follow from those of its parts.

@@ -142,3 +142,32 @@ function ofMoments(instants: Float64Array, walls: Float64Array, timeZone: string
   const lateBy = instants[0] - calendar.startOf(calendar.periodOf(instants[0]));
   return { ...frequency, anchor: Math.floor(lateBy / SECOND_MS) };
 }
+
+/** The days from one period to the next, where dates may slip for a weekend or a holiday. */
+const LOOSE_GAPS = [
+  ['week', 6, 8],
+  ['month', 26, 35],
+  ['quarter', 87, 96],
+] as const;
+const LEAST_LOOSE_GAPS = 8;
+const LOOSE_SHARE = 0.8;
+
+/**
+ * For dates on no grid coarser than days: the unit that nearly all of them keep to even so, and a time that breaks step.
+ * Read as days, such data would be almost all zeros.
+ */
+export function looseFrequency(times: Float64Array): { unit: Unit; stray: number } | undefined {
+  const sorted = sortedDistinct(times);
+  const gaps = Array.from(sorted.subarray(1), (time, at) => Math.round((time - sorted[at]) / DAY_MS));
+  for (const [unit, least, most] of LOOSE_GAPS) {
+    const fitting = gaps.filter((gap) => gap >= least && gap <= most).length;
+    if (fitting < Math.max(LEAST_LOOSE_GAPS, LOOSE_SHARE * gaps.length)) continue;
+    const placeOf = (time: number): number =>
+      unit === 'week' ? new Date(time).getUTCDay() : new Date(time).getUTCDate();
+    const counts = new Int32Array(32);
+    for (const time of sorted) counts[placeOf(time)]++;
+    const stray = sorted.reduce((rarest, time) => (counts[placeOf(time)] < counts[placeOf(rarest)] ? time : rarest));
+    return { unit, stray };
+  }
+  return undefined;
+}

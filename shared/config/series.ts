@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { TreecastError } from '../errors.js';
 import { integer, list, text } from './fields.js';
 
 /** How rows become series. */
@@ -16,6 +17,14 @@ export const seriesSettings = {
   regressors: list(z.string()).default([]).describe('columns that explain the value, for models that take them'),
   sumRegressors: list(z.string()).default([]).describe('the regressors that add up the hierarchy; others are averaged'),
 };
+
+export function checkRevisions({ revisionColumn, duplicates }: { revisionColumn?: string; duplicates: string }): void {
+  if (revisionColumn === undefined || duplicates === 'replace') return;
+  throw new TreecastError(
+    'BAD_SETTING',
+    'revisionColumn picks one row out of several, so it needs duplicates: replace.',
+  );
+}
 
 /** What is forecast, and from how much history. */
 export const forecastSettings = {

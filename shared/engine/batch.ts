@@ -27,12 +27,17 @@ export interface Batch {
 }
 
 export async function loadBatch(data: Data, settings: Settings): Promise<Batch> {
+  const batch = await readBatch(data, settings);
+  return { ...batch, notes: [...unsearchedNotes(settings), ...(await unusedNotes(batch.plan)), ...batch.notes] };
+}
+
+/** The same with notes on the data only, for a caller that forecasts by plans of its own. */
+export async function readBatch(data: Data, settings: Settings): Promise<Batch> {
   const { structure, observations, calendar, notes, guessed } = await loadObservations(data, settings);
   const plan = await makePlan(settings, calendar, structure);
   const periods = periodsWithValues(observations, calendar);
   const origin = lastPeriodOfSetting(calendar, 'origin', settings.origin) ?? lastPeriodOf(periods, calendar);
   const ownNotes = [
-    ...(await unusedNotes(plan)),
     ...spanNotes(periods, origin, calendar, plan),
     ...(settings.origin === undefined ? unfinishedNote(observations, periods, calendar) : []),
     ...valuelessNote(observations),
@@ -49,7 +54,7 @@ export async function loadBatch(data: Data, settings: Settings): Promise<Batch> 
     history,
     origin,
     guessed,
-    notes: [...unsearchedNotes(settings), ...notes, ...ownNotes],
+    notes: [...notes, ...ownNotes],
   };
 }
 

@@ -1,6 +1,7 @@
 import type { Calendar, CalendarSpec } from '../calendar/calendar.js';
 import { createCalendar } from '../calendar/create-calendar.js';
 import { reconcileSettings } from '../config/reconcile.js';
+import { checkRevisions } from '../config/series.js';
 import type { Settings } from '../config/settings.js';
 import { quote, TreecastError } from '../errors.js';
 import type { Structure } from '../hierarchy/structure.js';
@@ -103,10 +104,5 @@ function checkColumns({ regressors, sumRegressors, revisionColumn, duplicates }:
       `sumRegressors names ${quote(stray)}, which is not in regressors. Add it there too.`,
     );
   }
-  if (revisionColumn !== undefined && duplicates !== 'replace') {
-    throw new TreecastError(
-      'BAD_SETTING',
-      'revisionColumn picks one row out of several, so it needs duplicates: replace.',
-    );
-  }
+  checkRevisions({ revisionColumn, duplicates });
 }

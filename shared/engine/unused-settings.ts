@@ -1,25 +1,27 @@
 import { MODELS } from '../models/registry.js';
 import type { Plan } from './plan.js';
 
-/** A sentence for each input that the plan names and none of its models reads. A user's own model may read anything. */
-export async function unusedNotes({ models, regressors, holidays }: Plan): Promise<string[]> {
-  const names = [
-    ...new Set(
-      [models.model, ...models.byLevel.map((entry) => entry[1]), ...models.byNode.map((entry) => entry[2])].map(
-        ({ name }) => name,
-      ),
-    ),
-  ];
-  if (!names.every((name) => MODELS.has(name))) return [];
-  const definitions = await Promise.all(names.map((name) => MODELS.get(name)!()));
-  const note = (setting: string, readers: string): string =>
-    `${setting} have no effect on ${names.join(' or ')}. To use them, set model to ${readers}.`;
-  return [
-    ...(regressors.length > 0 && !definitions.some(({ usesRegressors }) => usesRegressors)
-      ? [note('The regressors', 'regression, prophet or arima')]
-      : []),
-    ...(holidays.length > 0 && !definitions.some(({ usesEvents }) => usesEvents)
-      ? [note('The holidays', 'regression or prophet')]
-      : []),
-  ];
+const INPUTS = [
+  { setting: 'regressors', use: 'usesRegressors', readers: 'regression, prophet or arima' },
+  { setting: 'holidays', use: 'usesEvents', readers: 'regression or prophet' },
+] as const;
+
+/** A sentence for each input that plans name and none of their models reads. A user's own model may read anything. */
+export async function unusedNotes(...plans: Plan[]): Promise<string[]> {
+  const notes: string[] = [];
+  for (const { setting, use, readers } of INPUTS) {
+    const specs = plans
+      .filter((plan) => plan[setting].length > 0)
+      .flatMap(({ models }) => [
+        models.model,
+        ...models.byLevel.map((by) => by[1]),
+        ...models.byNode.map((by) => by[2]),
+      ]);
+    const names = [...new Set(specs.map(({ name }) => name))];
+    if (names.length === 0 || !names.every((name) => MODELS.has(name))) continue;
+    const definitions = await Promise.all(names.map((name) => MODELS.get(name)!()));
+    if (definitions.some((definition) => definition[use])) continue;
+    notes.push(`The ${setting} have no effect on ${names.join(' or ')}. To use them, set model to ${readers}.`);
+  }
+  return notes;
 }

@@ -33,10 +33,14 @@ export function mayHoldNumbers({ dictionary }: TextColumn): boolean {
   return 2 * known.filter((text) => readSpelling(text.trim())).length >= known.length;
 }
 
-/** The columns of dates, or if there is none, the columns of numbers whose name says that they are times. */
+/** The columns of dates, or if there is none, those whose name says that they are times, if one holds numbers. */
 export function timeColumns(columns: readonly TextColumn[]): TextColumn[] {
   const dated = columns.filter((column) => holds(column, isDate));
-  return dated.length > 0 ? dated : columns.filter((column) => TIME_NAME.test(column.name) && holdsNumbers(column));
+  if (dated.length > 0) return dated;
+  // Years beside the names of months are half of a time, so both count, and neither is taken.
+  const named = columns.filter((column) => TIME_NAME.test(column.name));
+  const counted = named.filter(holdsNumbers);
+  return counted.length > 0 ? [...new Set([...counted, ...named])] : [];
 }
 
 /** The names that are times, and those times. Counts such as `d_1` are taken only from a table known to be wide. */

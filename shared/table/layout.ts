@@ -69,7 +69,8 @@ export function findLayout(preview: Table, source: string, roles: Roles, setting
   const time = has(timeName) ? timeName : dates[0]?.name;
   const needsNone = roles.timeOptional && absent.length === 0 && layout !== 'wide';
   if (time !== timeName && (settings.time !== undefined || dates.length > 1 || (!time && !needsNone))) {
-    throw missing(timeName, 'Set time to the column of dates');
+    const ifSplit = dates.length > 1 ? ', or if a time is spread over several, join them in one, as in 2020-01' : '';
+    throw missing(timeName, `Set time to the column of dates${ifSplit}`);
   }
   const notes = dates.map(({ name }) => `Took ${quote(name)} as the time column.`);
   const rest = free.filter((column) => column !== dates[0] && !isUnnamed(column.name));

@@ -2,7 +2,7 @@ import type { Calendar, CalendarSpec } from '../calendar/calendar.js';
 import { DAY_MS, HOUR_MS, isoDate, isoDateTime, modulo, weekdayOf } from '../calendar/civil.js';
 import { createCalendar, isSubDaily } from '../calendar/create-calendar.js';
 import { anchorSetFor, type CalendarSettings, calendarSpecOf, readingRulesOf } from '../calendar/frequency.js';
-import { inferFrequency, inferSteps } from '../calendar/infer-frequency.js';
+import { inferFrequency, inferSteps, looseFrequency } from '../calendar/infer-frequency.js';
 import { instantOf, parseStep } from '../calendar/parse-time.js';
 import { type Grain, readStamp, type Stamp } from '../calendar/time-text.js';
 import { type Zone, zoneOf } from '../calendar/zone.js';
@@ -36,7 +36,11 @@ export function readTimes(
   const byCode = read.times.map((time) => calendar.periodOf(time));
   const periods = new Float64Array(texts.codes.length);
   for (let row = 0; row < periods.length; row++) periods[row] = byCode[texts.codes[row]];
-  return { calendar, periods, notes: [...read.notes, ...cautions(read, texts, calendar)] };
+  return {
+    calendar,
+    periods,
+    notes: [...read.notes, ...cautions(read, texts, calendar), ...weekNote(read, texts, calendar, settings)],
+  };
 }
 
 /**
@@ -133,6 +137,17 @@ function inferSpec(
       `times such as ${quote(column.dictionary[0])} are not evenly spaced. ${remedy}.`,
     );
   }
+  const isDaily = frequency.multiple === 1 && (frequency.unit === 'day' || frequency.unit === 'businessDay');
+  const loose = isDaily ? looseFrequency(times) : undefined;
+  if (loose) {
+    const code = times.indexOf(loose.stray);
+    throw badCell(
+      place(column.codes.indexOf(code)),
+      column.header ?? column.name,
+      `${quote(column.dictionary[code])} is out of step with the other times, which are about a ${loose.unit} apart. ` +
+        `Correct it, or set frequency to ${loose.unit}, or to day if that is meant.`,
+    );
+  }
   return {
     ...frequency,
     anchor: anchorSetFor(frequency.unit, frequency.multiple, settings) ?? frequency.anchor,
@@ -165,6 +180,24 @@ function cautions({ times, stamps }: Times, { dictionary }: TextColumn, { spec }
     ...about(shifted, `falls on ${dateOf(shifted)} in ${spec.timeZone}. If days begin elsewhere, set timeZone`),
     ...about(weekend, 'is on a weekend, which counts towards the Friday before it'),
     ...about(fiscal, `begins on ${dateOf(fiscal)}: a fiscal year is named after the year in which it ends`),
+  ];
+}
+
+/** Inferred weeks begin on the data's weekday, and those of `frequency: week` on Monday. */
+function weekNote(
+  { times }: Times,
+  { dictionary }: TextColumn,
+  calendar: Calendar,
+  settings: CalendarSettings,
+): string[] {
+  const isUnanchored = settings.frequency && !settings.frequency.includes('-') && settings.weekStart === undefined;
+  if (calendar.spec.unit !== 'week' || !isUnanchored || times.length < 3) return [];
+  const daysIn = (time: number): number => Math.round((time - calendar.startOf(calendar.periodOf(time))) / DAY_MS);
+  const first = daysIn(times[0]);
+  if (first === 0 || times.some((time) => daysIn(time) !== first)) return [];
+  const start = calendar.label(calendar.periodOf(times[0]));
+  return [
+    `${quote(dictionary[0])} counts towards the week that begins on ${start}. If such dates begin their weeks, set weekStart.`,
   ];
 }
 

@@ -44,6 +44,8 @@ export class Placement {
   readonly #structures = new Map<string, Structure>();
   /** Whether the input is a table of every node, as `aggregate` and `forecast` write. */
   #listsNodes = false;
+  /** Whether each series came with its `unique_id`, in which `total` is a key like any other. */
+  #hasIds = false;
 
   constructor(structure: Structure, settings: Settings, source: string) {
     this.keyColumns = structure.keyColumns;
@@ -57,6 +59,7 @@ export class Placement {
     findKey: (key: string, preview: Table): string | undefined => {
       const structure = this.#structure;
       this.#listsNodes = this.#settings.innerValues !== 'own' && listsNodes(preview, structure);
+      this.#hasIds = this.#listsNodes;
       if (!(structure instanceof TreeStructure)) return undefined;
       if (this.#listsNodes) return this.#settings.nodeColumn ?? 'unique_id';
       const nodes = preview.columns.filter(({ name }) => structure.nodeNamed(name)).length;
@@ -69,6 +72,7 @@ export class Placement {
     keysOfSeries: (name: string, absent: readonly string[]): readonly string[] => {
       const structure = this.#structure;
       const standIn = STAND_IN + name;
+      this.#hasIds ||= absent.length === this.keyColumns.length;
       if (structure instanceof TreeStructure) {
         const owner = name.endsWith(OWN_SUFFIX) ? structure.nodeNamed(name.slice(0, -OWN_SUFFIX.length)) : undefined;
         if (owner) this.#owned.set(standIn, owner.id);
@@ -85,7 +89,7 @@ export class Placement {
 
     isAccounted: (values: readonly string[], wide: boolean): boolean =>
       this.#structure instanceof TreeStructure ||
-      this.#listsNodes ||
+      this.#hasIds ||
       this.#settings.innerValues === 'totals' ||
       (this.hasTotals(wide) && namedTotal(values) !== undefined),
   };
@@ -105,7 +109,7 @@ export class Placement {
     if (standIn !== undefined) return this.#claim(values, this.#claimOfColumn(standIn, values));
     if (this.#owned.has(values[0])) return joinId(values);
     if (!isTree && values.includes('') && this.hasTotals(false)) {
-      const keys = (this.#listsNodes ? undefined : namedTotal(values)) ?? values.map((value) => value || undefined);
+      const keys = (this.#hasIds ? undefined : namedTotal(values)) ?? values.map((value) => value || undefined);
       return this.#claim([STAND_IN, ...values], this.#claimOfKeys(keys));
     }
     const isTopRow = isTree && isTotal(values[0]) && !structure.tree.find(values[0]);
@@ -139,7 +143,7 @@ export class Placement {
       );
     }
     if (!(structure instanceof TreeStructure)) {
-      const keys = areTotals && !this.#listsNodes && this.keyColumns.length > 0 && namedTotal(splitId(leaf));
+      const keys = areTotals && !this.#hasIds && this.keyColumns.length > 0 && namedTotal(splitId(leaf));
       return keys
         ? this.#claimOfKeys(
             keys,

@@ -1,5 +1,6 @@
 /** The steps from a source to series that can be reduced, which aggregation across nodes and over time share. */
 import type { Calendar } from '../calendar/calendar.js';
+import { checkRevisions } from '../config/series.js';
 import type { Settings } from '../config/settings.js';
 import { NodeGrouper, recode, type RowGroups, type SlotGroups, slotsOf } from '../hierarchy/row-groups.js';
 import { STATISTICS } from '../hierarchy/statistics.js';
@@ -40,6 +41,7 @@ export function readColumns(
   { stats, ...request }: SeriesRequest,
   roles: LongRequest,
 ): Promise<LongTable> {
+  checkRevisions(settings);
   const { text: side = [] } = sideColumns(settings);
   const read = [...roles.keys, ...side, ...(request.values ?? [settings.value ?? 'y']), settings.time ?? 'ds'];
   const { text, numbers } = statColumns(stats, read);

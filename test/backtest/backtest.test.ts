@@ -218,3 +218,10 @@ describe('data too short for the usual folds', () => {
     await expect(backtest(sales({ months: 24 }), { ...options, ...given })).rejects.toThrow(/One fold needs 36/);
   });
 });
+
+it('says that regressors have no effect only if no candidate reads them', async () => {
+  const notesOf = async (model) =>
+    (await backtest(sales(), { ...SALES, folds: 1, regressors: 'price', grid: { model } })).notes;
+  expect(await notesOf(['regression', 'theta'])).toEqual([]);
+  expect(await notesOf(['theta'])).toEqual([expect.stringMatching(/^The regressors have no effect on theta/)]);
+});

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { fit } from '../../shared/engine/fitted/fitted-hierarchy.js';
 import { forecast } from '../../shared/engine/forecast.js';
 import { Random } from '../../shared/numeric/random.js';
 import { reconcile } from '../../shared/toolkit/reconcile/reconcile.js';
@@ -219,7 +220,7 @@ const summing = [
 test.each([
   ['no hierarchy', base, { reconcile: 'ols' }, /Give summing, levels or tree/],
   ['two hierarchies', base, { ...ols, summing }, /Both summing and levels/],
-  ['no residuals', base, { summing }, /mint_shrink learns from the past. Give fitted/],
+  ['no residuals', base, { summing, reconcile: 'mint_shrink' }, /mint_shrink learns from the past. Give fitted/],
   ['intervals from nothing', base, { ...ols, intervals: 80 }, /Nothing is known about the errors of "M"/],
   ['a missing node', base.slice(0, 2), { summing, reconcile: 'ols' }, /"B" .* has no forecast for 2024-01-01/],
   [
@@ -282,7 +283,9 @@ test('the command writes its tables, and its summary to standard error', async (
   );
   expect(readFileSync(path('past.csv'), 'utf8')).toContain('total,2022-01-01,10,8\n');
   expect(readFileSync(path('how.csv'), 'utf8')).toContain('M,wls_var,total,25,6,0');
-  expect((await treecast(['reconcile', '-', '--summing', 'S.csv'], { input, cwd: path() })).code).toBe(2);
+  expect(
+    (await treecast(['reconcile', '-', '--summing', 'S.csv', '--reconcile', 'wls_var'], { input, cwd: path() })).code,
+  ).toBe(2);
 }, 30_000);
 
 test("reconciling the base column of our own table leaves the forecast's bounds alone", async () => {
@@ -296,4 +299,20 @@ test('a backtest of several candidates cannot be the fitted values of one', asyn
   const rows = rowsWith((forecast) => ({ forecast, base: forecast }));
   const fitted = ['a', 'b'].flatMap((candidate) => rows.map((row) => ({ ...row, candidate, y: 1 })));
   await expect(reconcile(rows, { levels: 'Store', fitted })).rejects.toThrow(/Keep the rows of one candidate/);
+});
+
+test('with no method set and nothing to learn from, it weights by structure and says so', async () => {
+  const result = await reconcile(base, { summing });
+  expect(result.rows).toEqual((await reconcile(base, { summing, reconcile: 'wls_struct' })).rows);
+  expect(result.notes).toEqual([expect.stringMatching(/so wls_struct was used/)]);
+});
+
+test("a fitted hierarchy's residuals serve as the fitted values of its base forecasts", async () => {
+  const random = new Random(3);
+  const data = ['A', 'B'].flatMap((Store) =>
+    Array.from({ length: 40 }, (_, ds) => ({ Store, ds, y: 50 + random.normal() })),
+  );
+  const model = await fit(data, { levels: 'Store', model: 'ets', threads: 1 });
+  const result = await reconcile(await model.predict({ reconcile: 'none' }), { fitted: await model.residuals() });
+  expect(rounded(result.column('forecast'))).toEqual(rounded((await model.predict()).column('forecast')));
 });

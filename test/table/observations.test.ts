@@ -116,6 +116,7 @@ test.each([
   ['ds,y\n', {}, /there is a header, but there are no rows/],
   ['2020-01-01,5\n2020-01-02,6\n', {}, /looks like data. Add a header/],
   ['from,to,y\n2020-01-01,2020-01-02,1\n', {}, /no column "ds".*Set time/],
+  ['Year,Month,y\n2020,Jan,1\n2020,Feb,2\n', {}, /spread over several, join them/],
   ['date,y\n2020-01-01,1\n', { time: 'day' }, /no column "day"/],
   ['ds,units,price\n2020-01-01,1,2\n', {}, /no column "y".*Set value/],
   ['ds,store,sales\n1,10,5\n1,11,6\n', { levels: 'shop' }, /no column "shop"/],

@@ -157,3 +157,20 @@ test.each([
 ])('%s with %j comes with its caution', (times, settings, note) => {
   expect(read(times, settings).notes).toMatch(note);
 });
+
+test.each([
+  ['week', (at) => Date.UTC(2020, 0, 6 + 7 * at), '2020-02-11'],
+  ['month', (at) => Date.UTC(2020, at, 1), '2020-06-02'],
+])('dates a %s apart do not become days because one series slipped once', (unit, timeAt, stray) => {
+  const dates = Array.from({ length: 12 }, (_, at) => new Date(timeAt(at)).toISOString().slice(0, 10));
+  dates.push(stray);
+  expect(() => read(dates)).toThrow(new RegExp(`row 13.*"${stray}" is out of step.*set frequency to ${unit}`));
+  expect(new Set(read(dates, { frequency: unit }).labels).size).toBe(12);
+});
+
+test('weekly dates that do not begin their weeks get a note, unless the start was set', () => {
+  const sundays = '2023-01-01, 2023-01-08, 2023-01-15';
+  expect(read(sundays, { frequency: 'week' }).notes).toMatch(/week that begins on 2022-12-26.*set weekStart/);
+  for (const settings of [{}, { frequency: 'W-SUN' }, { frequency: 'week', weekStart: 'monday' }])
+    expect(read(sundays, settings).notes).toBe('');
+});

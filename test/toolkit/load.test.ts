@@ -200,6 +200,15 @@ describe('rows that state totals', () => {
     expect((await load(pivot('N,Total,3'), { levels })).values).toEqual({ 'N/Total': 3 });
   });
 
+  it('are not seen in the ids that name the columns of a wide table', async () => {
+    const rows = [
+      { Region: 'total', Store: 'a', ds, y: 1 },
+      { Region: 'N', Store: 'total', ds, y: 2 },
+    ];
+    const wide = await aggregate(rows, { levels, frequency: 'month', wide: true });
+    expect((await load(wide, { levels })).values).toEqual({ 'total/a': 1, 'N/total': 2 });
+  });
+
   it('are leaves in a long table, with a note, until innerValues says otherwise', async () => {
     const data = file(
       'Region,Store,y,ds',

@@ -82,6 +82,8 @@ function rowsAsOf(table: Placed, { model, cutoff }: Selection): Int32Array {
 function matchingColumn(table: Placed, { column, isOnly }: Selection): string {
   if (table.models.includes(column)) return column;
   if (isOnly && table.models.length === 1) return table.models[0];
+  // As in the table of a fitted hierarchy's `residuals()`.
+  if (isOnly && table.models.includes('fitted')) return 'fitted';
   throw badInput(
     table.source,
     `there is no column ${quote(column)}, only ${listNames(table.table.columns.map(({ name }) => name))}. Add it, or set columns to the models to reconcile.`,

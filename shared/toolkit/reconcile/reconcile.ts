@@ -33,7 +33,10 @@ export class ReconcileResult extends TableResult {
 
 /** Makes base forecasts from any tool add up. Each model and each cutoff is reconciled on its own. */
 export async function reconcile(base: Data, options: ReconcileTableOptions = {}): Promise<ReconcileResult> {
-  const { own, settings } = parseOwnOptions(INPUT_FIELDS, options);
+  const { own, settings: given } = parseOwnOptions(INPUT_FIELDS, options);
+  // A method that was asked for is refused if it lacks its inputs; the default gives way.
+  const givesWay = options.reconcile === undefined && !own.fitted && !own.mse;
+  const settings = givesWay ? { ...given, reconcile: 'wls_struct' } : given;
   checkReconcileOptions(settings);
   const loaded = await loadInputs(base, own, settings);
   const { base: frame, nodes, temporal } = loaded;
@@ -57,6 +60,8 @@ export async function reconcile(base: Data, options: ReconcileTableOptions = {})
     });
   });
   const notes = [frame, nodes, loaded.fitted, loaded.actuals, loaded.mse].flatMap((source) => source?.notes ?? []);
+  if (givesWay)
+    notes.push('There is no table of fitted values or mse for mint_shrink to learn from, so wls_struct was used.');
   const inSampleRevisions = [...(job.inSample ?? [])].map(([model, mean]) => ({
     model,
     mean,
