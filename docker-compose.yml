@@ -35,7 +35,8 @@ x-role: &role
 
 services:
   kafka:
-    image: apache/kafka:4.3.2
+    # Later releases can leave a transaction hanging when a lone broker is killed: see docs/kafka.md.
+    image: apache/kafka:4.0.2
     restart: unless-stopped
     ports: ['127.0.0.1:9092:9092']
     volumes: ['kafka:/var/lib/kafka/data']

@@ -11,7 +11,8 @@ const COPY_JARS = 'org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-d
 const LEAST_JAVA = 17;
 
 const pom = readFileSync(POM, 'utf8');
-export const KAFKA_VERSION = /kafka_2\.13<\/artifactId>\s*<version>(.+?)</.exec(pom)[1];
+// Later releases can leave a transaction hanging when a lone broker is killed: see docs/kafka.md.
+export const KAFKA_VERSION = process.env.KAFKA_VERSION || '4.0.2';
 export const JAVA = process.env.JAVA_HOME ? join(process.env.JAVA_HOME, 'bin', 'java') : 'java';
 
 const JARS = join(
@@ -44,7 +45,7 @@ export async function installKafka(onDownload, signal) {
     // The folder gets its name only when whole, so an interrupted or concurrent download harms nothing.
     const partial = mkdtempSync(`${JARS}.partial-`);
     try {
-      const options = ['-B', '-q', '-f', POM, COPY_JARS, '-DincludeScope=runtime', `-DoutputDirectory=${partial}`];
+      const options = ['-B', '-q', '-f', POM, COPY_JARS, '-DincludeScope=runtime', `-Dkafka.version=${KAFKA_VERSION}`, `-DoutputDirectory=${partial}`];
       await promisify(execFile)('mvn', options, { signal });
       renameSync(partial, JARS);
     } catch (cause) {
