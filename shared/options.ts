@@ -11,7 +11,10 @@ export function parseOptions<Schema extends z.ZodType>(
   if (result.success) return result.data;
   const problems = result.error.issues.map((issue) => {
     if (issue.code === 'unrecognized_keys') return `unknown setting ${issue.keys.map(quote).join(', ')}`;
-    const given = issue.path.reduce((value, key) => (value as Record<PropertyKey, unknown> | undefined)?.[key], input);
+    const given = issue.path.reduce(
+      (value, key) => (typeof value === 'string' ? value : (value as Record<PropertyKey, unknown> | undefined)?.[key]),
+      input,
+    );
     const place = [issue.path.join('.'), given === undefined ? '' : quote(given)].filter(Boolean).join(' ');
     return `${place}${place && ': '}${issue.message.replace(/^Invalid (input|option): /, '')}`;
   });
