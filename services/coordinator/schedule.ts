@@ -71,6 +71,8 @@ export class Schedule {
 
   /** The open run has been published, or has failed. */
   endRun(now: number): void {
+    // Only now is it known that the workers share these settings. A mistaken `history` must not cost them any.
+    this.#state.bounds = this.#boundsAt(this.#state.open!.origin);
     this.#state.open = undefined;
     this.#endedAt = now;
   }
@@ -106,7 +108,12 @@ export class Schedule {
       };
     }
     const { closed, firstPeriod } = this.#state;
-    if (firstPeriod === undefined) return { for: 'data', detail: 'the first observations' };
+    if (firstPeriod === undefined) {
+      const hint = ends.some((end) => end > 0)
+        ? ' that can be accepted: see treecast tail rejected --from earliest'
+        : '';
+      return { for: 'data', detail: `the first observations${hint}` };
+    }
     const period = this.#stream.calendar.label(Math.max((closed ?? -Infinity) + 1, firstPeriod));
     const clock = this.#stream.settings.closeAfter === undefined ? '' : ', the clock';
     return { for: 'data', detail: `the period ${period} to be closed by later rows${clock} or a close record` };
@@ -137,7 +144,7 @@ export class Schedule {
     const { settings, fingerprint } = this.#stream;
     const state = this.#state;
     const run = (state.last?.run ?? 0) + 1;
-    Object.assign(state, { origin, bounds: this.#boundsAt(origin), hasLateRows: false, settings: fingerprint });
+    Object.assign(state, { origin, hasLateRows: false, settings: fingerprint });
     const barrier = this.#barrier();
     const awaited = Array.from({ length: settings.shards }, (_, shard) => shard);
     state.open = {

@@ -7,6 +7,7 @@ import { STATE_PARTITION } from '../../shared/log/topics.js';
 import { KEYS, valueName, type Progress } from '../../shared/stream/messages.js';
 import { encodeRows } from '../../shared/stream/payloads.js';
 import type { Effects, Processor, ProcessorContext, Service } from '../../shared/stream/processor.js';
+import { readingOf, type Reading } from '../../shared/stream/reading.js';
 import { Rejections } from '../../shared/stream/rejections.js';
 import type { Stream } from '../../shared/stream/stream.js';
 import { decodeArrow } from '../../shared/table/arrow.js';
@@ -21,9 +22,10 @@ const MAX_INPUT_BYTES = 32 * 2 ** 20;
 /** Rejects a record, or one row of it. Throws `error` on if the input is not to blame for it. */
 type Refuse = (error: unknown, offset: number, original: () => Uint8Array | string, row?: number) => void;
 
-/** The last offset that was reported to the coordinator. */
 interface IngestState {
+  /** The last offset that was reported to the coordinator. */
   readonly next: number;
+  readonly reading: Reading;
 }
 
 /** Turns observations from anyone into checked Arrow batches, each on the shard that owns its series. */
@@ -44,9 +46,11 @@ class Ingest implements Processor<IngestState> {
   readonly #context: ProcessorContext;
   readonly #fields: Fields;
   readonly #batch: RowBatch;
+  #hasNewReading: boolean;
 
   constructor(stream: Stream, context: ProcessorContext, state: IngestState | undefined) {
-    this.state = state ?? { next: 0 };
+    this.state = { next: state?.next ?? 0, reading: readingOf(stream.settings) };
+    this.#hasNewReading = JSON.stringify(this.state.reading) !== JSON.stringify(state?.reading);
     this.#stream = stream;
     this.#context = context;
     this.#fields = fieldsOf(stream);
@@ -55,8 +59,9 @@ class Ingest implements Processor<IngestState> {
 
   process(records: readonly LogRecord[], position: number): Effects | undefined {
     // Moving past transaction markers is progress too: the coordinator waits for the very end of each partition.
-    if (position === this.state.next) return undefined;
-    this.state = { next: position };
+    if (position === this.state.next && !this.#hasNewReading) return undefined;
+    this.state = { ...this.state, next: position };
+    this.#hasNewReading = false;
     const { topics, metrics } = this.#stream;
     const { partition, logger } = this.#context;
     const done = metrics.stage.startTimer({ stage: 'ingest' });

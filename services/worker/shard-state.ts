@@ -2,7 +2,7 @@ import { decodeHistory, encodeHistory } from '../../shared/engine/history/histor
 import { History } from '../../shared/engine/history/history.js';
 import { ChunkJoiner, chunkOf } from '../../shared/log/chunks.js';
 import type { Backlog } from '../../shared/stream/backlog.js';
-import { numbersOf, type Barrier, type Bounds } from '../../shared/stream/messages.js';
+import { numbersOf, type Barrier } from '../../shared/stream/messages.js';
 import { decodeRows, type RoutedRows } from '../../shared/stream/payloads.js';
 import type { Rejections } from '../../shared/stream/rejections.js';
 import type { StreamDefinition } from '../../shared/stream/stream.js';
@@ -13,7 +13,6 @@ interface Marks {
   cut: readonly number[];
   /** The offset in `shards` of the first batch that is not. */
   heldFrom: number;
-  bounds: Bounds;
   origin?: number;
 }
 
@@ -34,12 +33,15 @@ export class ShardState {
   readonly #stream: StreamDefinition;
   readonly #marks: Marks;
   #replayBytes = 0;
+  /** The size of the last snapshot. Ids, names and regressors can make it many times that of the values. */
+  #snapshotBytes: number;
 
   constructor(stream: StreamDefinition, snapshot: Uint8Array | undefined) {
     const stored = snapshot && decodeHistory<Marks>(snapshot, "A shard's snapshot");
     this.#stream = stream;
+    this.#snapshotBytes = snapshot?.length ?? 0;
     this.history = new History(stream.settings, stored?.content);
-    this.#marks = stored?.extra ?? { cut: [], heldFrom: 0, bounds: {} };
+    this.#marks = stored?.extra ?? { cut: [], heldFrom: 0 };
   }
 
   get heldFrom(): number {
@@ -48,12 +50,14 @@ export class ShardState {
 
   /** Snapshots cost a fixed share of the input this way, and a restart reads at most twice the state. */
   get needsSnapshot(): boolean {
-    return this.#replayBytes > Math.max(this.history.bytes, LEAST_REPLAY_BYTES);
+    return this.#replayBytes > Math.max(this.history.bytes, this.#snapshotBytes, LEAST_REPLAY_BYTES);
   }
 
   snapshot(): Uint8Array {
     this.#replayBytes = 0;
-    return encodeHistory(this.history.content(), this.#marks);
+    const bytes = encodeHistory(this.history.content(), this.#marks);
+    this.#snapshotBytes = bytes.length;
+    return bytes;
   }
 
   /** Takes in the batches that the barrier at `offset` covers. Those past its cut stay held, though they came first. */
@@ -62,6 +66,7 @@ export class ShardState {
     const intake = { applied: 0, late: 0, repeated: 0 };
     const joiner = new ChunkJoiner();
     let heldFrom = offset + 1;
+    this.history.forget(barrier.bounds.floor ?? -Infinity, barrier.bounds.idFloor ?? -Infinity);
     for await (const record of backlog.between(marks.heldFrom, offset)) {
       const chunk = chunkOf(record);
       if (!chunk) continue;
@@ -71,24 +76,24 @@ export class ShardState {
         const bytes = joiner.add(record);
         if (!bytes) continue;
         this.#replayBytes += bytes.length;
-        this.#add(decodeRows(bytes), partition, barrier.maxSeries, intake, rejections);
+        this.#add(decodeRows(bytes), partition, barrier, intake, rejections);
       }
     }
-    Object.assign(marks, {
-      cut: barrier.cut,
-      heldFrom,
-      bounds: barrier.bounds,
-      origin: barrier.run?.origin ?? marks.origin,
-    });
-    this.history.forget(barrier.bounds.floor ?? -Infinity, barrier.bounds.idFloor ?? -Infinity);
+    Object.assign(marks, { cut: barrier.cut, heldFrom, origin: barrier.run?.origin ?? marks.origin });
     this.#replayBytes += BARRIER_BYTES;
     return intake;
   }
 
-  #add(rows: RoutedRows, partition: number, maxSeries: number, intake: Intake, rejections?: Rejections): void {
+  #add(
+    rows: RoutedRows,
+    partition: number,
+    { maxSeries, bounds }: Barrier,
+    intake: Intake,
+    rejections?: Rejections,
+  ): void {
     const { history } = this;
     const { calendar } = this.#stream;
-    const { floor = -Infinity, idFloor = -Infinity } = this.#marks.bounds;
+    const { floor = -Infinity, idFloor = -Infinity } = bounds;
     const origin = this.#marks.origin ?? -Infinity;
     const refuse = (row: number, reason: string): false => {
       rejections?.add(partition, rows.offset[row], reason, () => this.#describe(rows, row));

@@ -9,6 +9,7 @@ import { decodeRecord, type RunRecord } from '../log/records.js';
 import { patiently } from '../log/retry.js';
 import { topicsOf } from '../log/topics.js';
 import { sourceOf, type Data } from '../toolkit/table-result.js';
+import { namedFor, storedReading } from './reading.js';
 import type { SendFlags, SendResult } from './send.js';
 import { readStatus, type Status } from './status.js';
 
@@ -36,11 +37,19 @@ export async function withLog<Result>(
 
 /** Sends a table of observations, whole or not at all. Rows that were sent before are noticed and not sent again. */
 export async function send(data: Data, { close, force, ...options }: Options & SendFlags = {}): Promise<SendResult> {
-  const settings = parseSettings(options);
+  const own = parseSettings(options);
+  const reading = await withLog(own, false, (log) => storedReading(log, topicsOf(own))).catch((error: unknown) => {
+    if (!hasCode(error, 'NOT_FOUND')) throw error;
+  });
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  const settings = reading ? parseSettings({ ...reading.settings, ...Object.fromEntries(given) }) : own;
   const { loadRecords } = await import('../toolkit/load-records.js');
   const { sendTable } = await import('./send.js');
   const records = await loadRecords(await sourceOf(data), settings);
-  const result = await withLog(settings, true, (log) => sendTable(log, settings, records, { close, force }));
+  const table = reading ? namedFor(reading, records.table, settings) : records.table;
+  const result = await withLog(settings, true, (log) =>
+    sendTable(log, settings, { table, last: records.last }, { close, force }),
+  );
   return { ...result, notes: [...records.notes, ...result.notes] };
 }
 

@@ -33,7 +33,7 @@ export interface Barrier {
   /** For each input partition, the `next` of the last progress covered. */
   readonly cut: readonly number[];
   readonly maxSeries: number;
-  /** In force once the rows are taken in. */
+  /** Those of the last run that every shard took part in. */
   readonly bounds: Bounds;
   readonly run?: { readonly run: number; readonly origin: number; readonly settings: Fingerprint };
 }

@@ -10,7 +10,7 @@ import type { Table } from '../table/table.js';
 import { readRegistry } from './registry.js';
 
 export interface SendFlags {
-  /** Declare the table's last period complete. */
+  /** Declare the last period that has a value complete. */
   readonly close?: boolean;
   /** Send it even if the same rows have been sent before. */
   readonly force?: boolean;
@@ -35,9 +35,15 @@ const ROWS_A_RECORD = 32_768;
 export async function sendTable(
   log: Log,
   settings: Settings,
-  { table, last }: { table: Table; last: string },
+  { table, last }: { table: Table; last: string | undefined },
   { close, force }: SendFlags,
 ): Promise<SendResult> {
+  if (close && last === undefined) {
+    throw new TreecastError(
+      'BAD_INPUT',
+      'No row has a value, so there is no period to close. Nothing was sent; drop --close.',
+    );
+  }
   const topics = topicsOf(settings);
   const notes = await ensureTopics(log, settings, ['observations', 'registry']);
   const digest = digestOf(table);

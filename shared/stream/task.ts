@@ -148,6 +148,11 @@ export class Task {
     const { start, end } = (await this.#stream.log.extents(input))[this.#partition];
     // The user's topic may be older than this stream. Our own topics must be read from their very beginning.
     const position = checkpoint?.position ?? (role === 'ingest' ? start : 0);
+    if (!checkpoint && position > 0) {
+      this.#logger.warn(
+        `${input} partition ${this.#partition} now begins at offset ${start}. This stream will not see the records before it: send them again if it needs them.`,
+      );
+    }
     if (position >= start && position <= end) return position;
 
     const gap = `${input} partition ${this.#partition} holds offsets ${start} to ${end}, but the ${role} must go on from ${position}`;

@@ -4,11 +4,11 @@ import { textColumn } from './columns.js';
 import { type LongRequest, type LongTable, readLong } from './read-long.js';
 import { revisionsOf, sideColumns } from './read-observations.js';
 import { canonicalTimes } from './read-times.js';
-import type { TableSource } from './table.js';
+import type { NumberColumn, TableSource } from './table.js';
 
 export interface Records extends LongTable {
-  /** The greatest time. */
-  readonly last: string;
+  /** The greatest time that has a value. Later rows may bring the regressors of periods to come. */
+  readonly last: string | undefined;
 }
 
 /**
@@ -29,10 +29,15 @@ export async function readRecords(
     exactTimes: true,
   });
   const { table, place, time } = long;
-  const times = canonicalTimes(textColumn(table, time), settings, place);
+  const { values } = table.columns.find(({ name }) => name === long.values[0]) as NumberColumn;
+  const { column: spelled, times, notes } = canonicalTimes(textColumn(table, time), settings, place);
+  let last = -1;
+  spelled.codes.forEach((code, row) => {
+    if (!Number.isNaN(values[row]) && (last < 0 || times[code] > times[last])) last = code;
+  });
   const columns = table.columns.map((column) => {
     if (column.name === settings.revisionColumn) return revisionsOf(textColumn(table, column.name), place);
-    return column.name === time ? times.column : column;
+    return column.name === time ? spelled : column;
   });
-  return { ...long, table: { ...table, columns }, last: times.last, notes: [...long.notes, ...times.notes] };
+  return { ...long, table: { ...table, columns }, last: spelled.dictionary[last], notes: [...long.notes, ...notes] };
 }

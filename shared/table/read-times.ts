@@ -44,22 +44,21 @@ export function readTimes(
 }
 
 /**
- * The column in ISO text, which means the same on its own as it did among its neighbours, and the greatest time. Local
+ * The column in ISO text, which means the same on its own as it did among its neighbours, and each entry's time. Local
  * times stay local, so that the zone of whoever reads them applies.
  */
 export function canonicalTimes(
   column: TextColumn,
   settings: CalendarSettings,
   place: Place,
-): { column: TextColumn; last: string; notes: string[] } {
+): { column: TextColumn; times: Float64Array; notes: string[] } {
   const { times, stamps, notes } = timesOf(column, settings, place);
   const spell = ({ wall, offsetMs, grain }: Stamp): string =>
     grain === 'moment' ? isoDateTime(wall, offsetMs) : isoDate(wall / DAY_MS);
   const dictionary = stamps ? stamps.map(spell) : Array.from(times, String);
-  const last = times.reduce((best, time, at) => (time > times[best] ? at : best), 0);
   return {
     column: { kind: 'text', name: column.name, dictionary, codes: column.codes },
-    last: dictionary[last],
+    times,
     notes,
   };
 }

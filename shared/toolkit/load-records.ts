@@ -12,12 +12,12 @@ import { Placement } from './placement.js';
 
 /**
  * A table to send to a stream: `readRecords`, with stated totals checked and taken out, and a tree's nodes under the
- * column and the ids that ingest expects. `last` is the greatest time.
+ * column and the ids that ingest expects. `last` is the greatest time that has a value.
  */
 export async function loadRecords(
   source: TableSource,
   settings: Settings,
-): Promise<{ table: Table; last: string; notes: string[] }> {
+): Promise<{ table: Table; last: string | undefined; notes: string[] }> {
   const notes: string[] = [];
   const structure = await loadStructure(settings, notes);
   const placement = new Placement(structure, settings, sourceName(source));

@@ -69,6 +69,15 @@ describe('settings that change', () => {
     },
   );
 
+  it('loses no history to a coordinator that was started with too short a one', async () => {
+    const { stream, rows } = await published();
+    await stream.restart({ history: 3 }, ['coordinator']);
+    expect((await stream.settle()).run).toBe(1);
+    await stream.restart({ history: undefined });
+    expect(await stream.settle()).toMatchObject({ run: 2 });
+    expect(rowsOf(await stream.latest())).toEqual(await stream.batch(rows));
+  });
+
   it('reports a run that cannot be reconciled, and recovers with new settings', async () => {
     const { stream } = await published({ pins: [{ id: 'nowhere', value: 1 }] });
     expect((await stream.status()).problems).toEqual([
@@ -130,6 +139,31 @@ describe('recovery', () => {
     await stream.send([rows.at(-1), { close: rows.length }]);
     expect(rowsOf(await stream.settle())).toEqual(await stream.batch(rows));
   }
+
+  it('writes snapshots in proportion to the input when ids are most of the state', async () => {
+    const stream = await TestStream.start({ ...OPTIONS, shards: 1, idColumn: 'id' });
+    for (let t = 0; t < 12; t++) {
+      const rows = Array.from({ length: 8000 }, (_, at) => ({
+        shop: 'a',
+        item: 'x',
+        ds: month(t),
+        y: 1,
+        id: t * 8000 + at,
+      }));
+      await stream.send([rows.slice(0, 4000), rows.slice(4000), { close: month(t) }]);
+      await stream.settle();
+    }
+    const bytesOf = (topic, partition) =>
+      stream.broker.records(topic, partition).reduce((sum, { value }) => sum + (value?.length ?? 0), 0);
+    expect(bytesOf(stream.topics.state, 2)).toBeLessThan(2 * bytesOf(stream.topics.shards, 0));
+  });
+
+  it('warns when a new stream finds the start of its input deleted', async () => {
+    const { stream } = await published();
+    stream.broker.partition(stream.topics.observations, 0).start = 1;
+    await stream.restart({ name: 'second', topics: { observations: stream.topics.observations } });
+    expect(stream.logger.heard).toEqual([expect.stringContaining('now begins at offset 1')]);
+  });
 
   it('keeps and reads no more of the log as the stream ages', async () => {
     const { stream, rows } = await aged(150);

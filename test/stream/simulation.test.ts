@@ -20,6 +20,7 @@ function scenarioOf(random) {
   const pick = (...choices) => choices[random.below(choices.length)];
   const merging = pick(
     {},
+    {},
     { idColumn: 'id' },
     { duplicates: 'replace' },
     { duplicates: 'replace', revisionColumn: 'revision' },
@@ -101,6 +102,19 @@ async function produce(log, topic, { options, rows, partitionOf }, random, sent)
   await writer.commit({ records: [{ topic, partition: 0, value: JSON.stringify({ close: month(MONTHS - 1) }) }] });
 }
 
+/** A row is too old only if a run that came before it had left its period behind, and then it is rejected once. */
+function expectOldRowsRejectedRightly(rejected, runs, sent, { history, refitEvery }) {
+  const indexOf = (ds) => (Number(ds.slice(0, 4)) - 2020) * 12 + Number(ds.slice(5, 7)) - 1;
+  const entries = rejected.map(({ value }) => JSON.parse(value)).filter(({ reason }) => reason.startsWith('Too old'));
+  for (const { partition, offset, rows } of sent) {
+    const before = runs.findLast(({ inputOffsets }) => offset >= (inputOffsets[partition] ?? 0));
+    const floor = before ? indexOf(before.origin) - history - refitEvery + 2 : -Infinity;
+    const found = entries.filter(({ source }) => source.partition === partition && source.offset === offset);
+    const old = rows.filter(({ ds }) => indexOf(ds) < floor);
+    expect(found.length, `rows rejected at offset ${offset} of partition ${partition}`).toBeLessThanOrEqual(old.length);
+  }
+}
+
 describe('the services under crashes, rebalances, reordering and repeats', () => {
   const faults = new Map();
 
@@ -154,6 +168,7 @@ describe('the services under crashes, rebalances, reordering and repeats', () =>
     }
     const broken = simulation.broker.records(topics.rejected).filter(({ value }) => value.includes('not valid JSON'));
     expect(broken).toHaveLength(sent.filter(({ isBroken }) => isBroken).length);
+    expectOldRowsRejectedRightly(simulation.broker.records(topics.rejected), runs, sent, scenario.options);
   });
 
   it.skipIf(seeds.length < 200)('crashed each role at every step of a commit', () => {

@@ -69,6 +69,11 @@ export class Simulation {
     // Most turns are polls that find nothing, so faults are made likelier within a commit.
     if (process.role && random.uniform() < (process.step === 'poll' ? faultRate / 8 : faultRate))
       return this.#harm(process);
+    // An ingest that dawdles between shards leaves batches that a barrier must pass over, among those it takes.
+    if (faultRate > 0 && process.role === 'ingest' && process.step === 'append' && random.uniform() < 0.1) {
+      process.sleepsUntil = this.#turn + random.below(400);
+      return;
+    }
     if (random.uniform() < 0.002) this.broker.compact(this.#stream.topics.state);
     await new Promise((stopped) => {
       process.stopped = stopped;
@@ -112,14 +117,23 @@ export class Simulation {
   }
 }
 
-/** The same service, but with snapshots and overflow of its backlog at sizes that a simulation reaches. */
+/** The same service, but with snapshots, barriers between runs and overflow of its backlog at sizes that a simulation reaches. */
 function eager(service, random) {
   return {
     ...service,
     backlogBytes: [0, 3000, service.backlogBytes][random.below(3)],
     create(context, stored) {
       const processor = service.create(context, stored);
-      if (processor.snapshots) processor.snapshots.isDue = () => random.uniform() < 0.02;
+      // Rare snapshots leave the next owner several barriers to replay.
+      const rate = [0.02, 0.002, 0][random.below(3)];
+      if (processor.snapshots) processor.snapshots.isDue = () => random.uniform() < rate;
+      if (service.role === 'coordinator' && random.uniform() < 0.7) {
+        const process = processor.process.bind(processor);
+        processor.process = (records, position) => {
+          if (random.uniform() < 0.5 && processor.state.uncoveredBytes > 0) processor.state.uncoveredBytes = 2 ** 30;
+          return process(records, position);
+        };
+      }
       return processor;
     },
   };

@@ -9,7 +9,7 @@ export const command: CommandDefinition<SendFlags> = {
   declare: (command) =>
     command
       .argument('<data>', 'bottom-level observations: a file, or - for standard input')
-      .option('--close', "declare the file's last period complete, so that it is forecast from")
+      .option('--close', 'declare the last period with a value complete, so that it is forecast from')
       .option('--force', 'send it even if the same rows have been sent before'),
 
   async run({ args: [data], flags: { close, force }, options }) {
