@@ -75,7 +75,7 @@ export async function sendTable(
   }
 }
 
-function* encodeWithinLimit(table: Table): Generator<Uint8Array> {
+function* encodeWithinLimit(table: Table): Generator<Uint8Array, void, undefined> {
   const bytes = encodeArrow(table);
   if (bytes.length <= MAX_RECORD_BYTES) return yield bytes;
   if (table.rowCount === 1) {
