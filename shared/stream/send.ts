@@ -77,7 +77,10 @@ export async function sendTable(
 
 function* encodeWithinLimit(table: Table): Generator<Uint8Array, void, undefined> {
   const bytes = encodeArrow(table);
-  if (bytes.length <= MAX_RECORD_BYTES) return yield bytes;
+  if (bytes.length <= MAX_RECORD_BYTES) {
+    yield bytes;
+    return;
+  }
   if (table.rowCount === 1) {
     throw new TreecastError(
       'LIMIT',

@@ -21,7 +21,7 @@ export const command: CommandDefinition<SendFlags> = {
         ? `Sent ${count(rows, 'row')}.`
         : `These rows were already sent at ${alreadySentAt}, so they were not sent again. Use --force to send them once more.`,
       closed === undefined
-        ? 'Their last period stays open until later rows come; --close declares it complete.'
+        ? 'A period stays open until later rows come, or --close declares it complete.'
         : `Closed the period of ${closed}.`,
     );
   },
