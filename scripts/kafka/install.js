@@ -45,7 +45,16 @@ export async function installKafka(onDownload, signal) {
     // The folder gets its name only when whole, so an interrupted or concurrent download harms nothing.
     const partial = mkdtempSync(`${JARS}.partial-`);
     try {
-      const options = ['-B', '-q', '-f', POM, COPY_JARS, '-DincludeScope=runtime', `-Dkafka.version=${KAFKA_VERSION}`, `-DoutputDirectory=${partial}`];
+      const options = [
+        '-B',
+        '-q',
+        '-f',
+        POM,
+        COPY_JARS,
+        '-DincludeScope=runtime',
+        `-Dkafka.version=${KAFKA_VERSION}`,
+        `-DoutputDirectory=${partial}`,
+      ];
       await promisify(execFile)('mvn', options, { signal });
       renameSync(partial, JARS);
     } catch (cause) {

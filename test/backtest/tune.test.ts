@@ -78,7 +78,9 @@ describe('tune', () => {
     const pruned = result.rows.filter(({ status }) => status === 'pruned');
     expect(pruned.map(({ rank, mean_test_rmsse: mean }) => [rank, mean])).toEqual(Array(3).fill([null, null]));
     const first = (wentOn) =>
-      result.rows.filter((row) => row.status !== 'failed' && (row.fold2_test_rmsse !== null) === wentOn).map((row) => row.fold1_test_rmsse);
+      result.rows
+        .filter((row) => row.status !== 'failed' && (row.fold2_test_rmsse !== null) === wentOn)
+        .map((row) => row.fold1_test_rmsse);
     expect(first(false)).toHaveLength(2);
     expect(Math.max(...first(true))).toBeLessThanOrEqual(Math.min(...first(false)));
     expect(rowOf(result, { status: 'failed' }).error).toContain('trned');

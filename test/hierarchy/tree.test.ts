@@ -11,11 +11,18 @@ import { DEPARTMENTS } from '../toolkit/examples.js';
 
 const ids = (nodes) => nodes.map(({ id }) => id);
 const linked = (text, options = {}) =>
-  treeFromParents(text.split(' ').map((link) => ({ child: link.split(':')[0], parent: link.split(':')[1] })), options);
+  treeFromParents(
+    text.split(' ').map((link) => ({ child: link.split(':')[0], parent: link.split(':')[1] })),
+    options,
+  );
 const chain = (length) => Array.from({ length }, (_, at) => ({ child: `n${at}`, parent: at ? `n${at - 1}` : null }));
 const forests = fc
   .array(fc.nat(), { minLength: 1, maxLength: 30 })
-  .map((picks) => treeFromParents(picks.map((pick, at) => ({ child: `n/${at}`, parent: pick % (at + 1) === at ? null : `n/${pick % (at + 1)}` }))));
+  .map((picks) =>
+    treeFromParents(
+      picks.map((pick, at) => ({ child: `n/${at}`, parent: pick % (at + 1) === at ? null : `n/${pick % (at + 1)}` })),
+    ),
+  );
 
 describe('a tree', () => {
   const tree = treeFromParents(DEPARTMENTS, { root: 0 });
@@ -39,10 +46,13 @@ describe('a tree', () => {
     expect(drawn.toString({ maxDepth: 1 })).toBe('a\n├─ b …\n└─ e');
   });
 
-  it.each(['r: a:r b:r', 'r:r a:r b:r', 'a:r b:r', 'r:NULL a:r b:r', 'b:r r:-1 a:r a:r'])('finds the root of %s', (text) => {
-    expect(ids(linked(text).roots)).toEqual(['r']);
-    expect(ids(linked(text).children('r')).sort()).toEqual(['a', 'b']);
-  });
+  it.each(['r: a:r b:r', 'r:r a:r b:r', 'a:r b:r', 'r:NULL a:r b:r', 'b:r r:-1 a:r a:r'])(
+    'finds the root of %s',
+    (text) => {
+      expect(ids(linked(text).roots)).toEqual(['r']);
+      expect(ids(linked(text).children('r')).sort()).toEqual(['a', 'b']);
+    },
+  );
 
   it.each([
     ['r: a:b b:c c:a', /rows 2, 3, 4: the parents form a cycle, "a" > "b" > "c" > "a"/],
@@ -61,16 +71,30 @@ describe('a tree', () => {
   });
 
   it('is built from columns, whose branches may stop early, and from a map', () => {
-    const rows = [{ top: 'a', mid: 'b', size: 3 }, { top: 'c', mid: null, size: 4 }];
+    const rows = [
+      { top: 'a', mid: 'b', size: 3 },
+      { top: 'c', mid: null, size: 4 },
+    ];
     const columns = treeFromColumns(rows, ['top', 'mid']);
-    expect(columns.nodes.map(({ id, attributes }) => [id, attributes.size])).toEqual([['a', undefined], ['a/b', 3], ['c', 4]]);
-    const map = treeFromChildren(new Map([['b', ['__proto__']], ['a', ['b', 'c']]]));
+    expect(columns.nodes.map(({ id, attributes }) => [id, attributes.size])).toEqual([
+      ['a', undefined],
+      ['a/b', 3],
+      ['c', 4],
+    ]);
+    const map = treeFromChildren(
+      new Map([
+        ['b', ['__proto__']],
+        ['a', ['b', 'c']],
+      ]),
+    );
     expect(ids(map.levelOrder())).toEqual(['a', 'b', 'c', '__proto__']);
   });
 
   it('takes 20,000 levels, and states a limit where depth would cost too much', () => {
     const deep = treeFromParents(chain(20_000).reverse());
-    expect([deep.height, deep.ancestors('n19999').length, String(deep).split('\n').length]).toEqual([19_999, 19_999, 65]);
+    expect([deep.height, deep.ancestors('n19999').length, String(deep).split('\n').length]).toEqual([
+      19_999, 19_999, 65,
+    ]);
     const rolled = new TreeRollup(deep, Int32Array.from(deep.nodes.keys()));
     expect(rolled.of('distinct', Float64Array.from(deep.nodes.keys())).at(-1)).toBe(20_000);
     expect(() => new TreeStructure(deep, 'node')).toThrow(/19999 deep.*rollup/);
@@ -96,7 +120,8 @@ describe('a tree', () => {
         min: (known) => (known.length ? Math.min(...known) : NaN),
         max: (known) => (known.length ? Math.max(...known) : NaN),
       };
-      for (const [name, reduce] of Object.entries(plain)) expect([...rolled.of(name, values)]).toEqual(under.map(reduce));
+      for (const [name, reduce] of Object.entries(plain))
+        expect([...rolled.of(name, values)]).toEqual(under.map(reduce));
     });
     fc.assert(property, { seed: 1 });
   });
@@ -106,7 +131,10 @@ describe('a tree as a structure', () => {
   it('makes every parent the sum of its shown children, and keeps unshared nodes in one shard', () => {
     const property = fc.property(forests, fc.nat(3), (forest, shardBy) => {
       const structure = new TreeStructure(forest, 'node', shardBy);
-      const hierarchy = new Hierarchy(structure, forest.nodes.map(({ id }) => structure.leafOf([id])));
+      const hierarchy = new Hierarchy(
+        structure,
+        forest.nodes.map(({ id }) => structure.leafOf([id])),
+      );
       const { offsets, members, leafNodes } = hierarchy.summing;
       const leavesOf = (node) => [...members.subarray(offsets[node], offsets[node + 1])];
       expect(isNested(hierarchy.summing)).toBe(true);
@@ -133,7 +161,8 @@ describe('a tree as a structure', () => {
     const stored = JSON.parse(JSON.stringify(structureOf('r: a:r b:r c:a').identity));
     const keeps = (...given) => keepsLeaves(structureOf(...given), stored);
     expect([keeps('c:a b:r a:r r:'), keeps('r: a:r b:r c:a d:c e:r')]).toEqual([true, true]);
-    for (const changed of ['r: a:r b:r c:b', 'r: a:r b:r', 'r: a:r b:r c:a s:', 'r: a:r b:r c:d d:a']) expect(keeps(changed)).toBe(false);
+    for (const changed of ['r: a:r b:r c:b', 'r: a:r b:r', 'r: a:r b:r c:a s:', 'r: a:r b:r c:d d:a'])
+      expect(keeps(changed)).toBe(false);
     expect(keeps('r: a:r b:r c:a', 2)).toBe(false);
     expect(keepsLeaves(levelStructure('a'), stored)).toBe(false);
     expect(keepsLeaves(levelStructure('a'), levelStructure('a').identity)).toBe(true);

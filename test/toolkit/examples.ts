@@ -2,7 +2,16 @@ import { expect } from 'vitest';
 
 /** The departments of the roll-up example, as child and parent, under the root 0. */
 export const DEPARTMENTS = [
-  [1, 0], [12, 1], [120, 12], [121, 12], [122, 12], [13, 1], [130, 13], [1301, 130], [2, 0], [21, 2],
+  [1, 0],
+  [12, 1],
+  [120, 12],
+  [121, 12],
+  [122, 12],
+  [13, 1],
+  [130, 13],
+  [1301, 130],
+  [2, 0],
+  [21, 2],
 ].map(([child, parent]) => ({ child, parent, label: `Department ${child}` }));
 
 export const STAFF = [1, 12, 121, 121, 130].map((department, at) => ({ department, salary: 100 * (at + 1) + 5 }));

@@ -21,8 +21,11 @@ function expectSameRows(ours, theirs, keys) {
   const keyOf = (row) => keys.map((key) => row[key]).join('|');
   const byKey = new Map(ours.rows.map((row) => [keyOf(row), row]));
   expect(ours.rowCount).toBe(theirs.length);
-  const differs = (value, mine) => (typeof value === 'number' ? !(Math.abs(value - mine) <= 1e-12 * Math.abs(value)) : value !== mine);
-  const wrong = theirs.filter((row) => Object.entries(row).some(([name, value]) => differs(value, byKey.get(keyOf(row))?.[ourName(name)])));
+  const differs = (value, mine) =>
+    typeof value === 'number' ? !(Math.abs(value - mine) <= 1e-12 * Math.abs(value)) : value !== mine;
+  const wrong = theirs.filter((row) =>
+    Object.entries(row).some(([name, value]) => differs(value, byKey.get(keyOf(row))?.[ourName(name)])),
+  );
   expect(wrong.slice(0, 3)).toEqual([]);
 }
 
@@ -37,7 +40,11 @@ describe.skipIf(!hasPython || !hasData)('beside hierarchicalforecast, on tourism
   it('aggregate gives the same table, summing matrix and tags', async () => {
     const ours = await aggregate(path, { levels: 'State/Region * Purpose', stats: { y: STATISTICS } });
     const { rows, columns, summing, tags } = peer.crossed;
-    expectSameRows(ours, rows.map((row) => ({ ...row, unique_id: below(row.unique_id) })), ['unique_id', 'ds']);
+    expectSameRows(
+      ours,
+      rows.map((row) => ({ ...row, unique_id: below(row.unique_id) })),
+      ['unique_id', 'ds'],
+    );
     const matrix = ours.summing.toTable();
     expect(matrix.columnNames).toEqual(columns.map(below));
     expect(matrix.rows.map((row) => Object.values(row).join())).toEqual(summing.map((row) => below(row.join())));
@@ -61,7 +68,11 @@ describe.skipIf(!hasPython || !hasData)('beside hierarchicalforecast, on tourism
     expect(Object.fromEntries(crossed.tags)).toEqual(peer.crossTags);
     expect(crossed.column('cross_temporal_id').sort()).toEqual(peer.crossIds.sort());
     expect((await makeFutureFrame(peer.ragged, { horizon: 3 })).rows).toEqual(peer.future);
-    const quantiles = samplesToQuantiles(samples, { ids: ['a', 'b'], times: ['2020-01-01', '2020-02-01'], intervals: [80, 95] });
+    const quantiles = samplesToQuantiles(samples, {
+      ids: ['a', 'b'],
+      times: ['2020-01-01', '2020-02-01'],
+      intervals: [80, 95],
+    });
     expect(quantiles.columnNames).toEqual(Object.keys(peer.quantiles[0]));
     expectSameRows(quantiles, peer.quantiles, ['unique_id', 'ds']);
   });

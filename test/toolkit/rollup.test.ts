@@ -8,15 +8,28 @@ describe('rollup', () => {
     const result = await rollup(STAFF, { tree });
     expect([...result.column('depth')]).toEqual([1, 2, 3, 3, 3, 2, 3, 4, 1, 2]);
     expect([...result.column('count')]).toEqual([5, 3, 0, 2, 0, 1, 1, 0, 0, 0]);
-    expect(result.rows[1]).toEqual({ level: 'depth_2', unique_id: '12', node: '12', parent: '1', depth: 2, count: 3, salary_sum: 915 });
+    expect(result.rows[1]).toEqual({
+      level: 'depth_2',
+      unique_id: '12',
+      node: '12',
+      parent: '1',
+      depth: 2,
+      count: 3,
+      salary_sum: 915,
+    });
   });
 
   it('gives the statistics and attributes asked for', async () => {
     const stats = { salary: ['mean', 'min', 'max'], department: 'distinct' };
     const { rows } = await rollup(STAFF, { tree, stats, attributes: ['label'] });
     const names = ['label', 'salary_mean', 'salary_min', 'salary_max', 'department_distinct'];
-    expect(cells(rows.slice(1, 3), ...names)).toEqual([['Department 12', 305, 205, 405, 2], ['Department 120', null, null, null, 0]]);
-    await expect(rollup(STAFF, { tree, attributes: ['size'] })).rejects.toMatchObject(failure('BAD_SETTING', /It has "label"/));
+    expect(cells(rows.slice(1, 3), ...names)).toEqual([
+      ['Department 12', 305, 205, 405, 2],
+      ['Department 120', null, null, null, 0],
+    ]);
+    await expect(rollup(STAFF, { tree, attributes: ['size'] })).rejects.toMatchObject(
+      failure('BAD_SETTING', /It has "label"/),
+    );
   });
 
   it('counts a repeated id once, and does not sum ids', async () => {

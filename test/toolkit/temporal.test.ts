@@ -8,7 +8,11 @@ import { cells, CROSSED, failure, months } from './examples.js';
 
 const windows = async (rows, factor, options = {}) => {
   const result = await aggregateTemporal(rows, { factors: { window: factor }, ...options });
-  return cells(result.rows.filter((row) => row.temporal_level === 'window'), 'ds', 'y');
+  return cells(
+    result.rows.filter((row) => row.temporal_level === 'window'),
+    'ds',
+    'y',
+  );
 };
 const every = (stepMs, from, count) =>
   Array.from({ length: count }, (_, at) => ({ ds: new Date(Date.parse(from) + at * stepMs).toISOString(), y: 1 }));
@@ -21,7 +25,10 @@ describe('aggregateTemporal', () => {
       ['year-2', '2021-01-01', 222],
       ['month-1', '2020-01-01', 1],
     ]);
-    expect([...result.tags].map(([level, ids]) => [level, ids.length])).toEqual([['year', 2], ['month', 30]]);
+    expect([...result.tags].map(([level, ids]) => [level, ids.length])).toEqual([
+      ['year', 2],
+      ['month', 30],
+    ]);
     expect(result.summing.toDense()[1].join('')).toBe('0'.repeat(12) + '1'.repeat(12) + '0'.repeat(6));
     expect(result.notes.join()).toMatch(/no whole window of "year": 6/);
   });
@@ -29,10 +36,23 @@ describe('aggregateTemporal', () => {
   it('aligns to the calendar, the end or the start', async () => {
     const rows = months(7, 1);
     expect(await windows(rows, 3)).toEqual([['2020-04-01', 12]]);
-    expect(await windows(rows, 3, { fiscalYearStart: 'march' })).toEqual([['2020-03-01', 9], ['2020-06-01', 18]]);
-    expect(await windows(rows, 3, { align: 'end' })).toEqual([['2020-03-01', 9], ['2020-06-01', 18]]);
-    expect(await windows(rows, 3, { align: 'start', dateBy: 'last' })).toEqual([['2020-04-01', 6], ['2020-07-01', 15]]);
-    expect(await windows(rows, 3, { partial: true })).toEqual([['2020-02-01', 3], ['2020-04-01', 12], ['2020-07-01', 13]]);
+    expect(await windows(rows, 3, { fiscalYearStart: 'march' })).toEqual([
+      ['2020-03-01', 9],
+      ['2020-06-01', 18],
+    ]);
+    expect(await windows(rows, 3, { align: 'end' })).toEqual([
+      ['2020-03-01', 9],
+      ['2020-06-01', 18],
+    ]);
+    expect(await windows(rows, 3, { align: 'start', dateBy: 'last' })).toEqual([
+      ['2020-04-01', 6],
+      ['2020-07-01', 15],
+    ]);
+    expect(await windows(rows, 3, { partial: true })).toEqual([
+      ['2020-02-01', 3],
+      ['2020-04-01', 12],
+      ['2020-07-01', 13],
+    ]);
     expect(await windows(rows, 5)).toEqual([['2020-04-01', 25]]);
   });
 
@@ -48,13 +68,21 @@ describe('aggregateTemporal', () => {
     const rows = [...months(4, 0, { unique_id: 'a' }), ...months(3, 1, { unique_id: 'b' })];
     const ofB = async (scope) => (await windows(rows, 2, { align: 'start', scope })).slice(2);
     expect(await ofB('local')).toEqual([['2020-02-01', 3]]);
-    expect(await ofB('global')).toEqual([['2020-01-01', 1], ['2020-03-01', 5]]);
+    expect(await ofB('global')).toEqual([
+      ['2020-01-01', 1],
+      ['2020-03-01', 5],
+    ]);
   });
 
   it('keeps windows in place across a gap, and reduces other columns by time', async () => {
-    const rows = months(6).filter(({ y }) => y !== 2).reverse();
+    const rows = months(6)
+      .filter(({ y }) => y !== 2)
+      .reverse();
     const result = await aggregateTemporal(rows, { factors: [3], stats: { y: ['first', 'count'] } });
-    expect(cells(result, 'temporal_id', 'y', 'y_first', 'y_count').slice(0, 2)).toEqual([['k3-1', 4, 1, 2], ['k3-2', 15, 4, 3]]);
+    expect(cells(result, 'temporal_id', 'y', 'y_first', 'y_count').slice(0, 2)).toEqual([
+      ['k3-1', 4, 1, 2],
+      ['k3-2', 15, 4, 3],
+    ]);
     expect(result.notes.join()).toMatch(/periods that have no row: 1/);
   });
 
@@ -77,7 +105,12 @@ describe('aggregateTemporal', () => {
 it('makeFutureFrame goes on from the end of each series', async () => {
   const rows = [...months(3, 0, { unique_id: '007' }), ...months(2, 0, { unique_id: 'b' })];
   const future = await makeFutureFrame(rows, { horizon: 2 });
-  expect(future.rows.map(Object.values)).toEqual([['007', '2020-04-01'], ['007', '2020-05-01'], ['b', '2020-03-01'], ['b', '2020-04-01']]);
+  expect(future.rows.map(Object.values)).toEqual([
+    ['007', '2020-04-01'],
+    ['007', '2020-05-01'],
+    ['b', '2020-03-01'],
+    ['b', '2020-04-01'],
+  ]);
   expect((await aggregateTemporal(future, { factors: [2], values: [], align: 'end' })).rowCount).toBe(6);
 });
 

@@ -25,7 +25,10 @@ export const command: CommandDefinition<{ untilIdle?: boolean }> = {
     say(...unsearchedNotes(settings));
     const untilIdle = flags.untilIdle === true;
     if (untilIdle && args.includes('gateway')) {
-      throw new TreecastError('BAD_SETTING', 'The gateway serves until it is stopped. Leave it out, or drop --until-idle.');
+      throw new TreecastError(
+        'BAD_SETTING',
+        'The gateway serves until it is stopped. Leave it out, or drop --until-idle.',
+      );
     }
     const roles = args.length > 0 ? (args as RoleName[]) : ROLES.filter((role) => !untilIdle || role !== 'gateway');
     const signal = stopSignal();
