@@ -17,7 +17,7 @@ if (!existsSync(join(folder, 'complete'))) {
   console.error(`Installing the Python peers into ${folder}...`);
   const toStandardError = { stdio: ['ignore', 2, 2] };
   execFileSync('python3', ['-m', 'venv', '--clear', folder], toStandardError);
-  execFileSync(python, ['-m', 'pip', 'install', '--quiet', '--no-compile', '-r', requirements], toStandardError);
+  execFileSync(python, ['-m', 'pip', 'install', '--quiet', '-r', requirements], toStandardError);
   writeFileSync(join(folder, 'complete'), '');
 }
 console.log(python);

@@ -104,7 +104,11 @@ describe.skipIf(!hasPrometheus || !canStartKafka)('docker-compose.yml as plain p
     ];
     for (const expression of expressions) {
       const filled = expression.replaceAll('$stream', 'treecast').replaceAll('$__rate_interval', '10m');
-      await eventually(async () => expect((await query(filled)).some(Number.isFinite), filled).toBe(true));
+      await eventually(async () => {
+        // A rate of requests needs some between two scrapes.
+        await served('2016-01-01');
+        expect((await query(filled)).some(Number.isFinite), filled).toBe(true);
+      });
     }
   });
 

@@ -49,7 +49,7 @@ describe.each(pages)('%s', (page) => {
 
   // Commands on the bundled data can run as they are. The others name files and brokers that only the reader has.
   blocksOf(page, 'sh')
-    .filter((code) => /^(npx )?treecast .*examples\/data/m.test(code) && !/brokers|npm |docker/.test(code))
+    .filter((code) => /^(npx )?treecast .*examples\/data/m.test(code) && !/brokers|npm |docker/i.test(code))
     .forEach((code, at) => {
       const script = `set -e\ntreecast() { "${process.execPath}" "${CLI}" "$@"; }\nnpx() { "$@"; }\n${code}`;
       it(`runs shell example ${at + 1}`, () => runBesideExamples({}, 'bash', '-c', script));

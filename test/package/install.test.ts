@@ -1,13 +1,14 @@
 /** The package as a stranger gets it: installed outside the checkout, from a tarball and from a git URL. */
 import { execFile } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
-import { describe, expect, it } from 'vitest';
+import { expect, it } from 'vitest';
 import { scratch } from '../support/cli.js';
 
 const ROOT = join(import.meta.dirname, '../..');
+const PACKAGE = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 const SOURCES = [
   'package.json',
   'package-lock.json',
@@ -39,51 +40,38 @@ const code = await forecast('data.csv', { horizon: [] }).catch((error: TreecastE
 console.log(JSON.stringify([nodes, rows, code]));
 `;
 
-const ORIGINS = {
-  async tarball(source) {
-    symlinkSync(join(ROOT, 'node_modules'), join(source, 'node_modules'));
-    await run(source, 'npm', 'pack');
-    return join(
-      source,
-      readdirSync(source).find((name) => name.endsWith('.tgz')),
-    );
-  },
-  async git(source) {
-    await run(source, 'git', 'init');
-    await run(source, 'git', 'add', '.');
-    await run(
-      source,
-      'git',
-      '-c',
-      'user.name=test',
-      '-c',
-      'user.email=test@example.invalid',
-      'commit',
-      '--no-gpg-sign',
-      '-m',
-      'test',
-    );
-    return `git+${pathToFileURL(source)}`;
-  },
-};
+/** From the current build: the install from git is the one that builds. */
+async function tarballOf(source) {
+  cpSync(join(ROOT, 'dist'), join(source, 'dist'), { recursive: true });
+  const { prepare, ...scripts } = PACKAGE.scripts;
+  expect(prepare).toContain('build');
+  writeFileSync(join(source, 'package.json'), JSON.stringify({ ...PACKAGE, scripts }));
+  return join(source, (await run(source, 'npm', 'pack', '--silent')).trim());
+}
 
-describe.each(Object.keys(ORIGINS))('installed from %s', (origin) => {
-  it('forecasts, streams, and imports with its types', { timeout: 420_000 }, async () => {
-    const file = scratch();
-    const [source, app] = [file('source'), file('app')];
+async function gitUrlOf(source) {
+  await run(source, 'git', 'init');
+  await run(source, 'git', 'add', '.');
+  await run(source, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.invalid', 'commit', '--no-gpg-sign', '-m', 'test');
+  return `git+${pathToFileURL(source)}`;
+}
+
+// One project takes both in turn, so that the dependencies are fetched once.
+it('forecasts, streams, and imports with its types, from a tarball and from git', { timeout: 600_000 }, async () => {
+  const file = scratch();
+  const app = file('app');
+  const installed = join(app, 'node_modules/treecast');
+  mkdirSync(app);
+  writeFileSync(join(app, 'package.json'), '{ "private": true, "type": "module" }');
+  writeFileSync(join(app, 'program.ts'), PROGRAM);
+  cpSync(join(ROOT, 'examples/data/us-employment.csv'), join(app, 'data.csv'));
+
+  for (const originOf of [tarballOf, gitUrlOf]) {
+    const source = file(originOf.name);
     for (const name of SOURCES) cpSync(join(ROOT, name), join(source, name), { recursive: true });
-    mkdirSync(app);
-    writeFileSync(join(app, 'package.json'), '{ "private": true, "type": "module" }');
-    writeFileSync(join(app, 'program.ts'), PROGRAM);
-    cpSync(join(ROOT, 'examples/data/us-employment.csv'), join(app, 'data.csv'));
-    await run(app, 'npm', 'install', '--prefer-offline', '--no-audit', await ORIGINS[origin](source));
-
-    const installed = join(app, 'node_modules/treecast');
-    expect(
-      readdirSync(installed)
-        .filter((name) => name !== 'node_modules')
-        .sort(),
-    ).toEqual(['LICENSE', 'README.md', 'dist', 'package.json']);
+    for (const path of [installed, join(app, '.treecast')]) rmSync(path, { recursive: true, force: true });
+    await run(app, 'npm', 'install', '--prefer-offline', '--no-audit', await originOf(source));
+    expect(readdirSync(installed).filter((name) => name !== 'node_modules').sort()).toEqual(['LICENSE', 'README.md', 'dist', 'package.json']);
     expect(existsSync(join(app, 'node_modules/typescript'))).toBe(false);
 
     const treecast = (...args) => run(app, join(app, 'node_modules/.bin/treecast'), ...args);
@@ -94,10 +82,8 @@ describe.each(Object.keys(ORIGINS))('installed from %s', (origin) => {
     expect(batch.split('\n')).toHaveLength(14 * 12 + 2);
     expect(await treecast('latest')).toBe(batch);
 
-    const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
-    await run(app, process.execPath, tsc, '--strict', '--module', 'nodenext', '--target', 'es2022', 'program.ts').catch(
-      ({ stdout }) => expect.fail(stdout),
-    );
+    const tsc = [join(ROOT, 'node_modules/typescript/bin/tsc'), '--strict', '--module', 'nodenext', '--target', 'es2022'];
+    await run(app, process.execPath, ...tsc, 'program.ts').catch(({ stdout }) => expect.fail(stdout));
     expect(JSON.parse(await run(app, process.execPath, 'program.js'))).toEqual([3, 9, 'BAD_SETTING']);
-  });
+  }
 });
