@@ -15,7 +15,7 @@ const ours = await withKafka(async (brokers) => {
   await stream.runFrom(DAYS - 1);
   const runs = [];
   for (let today = DAYS; today < DAYS + WARM_UP + MEASURED; today++) {
-    await stream.sendDays(LEAVES, today, today + 1, false);
+    await stream.sendDays(LEAVES, today, today + 1, { close: false });
     runs.push(await timed(() => stream.closeDay(today).then(() => stream.runFrom(today))));
   }
   const { seconds, result } = runs.slice(WARM_UP).sort((a, b) => a.seconds - b.seconds)[MEASURED >> 1];

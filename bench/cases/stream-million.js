@@ -3,20 +3,20 @@ import { report, timed } from '../harness.js';
 import { openStream, withKafka } from '../processes.js';
 import { nodeCount, SETTINGS } from '../shops.js';
 
-const [LEAVES, DAYS] = [990_100, 56];
+const [LEAVES, DAYS] = [990_100, 35];
 
 await withKafka(async (brokers) => {
   const options = {
     ...SETTINGS,
     brokers,
     horizon: 7,
-    refitEvery: 28,
+    refitEvery: 14,
     shards: 16,
     transactionTimeout: '10min',
     sessionTimeout: '2min',
   };
   const stream = await openStream(options);
-  for (let from = 0; from < DAYS; from += 8) await stream.sendDays(LEAVES, from, from + 8, from + 8 === DAYS);
+  await stream.sendDays(LEAVES, 0, DAYS, { bySeries: true });
   const roles = { worker: await stream.start('worker'), coordinator: await stream.start('coordinator') };
 
   const rows = [];

@@ -27,7 +27,7 @@ export interface Frame {
 }
 
 /** A decoded frame. Its arrays are views of the bytes; a column that was left out reads as empty. */
-interface FrameView {
+export interface FrameView {
   readonly rows: number;
   has(name: string): boolean;
   numbers(name: string): Float64Array;

@@ -2,6 +2,7 @@
 import { BASE_MATRICES, type BaseRows } from '../engine/base-task.js';
 import type { ShardReport } from '../engine/shard-forecaster.js';
 import { decodeFrames, encodeFrames, numberedColumns } from '../log/frames.js';
+import { fromRunLengths, toRunLengths } from '../log/run-length.js';
 import type { NodeMatrix } from '../reconcile/types.js';
 import type { Observations } from '../table/observations.js';
 
@@ -10,22 +11,26 @@ export interface RoutedRows extends Observations {
   readonly offset: Float64Array;
 }
 
-export function encodeRows({ leaves, regressors, ...columns }: RoutedRows): Uint8Array {
+/** Rows that came in one record, or are sorted by time, share their offsets and periods, which then travel once. */
+export function encodeRows({ leaves, regressors, ...given }: RoutedRows): Uint8Array {
+  const [periods, offsets] = [given.period, given.offset].map(toRunLengths);
+  const columns = { ...given, ...(periods && { period: undefined }), ...(offsets && { offset: undefined }) };
   return encodeFrames({ regressors: regressors.length }, [
     { rows: leaves.length, columns: { leaves } },
     { rows: columns.leaf.length, columns: { ...columns, ...numberedColumns('regressor', regressors) } },
+    ...[periods, offsets].map((frame) => frame ?? { rows: 0, columns: {} }),
   ]);
 }
 
 export function decodeRows(bytes: Uint8Array): RoutedRows {
   const { meta, frames } = decodeFrames<{ regressors: number }>(bytes, 'A batch of rows');
-  const [leaves, rows] = frames;
+  const [leaves, rows, periods, offsets] = frames;
   return {
     leaves: leaves.texts('leaves'),
     leaf: rows.integers('leaf'),
-    period: rows.numbers('period'),
+    period: rows.has('period') ? rows.numbers('period') : fromRunLengths(periods),
     value: rows.numbers('value'),
-    offset: rows.numbers('offset'),
+    offset: rows.has('offset') ? rows.numbers('offset') : fromRunLengths(offsets),
     regressors: rows.numbered('regressor', meta.regressors),
     ...(rows.has('id') && { id: rows.texts('id') }),
     ...(rows.has('revision') && { revision: rows.numbers('revision') }),

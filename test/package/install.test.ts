@@ -52,7 +52,18 @@ async function tarballOf(source) {
 async function gitUrlOf(source) {
   await run(source, 'git', 'init');
   await run(source, 'git', 'add', '.');
-  await run(source, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.invalid', 'commit', '--no-gpg-sign', '-m', 'test');
+  await run(
+    source,
+    'git',
+    '-c',
+    'user.name=test',
+    '-c',
+    'user.email=test@example.invalid',
+    'commit',
+    '--no-gpg-sign',
+    '-m',
+    'test',
+  );
   return `git+${pathToFileURL(source)}`;
 }
 
@@ -71,7 +82,11 @@ it('forecasts, streams, and imports with its types, from a tarball and from git'
     for (const name of SOURCES) cpSync(join(ROOT, name), join(source, name), { recursive: true });
     for (const path of [installed, join(app, '.treecast')]) rmSync(path, { recursive: true, force: true });
     await run(app, 'npm', 'install', '--prefer-offline', '--no-audit', await originOf(source));
-    expect(readdirSync(installed).filter((name) => name !== 'node_modules').sort()).toEqual(['LICENSE', 'README.md', 'dist', 'package.json']);
+    expect(
+      readdirSync(installed)
+        .filter((name) => name !== 'node_modules')
+        .sort(),
+    ).toEqual(['LICENSE', 'README.md', 'dist', 'package.json']);
     expect(existsSync(join(app, 'node_modules/typescript'))).toBe(false);
 
     const treecast = (...args) => run(app, join(app, 'node_modules/.bin/treecast'), ...args);
@@ -82,7 +97,14 @@ it('forecasts, streams, and imports with its types, from a tarball and from git'
     expect(batch.split('\n')).toHaveLength(14 * 12 + 2);
     expect(await treecast('latest')).toBe(batch);
 
-    const tsc = [join(ROOT, 'node_modules/typescript/bin/tsc'), '--strict', '--module', 'nodenext', '--target', 'es2022'];
+    const tsc = [
+      join(ROOT, 'node_modules/typescript/bin/tsc'),
+      '--strict',
+      '--module',
+      'nodenext',
+      '--target',
+      'es2022',
+    ];
     await run(app, process.execPath, ...tsc, 'program.ts').catch(({ stdout }) => expect.fail(stdout));
     expect(JSON.parse(await run(app, process.execPath, 'program.js'))).toEqual([3, 9, 'BAD_SETTING']);
   }
