@@ -98,7 +98,12 @@ export async function openStream(given) {
       return { lines, metric, stop: () => (child.kill('SIGTERM'), ended) };
     },
     sendDays: (leaves, from, to, { close = true, bySeries = false } = {}) =>
-      sendTable(log, settings, { table: salesTable(leaves, from, to, bySeries), last: day(to - 1) }, { close, force: true }),
+      sendTable(
+        log,
+        settings,
+        { table: salesTable(leaves, from, to, bySeries), last: day(to - 1) },
+        { close, force: true },
+      ),
     closeDay: (index) =>
       sendTable(log, settings, { table: salesTable(0, 0, 0), last: day(index) }, { close: true, force: true }),
     /** The record of the first run from that day, once it is committed. */

@@ -66,7 +66,8 @@ const [bare, json, arrow] = await withKafka(async (brokers) => {
   ];
 
   const asArrow = await openStream({ ...OPTIONS, brokers });
-  for (let from = 0; from < ARROW_DAYS; from += 1000) await asArrow.sendDays(LEAVES, from, from + 1000, { close: false });
+  for (let from = 0; from < ARROW_DAYS; from += 1000)
+    await asArrow.sendDays(LEAVES, from, from + 1000, { close: false });
   return [...results, await throughTreecast(asArrow, LEAVES * ARROW_DAYS)];
 });
 const row = (name, { rate, megabytes }) => ({
