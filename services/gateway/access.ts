@@ -1,9 +1,9 @@
 /** Who may use the gateway: whoever has the token or, without one, programs on this machine and the gateway's own page. */
 import { createHash, timingSafeEqual } from 'node:crypto';
-import { readFileSync } from 'node:fs';
 import type { IncomingHttpHeaders } from 'node:http';
 import { BlockList, isIP } from 'node:net';
 import { quote, TreecastError } from '../../shared/errors.js';
+import { readSecret } from '../../shared/log/kafka/security.js';
 import { Refusal } from './refusal.js';
 
 export const SECURITY_HEADERS = {
@@ -29,21 +29,13 @@ function isLoopback(host: string): boolean {
 /** The token of a gateway on `host`. Throws BAD_SETTING if that address needs one and there is none. */
 export function tokenFor(host: string, environment: NodeJS.ProcessEnv): string | undefined {
   const refuse = (message: string): TreecastError => new TreecastError('BAD_SETTING', message);
-  const { TREECAST_TOKEN: given, TREECAST_TOKEN_FILE: path } = environment;
-  if (given && path) throw refuse('Both TREECAST_TOKEN and TREECAST_TOKEN_FILE are set. Keep one.');
-  if (!given && !path) {
+  const token = readSecret('TREECAST_TOKEN', environment)?.trim();
+  if (token === undefined) {
     if (isLoopback(host)) return undefined;
     throw refuse(
       `On ${quote(host)} other machines can reach the gateway, so it needs a token. Set TREECAST_TOKEN or ` +
         'TREECAST_TOKEN_FILE, or leave the gateway out: treecast run ingest worker coordinator.',
     );
-  }
-  let token: string;
-  try {
-    token = (given || readFileSync(path!, 'utf8')).trim();
-  } catch (error) {
-    // What should be a path may be the token itself, given by mistake.
-    throw refuse(`Cannot read the file that TREECAST_TOKEN_FILE names: ${(error as NodeJS.ErrnoException).code}.`);
   }
   if (/^[!-~]+$/.test(token)) return token;
   throw refuse('The token must be one word of printable ASCII. This makes a good one: openssl rand -hex 32');

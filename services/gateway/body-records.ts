@@ -1,6 +1,6 @@
 /** From the body of a request to records for the observations topic. Only its form is checked: rows are ingest's job. */
 import { isUtf8 } from 'node:buffer';
-import { messageOf, quote } from '../../shared/errors.js';
+import { hasCode, messageOf, quote } from '../../shared/errors.js';
 import { MAX_RECORD_BYTES } from '../../shared/log/port.js';
 import { Refusal } from './refusal.js';
 
@@ -73,25 +73,23 @@ function splitArray(body: Buffer): Buffer[] {
 }
 
 async function arrowRecords(body: Buffer, limitBytes: number): Promise<BodyRecords> {
-  const { decodeArrow, encodeArrow } = await import('../../shared/table/arrow.js');
-  const { sliceRows } = await import('../../shared/table/columns.js');
+  const { decodeArrow } = await import('../../shared/table/arrow.js');
+  const { encodeWithinLimit } = await import('../../shared/stream/send.js');
   const { rowCount: rows, columns } = decodeArrow(body, limitBytes);
   if (rows === 0 || body.length <= MAX_RECORD_BYTES) return { rows, values: rows > 0 ? [body] : [] };
 
   // Times stay the text that ingest would have made of them.
   const table = { rowCount: rows, columns: columns.map((column) => ({ ...column, time: undefined })) };
-  const values: Uint8Array[] = [];
+  const recordRows = Math.ceil((rows * MAX_RECORD_BYTES) / (2 * body.length));
   // Each record repeats the dictionary entries that it uses, so the sum can far exceed the body. Failed tries count too.
-  for (let from = 0, step = Math.ceil((rows * MAX_RECORD_BYTES) / (2 * body.length)), spent = 0; from < rows;) {
-    const value = encodeArrow(sliceRows(table, from, from + step));
-    if ((spent += value.length) > limitBytes) {
-      throw new Refusal('TOO_LARGE', `As records, these rows take more than ${limitBytes} bytes. Send them in parts.`);
-    }
-    if (value.length <= MAX_RECORD_BYTES) {
-      values.push(value);
-      from += step;
-    } else if (step > 1) step >>= 1;
-    else throw rowTooLarge();
+  let spentBytes = 0;
+  const spend = (byteCount: number): void => {
+    if ((spentBytes += byteCount) <= limitBytes) return;
+    throw new Refusal('TOO_LARGE', `As records, these rows take more than ${limitBytes} bytes. Send them in parts.`);
+  };
+  try {
+    return { rows, values: [...encodeWithinLimit(table, recordRows, spend)] };
+  } catch (error) {
+    throw hasCode(error, 'LIMIT') ? rowTooLarge() : error;
   }
-  return { rows, values };
 }

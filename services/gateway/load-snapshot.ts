@@ -1,6 +1,7 @@
 /** Reads a run into a snapshot. The log's readers yield between polls, and so does each step here. */
 import { setImmediate as breathe } from 'node:timers/promises';
 import type { Block } from '../../shared/engine/forecast-table.js';
+import { groupRows, recode } from '../../shared/hierarchy/row-groups.js';
 import type { PublishedRuns } from '../../shared/log/published.js';
 import type { ForecastPoint, ForecastRecord, RunRecord } from '../../shared/log/records.js';
 import { findNode, Snapshot, type Columns, type Links, type NodeIndex } from './snapshot.js';
@@ -104,12 +105,8 @@ function reorderRows(values: Int32Array | Float64Array, order: readonly number[]
 }
 
 function linksOf(nodeCount: number, from: Int32Array, to: Int32Array): Links {
-  const offsets = new Int32Array(nodeCount + 1);
-  for (const node of from) offsets[node + 1]++;
-  for (let node = 0; node < nodeCount; node++) offsets[node + 1] += offsets[node];
-  const next = offsets.slice();
-  const nodes = new Int32Array(from.length);
-  from.forEach((node, link) => (nodes[next[node]++] = to[link]));
+  const { rows: links, offsets } = groupRows(from, nodeCount);
+  const nodes = recode(links, to);
   for (let node = 0; node < nodeCount; node++)
     if (offsets[node + 1] - offsets[node] > 1) nodes.subarray(offsets[node], offsets[node + 1]).sort();
   return { offsets, nodes };

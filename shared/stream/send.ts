@@ -55,10 +55,7 @@ export async function sendTable(
     const place = { topic: topics.observations, partition: 0 };
     function* records(): Generator<Outgoing> {
       if (!earlier) {
-        for (let from = 0; from < table.rowCount; from += ROWS_A_RECORD) {
-          for (const value of encodeWithinLimit(sliceRows(table, from, from + ROWS_A_RECORD)))
-            yield { ...place, value };
-        }
+        for (const value of encodeWithinLimit(table, ROWS_A_RECORD)) yield { ...place, value };
         yield { topic: topics.registry, partition: 0, key, value: encodeRecord({ at: new Date().toISOString() }) };
       }
       if (close) yield { ...place, value: JSON.stringify({ close: last }) };
@@ -75,21 +72,28 @@ export async function sendTable(
   }
 }
 
-function* encodeWithinLimit(table: Table): Generator<Uint8Array, void, undefined> {
-  const bytes = encodeArrow(table);
-  if (bytes.length <= MAX_RECORD_BYTES) {
-    yield bytes;
-    return;
+/**
+ * The table as Arrow records of `recordRows` rows, each halved until the log can take it. `onEncoded` hears the size of
+ * every try, those that were too large included.
+ */
+export function* encodeWithinLimit(
+  table: Table,
+  recordRows: number,
+  onEncoded?: (byteCount: number) => void,
+): Generator<Uint8Array, void, undefined> {
+  for (let from = 0; from < table.rowCount; from += recordRows) {
+    const part = sliceRows(table, from, from + recordRows);
+    const bytes = encodeArrow(part);
+    onEncoded?.(bytes.length);
+    if (bytes.length <= MAX_RECORD_BYTES) yield bytes;
+    else if (part.rowCount > 1) yield* encodeWithinLimit(part, Math.ceil(part.rowCount / 2), onEncoded);
+    else {
+      throw new TreecastError(
+        'LIMIT',
+        `One row takes ${bytes.length} bytes, and a record holds ${MAX_RECORD_BYTES}. Nothing was sent; drop the long column.`,
+      );
+    }
   }
-  if (table.rowCount === 1) {
-    throw new TreecastError(
-      'LIMIT',
-      `One row takes ${bytes.length} bytes, and a record holds ${MAX_RECORD_BYTES}. Nothing was sent; drop the long column.`,
-    );
-  }
-  const half = table.rowCount >> 1;
-  yield* encodeWithinLimit(sliceRows(table, 0, half));
-  yield* encodeWithinLimit(sliceRows(table, half, table.rowCount));
 }
 
 /** Of the rows as read, so that a file is known again under another name, encoding or line end. */

@@ -57,6 +57,10 @@ it('refuses a body that is malformed or too large, and writes none of it', async
   const texts = ['a', 'b'].map((letter) => letter.repeat(600_000));
   const swelling = tableFromArrays({ note: Array.from({ length: 200 }, (_, row) => texts[row % 2]) });
   expect((await gateway.post(tableToIPC(swelling), ARROW)).status).toBe(413);
+  expect(await gateway.post(tableToIPC(tableFromJSON([{ note: 'a' }, long, { note: 'b' }])), ARROW)).toMatchObject({
+    status: 413,
+    json: { message: expect.stringMatching(/^One row/) },
+  });
 
   const chunked = request(`${gateway.url}/observations`, { method: 'POST', headers: ARROW });
   chunked.write(oversized);

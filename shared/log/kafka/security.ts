@@ -49,8 +49,9 @@ function readSasl({ saslMechanism: mechanism, saslUsername: username }: LogSetti
   return { mechanism, username, password };
 }
 
-function readSecret(variable: string): string | undefined {
-  const [value, path] = [process.env[variable], process.env[`${variable}_FILE`]];
+/** The value of `variable`, or the text of the file that `<variable>_FILE` names. No error shows either. */
+export function readSecret(variable: string, environment = process.env): string | undefined {
+  const [value, path] = [environment[variable], environment[`${variable}_FILE`]];
   if (value && path) throw refuse(`Both ${variable} and ${variable}_FILE are set. Keep one.`);
   return path ? readText(`${variable}_FILE`, path).replace(/\r?\n$/, '') : value || undefined;
 }
