@@ -24,8 +24,8 @@ export async function fitComponents(
   const isOpen = settings.model === 'auto';
   const model = settings.holidays.length + settings.regressors.length > 0 ? 'prophet' : 'mstl';
   const plan = isOpen ? await makePlan({ ...settings, model }, calendar, structure) : batch.plan;
-  const table = await componentTable({ ...batch, plan }, nodes.ids[node], levelOf(nodes, node));
   const [id, level] = [nodes.ids[node], levelOf(nodes, node)];
+  const table = await componentTable({ ...batch, plan }, id, level);
   const hasOwn =
     plan.models.byLevel.some(([name]) => name === level) ||
     plan.models.byNode.some(([name, own]) => name === level && own === id);

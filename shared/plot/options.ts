@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { integer, list, text } from '../config/fields.js';
 import type { Options } from '../config/settings.js';
 import type { Controls } from '../engine/executor.js';
+import { tableField } from '../toolkit/own-options.js';
 import type { Data } from '../toolkit/table-result.js';
 
 /** What plots and the report both take besides the settings. */
@@ -45,11 +46,6 @@ export const PLOT_KINDS = {
 } as const satisfies Record<string, readonly (keyof PlotOptions)[]>;
 
 export type PlotKind = keyof typeof PLOT_KINDS;
-
-export const tableField = z.custom<Data>(
-  (given) => Boolean(given) && (typeof given === 'string' || typeof given === 'object'),
-  'expected a file or a table',
-);
 
 export const sceneFields = {
   forecasts: tableField.optional(),

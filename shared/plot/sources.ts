@@ -11,7 +11,7 @@ import { TreeStructure } from '../hierarchy/tree-structure.js';
 import { PREVIEW_ROWS } from '../table/column-plan.js';
 import { readTable } from '../table/read-table.js';
 import type { Table } from '../table/table.js';
-import { loadStructure } from '../toolkit/load-structure.js';
+import { hasHierarchy, loadStructure } from '../toolkit/load-structure.js';
 import { dialectOf } from '../toolkit/reconcile/dialects.js';
 import { ID, readFrame, textIn, type Frame } from '../toolkit/reconcile/frame.js';
 import { structureIn } from '../toolkit/reconcile/structure-nodes.js';
@@ -40,7 +40,7 @@ export async function loadSources(inputs: Inputs, settings: Settings): Promise<S
   const isAlone = inputs.forecasts === undefined && inputs.data !== undefined;
   const isTable = isAlone && (inputs.summing !== undefined || (await holdsForecasts(inputs.data, settings)));
   const [data, forecasts] = isTable ? [undefined, inputs.data] : [inputs.data, inputs.forecasts];
-  const isShaped = settings.levels !== undefined || settings.tree !== undefined;
+  const isShaped = hasHierarchy(settings);
   const matrix = inputs.summing === undefined ? undefined : await readSumming(inputs.summing, besideData(settings));
   if (forecasts === undefined) {
     if (data !== undefined) return fromBatch(await loadBatch(data, settings), settings);

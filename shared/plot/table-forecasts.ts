@@ -7,6 +7,7 @@ import { asText, TextCells, textColumn } from '../table/columns.js';
 import { canonicalTimes, readTimes } from '../table/read-times.js';
 import { badInput } from '../table/reading.js';
 import { numbersIn, textIn, type Frame } from '../toolkit/reconcile/frame.js';
+import { rowsByKey } from '../toolkit/reconcile/grid.js';
 import { orderOfTimes } from '../toolkit/reconcile/times.js';
 import { checkDense } from '../toolkit/summing-matrix.js';
 import { counted, extentOf } from './draw/figures.js';
@@ -144,11 +145,7 @@ function periodsOf(frame: Frame, rows: Int32Array, request: Request): { calendar
 
 function byModel(frame: Frame, rows: Int32Array): Map<string, Int32Array> {
   const column = MODEL_COLUMNS.map((name) => textIn(frame, name)).find(Boolean);
-  if (!column) return new Map([['', rows]]);
-  const codes = [...new Set(rows.map((row) => column.codes[row]))];
-  return new Map(
-    codes.map((code) => [column.dictionary[code] ?? '', rows.filter((row) => column.codes[row] === code)]),
-  );
+  return rowsByKey(rows, (row) => column?.dictionary[column.codes[row]] ?? '');
 }
 
 function picked(curves: Curve[], models: readonly string[] | undefined): Curve[] {

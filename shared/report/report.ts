@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { withExecutor } from '../engine/executor.js';
 import { Report } from '../plot/document.js';
-import { sceneFields, tableField, type SceneOptions } from '../plot/options.js';
-import { parseOwnOptions } from '../toolkit/own-options.js';
+import { sceneFields, type SceneOptions } from '../plot/options.js';
+import { parseOwnOptions, tableField } from '../toolkit/own-options.js';
 import type { Data } from '../toolkit/table-result.js';
 
 export interface ReportOptions extends SceneOptions {

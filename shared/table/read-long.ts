@@ -2,13 +2,15 @@ import type { Settings } from '../config/settings.js';
 import { quote } from '../errors.js';
 import { splitId } from '../hierarchy/node-id.js';
 import { listNames, missingColumn } from './column-plan.js';
-import { keyNotes, withCornerKey } from './column-kinds.js';
-import { takeRows, TextCells, textColumn } from './columns.js';
+import { withCornerKey } from './column-kinds.js';
+import { textColumn } from './columns.js';
+import { keyNotes } from './key-notes.js';
 import { findLayout, IF_WIDE, type Layout, type Roles } from './layout.js';
+import { lengthen } from './lengthen.js';
 import { readTable, type ReadTable, sourceName } from './read-table.js';
 import { timeBucketer } from './read-times.js';
 import { badInput, type ColumnChoice, type PlacedTable } from './reading.js';
-import type { Column, NumberColumn, Table, TableSource } from './table.js';
+import type { Table, TableSource } from './table.js';
 
 export interface LongRequest extends Roles {
   /** What becomes of the columns that have no role. The default is `drop`. */
@@ -93,37 +95,4 @@ function keysOfSeries(name: string, keys: readonly string[], request: LongReques
   if (parts.length === keys.length) return parts;
   const problem = `column ${quote(name)} was taken for a series of a wide table, but is not named as one`;
   throw badInput(source, `${problem}. Join its ${listNames(keys)} with /, or give those keys as columns.`);
-}
-
-/**
- * Stacks the `spread` columns into one named `value`. Each gives its rows the texts `labels[its position]` in the new
- * columns `labelNames`. The other columns are repeated.
- */
-function lengthen(
-  { table, place }: PlacedTable,
-  spread: readonly string[],
-  labelNames: readonly string[],
-  labels: readonly (readonly string[])[],
-  value: string,
-): PlacedTable {
-  const height = table.rowCount;
-  const rowCount = height * spread.length;
-  const byName = new Map(table.columns.map((column) => [column.name, column]));
-  const values = new Float64Array(rowCount);
-  spread.forEach((name, at) => {
-    values.set((byName.get(name) as NumberColumn).values, at * height);
-    byName.delete(name);
-  });
-  const rows = new Int32Array(rowCount).map((_, row) => row % height);
-  const labelled = labelNames.map((name, part): Column => {
-    const cells = new TextCells(name);
-    const codes = new Int32Array(rowCount);
-    labels.forEach((label, at) => codes.fill(cells.codeOf(label[part]), at * height, (at + 1) * height));
-    return { ...cells.finish(), codes };
-  });
-  const repeated = [...byName.values()].map((column) => takeRows(column, rows));
-  return {
-    table: { rowCount, columns: [...repeated, ...labelled, { kind: 'number', name: value, values }] },
-    place: (row) => `${place(row % height)}, under ${quote(spread[Math.floor(row / height)])}`,
-  };
 }

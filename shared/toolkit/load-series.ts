@@ -9,10 +9,10 @@ import { sourceName } from '../table/read-table.js';
 import type { TableSource, TextColumn } from '../table/table.js';
 import { checkTotals } from './inner-totals.js';
 import { leafRowsOf } from './leaf-rows.js';
-import { loadStructure } from './load-structure.js';
+import { hasHierarchy, loadStructure } from './load-structure.js';
 import { freeNames, nodeColumns } from './node-columns.js';
 import { Placement } from './placement.js';
-import { counted, grouping, readColumns, readSlots, type Series, type SeriesRequest } from './series.js';
+import { countedWithNotes, grouping, readColumns, readSlots, type Series, type SeriesRequest } from './series.js';
 
 /** Under `levels` or `tree`, every node's series. Otherwise the table's own, as the columns `keys` name them. */
 export async function loadSeries(
@@ -25,8 +25,6 @@ export async function loadSeries(
   if (keys) throw new TreecastError('BAD_SETTING', 'series is for a table without levels or tree. Remove one of them.');
   return loadNodeSeries(source, settings, request);
 }
-
-export const hasHierarchy = ({ levels, tree }: Settings): boolean => levels !== undefined || tree !== undefined;
 
 /** The series of every node of `levels` or `tree`. */
 export async function loadNodeSeries(
@@ -49,7 +47,11 @@ export async function loadNodeSeries(
   const positions = new Map(hierarchy.leaves.map((leaf, at) => [leaf, at]));
   const sorted = Int32Array.from(named, (leaf) => (typeof leaf === 'string' ? positions.get(leaf)! : -1));
 
-  const byLeaf = counted({ ...rows, leaves: hierarchy.leaves, leaf: recode(rows.leaf, sorted) }, settings, notes);
+  const byLeaf = countedWithNotes(
+    { ...rows, leaves: hierarchy.leaves, leaf: recode(rows.leaf, sorted) },
+    settings,
+    notes,
+  );
   return {
     size: hierarchy.size,
     hierarchy,
@@ -83,7 +85,7 @@ async function loadOwnSeries(
     );
   }
   const rows = leafRowsOf(long, { keyColumns, leafOf: joinId }, settings, slots);
-  const byLeaf = counted(rows, settings, notes);
+  const byLeaf = countedWithNotes(rows, settings, notes);
   const offsets = Int32Array.from({ length: rows.leaves.length + 1 }, (_, at) => at);
   return {
     size: rows.leaves.length,

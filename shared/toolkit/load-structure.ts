@@ -6,6 +6,8 @@ import { TreeStructure } from '../hierarchy/tree-structure.js';
 import { nodeColumnOf } from './find-nodes.js';
 import { loadTree } from './load-tree.js';
 
+export const hasHierarchy = ({ levels, tree }: Settings): boolean => levels !== undefined || tree !== undefined;
+
 /**
  * The structure that `levels` or `tree` describes. It depends on the settings alone, never on the data.
  * What was assumed in reading a tree is added to `notes`.

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { type Settings, settingsSchema } from '../config/settings.js';
 import { quote, TreecastError } from '../errors.js';
 import { parseOptions } from '../options.js';
+import type { Data } from './table-result.js';
 
 /** Splits a function's options into its own, which are `fields`, and the settings, and checks both. */
 export function parseOwnOptions<Fields extends z.ZodRawShape>(
@@ -13,6 +14,11 @@ export function parseOwnOptions<Fields extends z.ZodRawShape>(
     Object.fromEntries(entries.filter(([name]) => Object.hasOwn(fields, name) === areOwn));
   return { own: parseOptions(z.object(fields), those(true)), settings: parseOptions(settingsSchema, those(false)) };
 }
+
+export const tableField = z.custom<Data>(
+  (given) => Boolean(given) && (typeof given === 'string' || typeof given === 'object'),
+  'expected a file or a table',
+);
 
 /** Columns, each with the statistic or statistics to reduce it by: `{ price: ['mean', 'max'] }`. */
 export type Stats<Name extends string> = Readonly<Record<string, Name | readonly Name[]>>;

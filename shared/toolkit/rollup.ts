@@ -8,9 +8,9 @@ import { groupRows } from '../hierarchy/row-groups.js';
 import { ROLLUP_STATISTICS, type RollupStatistic, TreeRollup } from '../hierarchy/tree-rollup.js';
 import { levelAt, TREE_KEYS, uniqueIdsOf } from '../hierarchy/tree-structure.js';
 import type { Tree } from '../hierarchy/tree.js';
+import { holdsNumbers } from '../table/column-kinds.js';
 import { foldName, isUnnamed } from '../table/column-plan.js';
 import { textColumn } from '../table/columns.js';
-import { meansUnknown, readSpelling } from '../table/numbers.js';
 import type { Column, Table, TextColumn } from '../table/table.js';
 import { type Stat, statColumns, statValues } from './measures.js';
 import { freeNames, nodeColumns } from './node-columns.js';
@@ -61,11 +61,9 @@ export async function rollup(data: Data, options: RollupOptions): Promise<TableR
 /** The sum of `value`, of `y`, or of the one column that holds amounts. */
 function defaultStats(preview: Table, key: string, { value, time, idColumn }: Settings): Stat<'sum'>[] {
   const free = (preview.columns as readonly TextColumn[]).filter(({ name }) => ![key, time, idColumn].includes(name));
-  const amounts = free.filter(({ name, dictionary }) => {
-    const known = dictionary.filter((text) => !meansUnknown(text));
-    const isLabel = isUnnamed(name) || LABEL_NAME.test(name.replace(/([a-z])([A-Z])/g, '$1 $2'));
-    return !isLabel && 2 * known.filter((text) => readSpelling(text.trim())).length > known.length;
-  });
+  const isLabel = (name: string): boolean =>
+    isUnnamed(name) || LABEL_NAME.test(name.replace(/([a-z])([A-Z])/g, '$1 $2'));
+  const amounts = free.filter((column) => !isLabel(column.name) && holdsNumbers(column));
   const usual = free.some(({ name }) => foldName(name) === 'y') ? 'y' : undefined;
   const column = value ?? usual ?? (amounts.length === 1 ? amounts[0].name : undefined);
   return column === undefined ? [] : [{ column, statistic: 'sum' }];

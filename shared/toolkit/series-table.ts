@@ -1,9 +1,9 @@
 import type { Calendar } from '../calendar/calendar.js';
-import { isSubDaily } from '../calendar/create-calendar.js';
 import { doubled } from '../table/columns.js';
 import type { Table, TextColumn } from '../table/table.js';
 import { type Measure, measureColumn } from './measures.js';
 import type { Series } from './series.js';
+import { timeKindOf } from './time-column.js';
 
 /** Rows in each part of a table that is streamed. */
 export const PART_ROWS = 2 ** 16;
@@ -28,13 +28,8 @@ export interface SeriesTable {
 }
 
 /** The column `ds`. */
-export function timeLabel({ spec: { unit } }: Calendar, dictionary: readonly string[]): Label {
-  return {
-    kind: 'text',
-    name: 'ds',
-    dictionary,
-    time: unit === 'step' ? 'step' : isSubDaily(unit) ? 'instant' : 'date',
-  };
+export function timeLabel(calendar: Calendar, dictionary: readonly string[]): Label {
+  return { kind: 'text', name: 'ds', dictionary, time: timeKindOf(calendar) };
 }
 
 /** A long table, series by series, in parts that end with the series that takes them past `partRows`. */

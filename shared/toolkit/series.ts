@@ -70,7 +70,7 @@ export function readSlots(
 }
 
 /** `countedRows`, with notes on the rows that it left out and on the values that are unknown. */
-export function counted(rows: LeafRows, settings: Settings, notes: string[]): RowGroups {
+export function countedWithNotes(rows: LeafRows, settings: Settings, notes: string[]): RowGroups {
   const byLeaf = countedRows(rows, settings);
   const mayDrop = rows.id !== undefined || settings.duplicates === 'replace';
   const dropped = mayDrop ? rows.leaf.reduce((count, leaf) => count + Number(leaf >= 0), 0) - byLeaf.rows.length : 0;

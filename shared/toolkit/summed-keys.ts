@@ -1,6 +1,6 @@
 /** How the keys of a row say that it states a total, as those of pivot tables and reports do. */
 import { BLANK } from '../hierarchy/node-id.js';
-import { isTotal } from '../table/column-kinds.js';
+import { isTotal } from '../table/key-notes.js';
 
 const SUBTOTAL = /^(.*\S) total$/i;
 

@@ -2,10 +2,11 @@
 import type { Settings } from '../../config/settings.js';
 import { holdsNothing, holdsNumbers, timeColumns } from '../../table/column-kinds.js';
 import { foldName, isUnnamed, listNames, missingColumn, nameFinder } from '../../table/column-plan.js';
-import { numberColumn, takeRows, textColumn } from '../../table/columns.js';
+import { numberColumn } from '../../table/columns.js';
+import { lengthen } from '../../table/lengthen.js';
 import { readTable, sourceName, type ReadTable } from '../../table/read-table.js';
 import { badInput, type ColumnChoice } from '../../table/reading.js';
-import type { Column, Table, TextColumn } from '../../table/table.js';
+import type { Table, TextColumn } from '../../table/table.js';
 import { sourceOf, type Data } from '../table-result.js';
 import { dialectOf, NIXTLA, type Dialect } from './dialects.js';
 
@@ -126,25 +127,9 @@ function planFrame(preview: Table, source: string, settings: Settings, request: 
 
 function stacked(frame: Frame): Frame {
   const { table, models: ids, place } = frame;
-  const height = table.rowCount;
-  const rowCount = height * ids.length;
-  const byName = new Map(table.columns.map((column) => [column.name, column]));
-  const values = new Float64Array(rowCount);
-  ids.forEach((id, at) => values.set(numberColumn({ ...table, columns: [byName.get(id)!] }, id).values, at * height));
-  const rows = new Int32Array(rowCount).map((_, row) => row % height);
-  const labels = [frame.time, frame.cutoff].flatMap((name) =>
-    name && byName.has(name) ? textColumn(table, name) : [],
-  );
-  const columns: Column[] = [
-    { kind: 'text', name: ID, dictionary: ids, codes: rows.map((_, row) => Math.floor(row / height)) },
-    ...labels.map((column) => takeRows(column, rows)),
-    { kind: 'number', name: WIDE_MODEL, values },
-  ];
-  return {
-    ...frame,
-    table: { rowCount, columns },
-    place: (row) => `${place(row % height)}, under ${listNames([ids[Math.floor(row / height)]])}`,
-    models: [WIDE_MODEL],
-    wide: { table, ids },
-  };
+  const kept = new Set([frame.time, frame.cutoff, ...ids]);
+  const columns = table.columns.filter(({ name }) => kept.has(name));
+  const labels = ids.map((id) => [id]);
+  const long = lengthen({ table: { ...table, columns }, place }, ids, [ID], labels, WIDE_MODEL);
+  return { ...frame, ...long, models: [WIDE_MODEL], wide: { table, ids } };
 }

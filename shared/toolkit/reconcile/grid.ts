@@ -53,7 +53,7 @@ export function ranksOf(rows: Int32Array, values: ArrayLike<number>): Map<number
 }
 
 /** `rows` by their key, in order of first appearance. */
-export function groupRows<Key>(rows: Int32Array, keyOf: (row: number) => Key): Map<Key, Int32Array> {
+export function rowsByKey<Key>(rows: Int32Array, keyOf: (row: number) => Key): Map<Key, Int32Array> {
   const groups = new Map<Key, number[]>();
   for (const row of rows) if (!groups.get(keyOf(row))?.push(row)) groups.set(keyOf(row), [row]);
   return new Map([...groups].map(([key, members]) => [key, Int32Array.from(members)]));

@@ -3,7 +3,8 @@ import { list, text, toggle } from '../../config/fields.js';
 import type { Settings } from '../../config/settings.js';
 import { TreecastError } from '../../errors.js';
 import { badInput } from '../../table/reading.js';
-import { loadStructure } from '../load-structure.js';
+import { hasHierarchy, loadStructure } from '../load-structure.js';
+import { tableField } from '../own-options.js';
 import type { Data } from '../table-result.js';
 import { readFrame, type Frame, type FrameRequest } from './frame.js';
 import { inverseOf, inverted, type Inverse } from './inverse.js';
@@ -32,15 +33,11 @@ export interface ReconcileInputs {
   readonly inSample?: boolean;
 }
 
-const table = z
-  .custom<Data>((given) => Boolean(given) && ['string', 'object'].includes(typeof given), 'expected a file or rows')
-  .optional();
-
 export const INPUT_FIELDS = {
-  summing: table,
-  fitted: table,
-  observed: table,
-  mse: table,
+  summing: tableField.optional(),
+  fitted: tableField.optional(),
+  observed: tableField.optional(),
+  mse: tableField.optional(),
   columns: list(text()).optional(),
   inverse: z
     .custom<Inverse>((given) => ['string', 'function'].includes(typeof given), 'expected a name or a function')
@@ -71,8 +68,7 @@ export async function loadInputs(
   if ([data, inputs.summing, inputs.fitted, inputs.observed, inputs.mse].filter((source) => source === '-').length > 1)
     refuse('Standard input can give one table only. Name files for the others.');
   const inverse = inputs.inverse === undefined ? undefined : inverseOf(inputs.inverse);
-  const structure =
-    settings.levels === undefined && settings.tree === undefined ? undefined : await loadStructure(settings);
+  const structure = hasHierarchy(settings) ? await loadStructure(settings) : undefined;
   const matrix = inputs.summing === undefined ? undefined : await readSumming(inputs.summing, settings);
   const across = matrix?.isTemporal ? undefined : matrix;
   if (across && structure)

@@ -55,7 +55,7 @@ export function reconcileModel(
     const { grid, nodes } = layout;
     const [row] = grid.rows;
     const selection = { column, model: base.modelOf(row), cutoff: base.cutoffs[row], isOnly: base.models.length === 1 };
-    const { origin, fitted, ...past } = pastOf(loaded, loaded.nodes, layout, selection, job.latest);
+    const { origin, fitted, ...past } = pastOf(loaded, layout, selection, job.latest);
     // The first cutoff of a backtest has no errors before it.
     const isFirst = loaded.fitted !== undefined && !origin;
     const needs = reconcileNeeds({ ...options, intervals: [], quantiles: [], samples: 0 });

@@ -4,7 +4,7 @@ import type { Summing } from '../../hierarchy/summing.js';
 import { crossTemporalSumming } from '../../reconcile/cross-temporal.js';
 import { namesOf } from '../../reconcile/names.js';
 import { badInput } from '../../table/reading.js';
-import { gridOf, groupRows, ranksOf } from './grid.js';
+import { gridOf, ranksOf, rowsByKey } from './grid.js';
 import { missingForecast, type Layout } from './layout.js';
 import { summingFrom, type LocatedNodes, type NodeSet } from './node-set.js';
 import type { Placed } from './placed.js';
@@ -21,7 +21,7 @@ export function overTime(
   settings: Settings,
   given?: LocatedNodes,
 ): Layout {
-  const levels = [...groupRows(rows, temporalLevelsIn(base)!)]
+  const levels = [...rowsByKey(rows, temporalLevelsIn(base)!)]
     .map(([name, members]) => {
       const byTime = new Map(Array.from(members, (row) => [base.times[row], row]));
       return {
@@ -81,7 +81,7 @@ export function overTime(
     // The past is cut into stretches as long as the horizon, counted back from its end, and each is a column.
     pastGrid(past, pastRows, latest) {
       const pastLevelOf = levelsOf(past);
-      const byLevel = groupRows(pastRows, pastLevelOf);
+      const byLevel = rowsByKey(pastRows, pastLevelOf);
       const ranks = levels.map((_, level) => ranksOf(byLevel.get(level) ?? new Int32Array(0), past.times));
       const width = Math.min(latest, Math.max(1, Math.floor(ranks.at(-1)!.size / levels.at(-1)!.rows.length)));
       return gridOf(past, pastRows, summing.nodeCount, width, (row) => {

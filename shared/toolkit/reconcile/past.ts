@@ -31,18 +31,12 @@ export interface Past extends Pick<BaseForecasts, 'residuals' | 'actuals' | 'mea
   readonly origin?: { readonly grid: Grid; readonly column: string };
 }
 
-export function pastOf(
-  tables: PastTables,
-  across: NodeSet,
-  layout: Layout,
-  selection: Selection,
-  latest: number,
-): Past {
+export function pastOf(tables: PastTables, layout: Layout, selection: Selection, latest: number): Past {
   const { fitted, actuals, mse } = tables;
   const past: { -readonly [Key in keyof Past]: Past[Key] } = {};
   if (actuals)
     past.actuals = gather(layout.pastGrid(actuals, rowsAsOf(actuals, selection), latest), actualColumn(actuals));
-  if (mse) past.meanSquares = statedMeanSquares(mse, across, selection);
+  if (mse) past.meanSquares = statedMeanSquares(mse, layout.nodes, selection);
   if (!fitted) return past;
 
   const rows = rowsAsOf(fitted, selection);
@@ -62,7 +56,7 @@ export function pastOf(
       `no row has both an actual and a value of ${quote(column)}. Check that the times and ids match.`,
     );
   }
-  const meanSquares = past.meanSquares ?? (layout.pools && pooledMeanSquares(residuals, layout.pools));
+  const meanSquares = layout.pools && pooledMeanSquares(residuals, layout.pools);
   return { residuals, actuals: observed, meanSquares, fitted: values, origin: { grid, column } };
 }
 

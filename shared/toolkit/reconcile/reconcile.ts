@@ -4,7 +4,7 @@ import { checkReconcileOptions } from '../../reconcile/reconcile.js';
 import type { Table } from '../../table/table.js';
 import { parseOwnOptions } from '../own-options.js';
 import { TableResult, type Data } from '../table-result.js';
-import { groupRows } from './grid.js';
+import { rowsByKey } from './grid.js';
 import { INPUT_FIELDS, loadInputs, type ReconcileInputs } from './inputs.js';
 import { acrossNodes } from './layout.js';
 import { reconcileModel, type Job, type ModelDiagnostics } from './one-model.js';
@@ -40,7 +40,7 @@ export async function reconcile(base: Data, options: ReconcileTableOptions = {})
   checkReconcileOptions(settings);
   const loaded = await loadInputs(base, own, settings);
   const { base: frame, nodes, temporal } = loaded;
-  const groups = [...groupRows(frame.rows, (row) => `${frame.cutoffs[row]} ${frame.modelOf(row)}`).values()]
+  const layouts = [...rowsByKey(frame.rows, (row) => `${frame.cutoffs[row]} ${frame.modelOf(row)}`).values()]
     .sort((a, b) => frame.cutoffs[a[0]] - frame.cutoffs[b[0]] || 0)
     .map((rows) =>
       temporal ? overTime(frame, rows, nodes, settings, temporal.given) : acrossNodes(frame, rows, nodes, settings),
@@ -54,7 +54,7 @@ export async function reconcile(base: Data, options: ReconcileTableOptions = {})
   };
   const revisions = frame.models.map((model) => {
     const stated = statedSpread(frame, model);
-    return reconcileModel(job, groups, model, stated, {
+    return reconcileModel(job, layouts, model, stated, {
       ...settings,
       intervals: intervalsFor(settings, options, stated),
     });
