@@ -1,4 +1,5 @@
 import type { Hierarchy } from './hierarchy.js';
+import { TOTAL } from './node-id.js';
 
 /**
  * One distinct name for each node, for tables that have no level column. It is the `unique_id`, or `level:unique_id`
@@ -15,4 +16,30 @@ export function nodeLabels(hierarchy: Hierarchy, taken: readonly string[] = []):
     used.add(label);
     return label;
   });
+}
+
+/**
+ * The one of `labels`, which `nodeLabels` made, that stands for the node with this level and id. `ids` are those of the
+ * nodes: a label that is one of them is that node's own.
+ */
+export function labelOf(level: string, id: string, labels: ReadonlySet<string>, ids: ReadonlySet<string>): string {
+  let label = `${level}:${id}`;
+  while (ids.has(label)) label = `${level}:${label}`;
+  return labels.has(label) ? label : id;
+}
+
+/**
+ * The level index and id in a `level:unique_id` among `labels`. Undefined unless that id repeats, as an id of its own may
+ * begin with a level's name too.
+ */
+export function splitLabel(
+  label: string,
+  levels: readonly string[],
+  labels: ReadonlySet<string>,
+): { level: number; id: string } | undefined {
+  const level = levels.findIndex((name) => label.startsWith(`${name}:`));
+  if (level < 0) return undefined;
+  const id = label.slice(levels[level].length + 1);
+  const repeats = levels.some((name, other) => other !== level && labels.has(`${name}:${id}`));
+  return repeats || (id === TOTAL && labels.has(id)) ? { level, id } : undefined;
 }

@@ -1,4 +1,6 @@
 import { TreecastError } from '../errors.js';
+import { labelOf } from '../hierarchy/node-labels.js';
+import { textColumn } from '../table/columns.js';
 import { numberLeaves } from '../table/leaves.js';
 import { readTable } from '../table/read-table.js';
 import type { Column } from '../table/table.js';
@@ -51,8 +53,9 @@ export async function crossTemporalTags(
   }
   // Where a name repeats across levels, the tags tell the nodes apart by their level, and so must the table.
   const tagged = new Set([...nodeTags.values()].flat());
+  const nodeIds = new Set(textColumn(table, 'unique_id').dictionary);
   const leafOf = ([id, window, level]: readonly string[]): string =>
-    (tagged.has(`${level}:${id}`) ? `${level}:${id}` : id) + separator + window;
+    labelOf(level, id, tagged, nodeIds) + separator + window;
   const keyColumns = ['unique_id', 'temporal_id', 'level'].filter(has);
   const { leaves, leaf } = numberLeaves(table, { keyColumns, leafOf }, String);
   const ids: Column = { kind: 'text', name: ID_COLUMN, dictionary: leaves, codes: leaf };

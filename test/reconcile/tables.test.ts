@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { fit } from '../../shared/engine/fitted/fitted-hierarchy.js';
 import { forecast } from '../../shared/engine/forecast.js';
 import { Random } from '../../shared/numeric/random.js';
+import { aggregate } from '../../shared/toolkit/aggregate.js';
 import { reconcile } from '../../shared/toolkit/reconcile/reconcile.js';
 import { scratch, treecast } from '../support/cli.js';
 import { relativeError, times } from '../support/reconcile.js';
@@ -199,6 +200,29 @@ describe('what is known of the errors', () => {
       { ...byVariance, fitted: past, inverse },
     );
     expect(rounded(result.column('M'))).toEqual([12, 6, 6]);
+  });
+});
+
+describe('an id that repeats across levels', () => {
+  const sold = (keys) => keys.flatMap((key, at) => [1, 2].map((ds) => ({ ...key, ds, y: ds + at })));
+  const pairs = (...lists) => sold(lists.map(([a, b]) => ({ a, b })));
+  test.each([
+    ['crossed', pairs(['Other', 'Other'], ['Other', 'x'], ['p', 'Other']), { levels: 'a * b' }],
+    ['a key named total', pairs(['total', 'x'], ['total', 'y'], ['p', 'x']), { levels: 'a/b' }],
+    ['a tree', sold(['x', 'y', 'z'].map((node) => ({ node }))), { tree: { total: ['x', 'y'], other: ['z'] } }],
+  ])('%s: our own matrix and wide table are read back', async (_, data, shape) => {
+    const [long, wide] = await Promise.all([false, true].map((wide) => aggregate(data, { ...shape, wide })));
+    expect(long.summing.nodes.some((label) => label.includes(':'))).toBe(true);
+    const incoherent = long.rows.map(({ y, ...row }, at) => ({ ...row, M: y + (at % 3) }));
+    const expected = rounded((await reconcile(incoherent, { ...shape, reconcile: 'ols' })).column('M'));
+    const result = await reconcile(incoherent, { summing: long.summing.toTable(), reconcile: 'ols' });
+    expect(rounded(result.column('M'))).toEqual(expected);
+    expect((await reconcile(wide, { ...shape, reconcile: 'bottom_up' })).rows).toEqual(wide.rows);
+  });
+
+  test('an id that only looks like a label stays as it is', async () => {
+    const table = Object.entries({ 'a:1': 16, 'a:1/x': 5, 'a:1/y': 5 }).map(([id, M]) => ({ unique_id: id, ds: 1, M }));
+    expect(rounded((await reconcile(table, { levels: 'a/b', reconcile: 'ols' })).column('M'))).toEqual([14, 7, 7]);
   });
 });
 

@@ -1,7 +1,8 @@
 /** What the rows of a table say about their nodes, under `levels` or a `tree`. */
 import { encodeKey, joinId, splitId, TOTAL } from '../../hierarchy/node-id.js';
+import { splitLabel } from '../../hierarchy/node-labels.js';
 import type { Structure } from '../../hierarchy/structure.js';
-import { OWN_SUFFIX, TreeStructure } from '../../hierarchy/tree-structure.js';
+import { levelAt, OWN_SUFFIX, TreeStructure } from '../../hierarchy/tree-structure.js';
 import { listNames } from '../../table/column-plan.js';
 import { numberLeaves } from '../../table/leaves.js';
 import { badInput } from '../../table/reading.js';
@@ -57,7 +58,10 @@ function levelReader(frame: Frame, { keyColumns: keys, levels }: Structure): Rea
     };
     return { keyColumns: keys, mention };
   }
+  const names = new Set(textIn(frame, ID)?.dictionary);
   const mention = ([id]: string[]): Mention => {
+    const labelled = splitLabel(id, levels, names);
+    if (labelled) return at(labelled.id, labelled.level);
     if (id.toLowerCase() === TOTAL) return at(TOTAL, 0);
     if (keys.length === 1) return at(encodeKey(splitId(id).join('/')), levels.length - 1);
     return splitId(id).length === keys.length ? at(id, levels.length - 1) : { id };
@@ -66,10 +70,14 @@ function levelReader(frame: Frame, { keyColumns: keys, levels }: Structure): Rea
 }
 
 function treeReader(frame: Frame, structure: TreeStructure): Reader {
+  const names = new Set(textIn(frame, ID)?.dictionary);
   const mention = ([name, level]: string[]): Mention => {
+    const labelled = structure.nodeNamed(name) ? undefined : splitLabel(name, structure.levels, names);
+    if (labelled) return mention([labelled.id, structure.levels[labelled.level]]);
     const isOwn = name.endsWith(OWN_SUFFIX);
     const node = structure.nodeNamed(isOwn ? name.slice(0, -OWN_SUFFIX.length) : name);
-    const isAboveRoots = name.toLowerCase() === TOTAL && (!node || (level === TOTAL && node.depth > 0));
+    const isTop = level === undefined ? names.has(`${levelAt(node?.depth ?? 0)}:${name}`) : level === TOTAL;
+    const isAboveRoots = name.toLowerCase() === TOTAL && (!node || (isTop && node.depth > 0));
     if (isAboveRoots || !node) return isAboveRoots ? { id: TOTAL, level: 0 } : { id: name, level: -1 };
     const leaf = encodeKey(node.id);
     const depth = node.depth + Number(isOwn);

@@ -1,17 +1,19 @@
 /** A hierarchy given as hierarchicalforecast's summing matrix: a row a node, a column a leaf. */
 import type { Settings } from '../../config/settings.js';
 import { quote } from '../../errors.js';
+import { labelOf } from '../../hierarchy/node-labels.js';
 import type { Summing } from '../../hierarchy/summing.js';
 import { levelAt } from '../../hierarchy/tree-structure.js';
 import { partsAt, partsOf } from '../../reconcile/parts.js';
 import { holdsNumbers } from '../../table/column-kinds.js';
 import { isUnnamed, nameFinder } from '../../table/column-plan.js';
 import { textColumn } from '../../table/columns.js';
+import { numberLeaves } from '../../table/leaves.js';
 import { readTable, sourceName } from '../../table/read-table.js';
 import { badCell, badInput } from '../../table/reading.js';
 import type { NumberColumn, Table, TextColumn } from '../../table/table.js';
 import { sourceOf, type Data } from '../table-result.js';
-import { ID, TEMPORAL_ID } from './frame.js';
+import { ID, TEMPORAL_ID, textIn } from './frame.js';
 import { locateBy, summingFrom, type LocatedNodes } from './node-set.js';
 
 export async function readSumming(data: Data, settings: Settings): Promise<LocatedNodes & { isTemporal: boolean }> {
@@ -68,9 +70,22 @@ export async function readSumming(data: Data, settings: Settings): Promise<Locat
     summing,
     ids,
     ...levelsOf(summing, ids),
-    locate: locateBy(isTemporal ? TEMPORAL_ID : ID, ids),
+    locate: isTemporal ? locateBy(TEMPORAL_ID, ids) : locateByLabel(ids),
     notes,
     isTemporal,
+  };
+}
+
+/** Where an id repeats across levels, our own matrix has `level:unique_id`, and our tables have those two columns. */
+function locateByLabel(labels: readonly string[]): LocatedNodes['locate'] {
+  const [locate, known] = [locateBy(ID, labels), new Set(labels)];
+  return (frame) => {
+    const column = textIn(frame, ID);
+    if (!column || !textIn(frame, 'level')) return locate(frame);
+    const ids = new Set(column.dictionary);
+    const leafOf = ([level, id]: readonly string[]): string => labelOf(level, id, known, ids);
+    const { leaves, leaf } = numberLeaves(frame.table, { keyColumns: ['level', ID], leafOf }, frame.place);
+    return locate({ ...frame, table: { ...frame.table, columns: [{ ...column, dictionary: leaves, codes: leaf }] } });
   };
 }
 
