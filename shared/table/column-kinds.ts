@@ -6,7 +6,7 @@ import { isUnnamed, nameFinder } from './column-plan.js';
 import { meansUnknown, readSpelling } from './numbers.js';
 import type { Table, TextColumn } from './table.js';
 
-const TIME_NAME = /^(date|datetime|time|timestamp|period|step|t|day|week|month|quarter|year)$/i;
+const TIME_NAME = /^(date|datetime|time|timestamp|period|step|t|day|week|month|quarter|qtr|year|yr)$/i;
 
 /** Whether `text` is a date in some order, and not just digits. */
 export function isDate(text: string): boolean {
@@ -34,7 +34,7 @@ export function mayHoldNumbers({ dictionary }: TextColumn): boolean {
 export function timeColumns(columns: readonly TextColumn[]): TextColumn[] {
   const dated = columns.filter((column) => holds(column, isDate));
   if (dated.length > 0) return dated;
-  // Years beside the names of months are half of a time, so both count, and neither is taken.
+  // Years beside the names of months are half of a time, so both count.
   const named = columns.filter((column) => TIME_NAME.test(column.name));
   const counted = named.filter(holdsNumbers);
   return counted.length > 0 ? [...new Set([...counted, ...named])] : [];

@@ -1,12 +1,14 @@
 /** Works out from a table's first rows which columns hold times and values, and whether it is long or wide. */
+import { type CalendarSettings, readingRulesOf } from '../calendar/frequency.js';
 import type { Settings } from '../config/settings.js';
 import { quote } from '../errors.js';
 import { holdsNumbers, isDate, mayHoldNumbers, periodColumns, timeColumns } from './column-kinds.js';
 import { isUnnamed, listNames, missingColumn, nameFinder } from './column-plan.js';
 import { badInput } from './reading.js';
+import { type SplitTime, splitTimeOf } from './split-time.js';
 import type { Table, TextColumn } from './table.js';
 
-type LayoutSettings = Pick<Settings, 'time' | 'value' | 'layout'>;
+type LayoutSettings = Pick<Settings, 'time' | 'value' | 'layout'> & CalendarSettings;
 
 export interface Roles {
   readonly keys: readonly string[];
@@ -23,6 +25,8 @@ export interface Roles {
 /** Names are those to ask the reader for. */
 export interface Layout {
   readonly time?: string;
+  /** Instead of `time`. */
+  readonly splitTime?: SplitTime;
   readonly values: readonly string[];
   /** For a table with a column a series: the keys that the columns' names stand for. */
   readonly seriesKeys?: readonly string[];
@@ -32,6 +36,12 @@ export interface Layout {
 }
 
 export const IF_WIDE = 'Correct the name, or set layout to wide if each column of numbers is a series';
+
+/** The remedy for a table with no column of the time's name. `candidates` are the columns that might be it. */
+export function timeRemedy(candidates: readonly string[]): string {
+  if (candidates.length < 2) return 'Set time to the column of dates';
+  return `Set time to one of ${listNames(candidates)}, or if a time is spread over several, join them in one, as in 2020-01`;
+}
 
 const namesOf = (columns: readonly TextColumn[]): string[] => columns.map(({ name }) => name);
 
@@ -66,14 +76,18 @@ export function findLayout(preview: Table, source: string, roles: Roles, setting
   }
   if (absent.length > 0 && !mayBeWide) throw missing(absent[0]);
 
-  const time = has(timeName) ? timeName : dates[0]?.name;
-  const needsNone = roles.timeOptional && absent.length === 0 && layout !== 'wide';
-  if (time !== timeName && (settings.time !== undefined || dates.length > 1 || (!time && !needsNone))) {
-    const ifSplit = dates.length > 1 ? ', or if a time is spread over several, join them in one, as in 2020-01' : '';
-    throw missing(timeName, `Set time to the column of dates${ifSplit}`);
+  const splitTime = splitTimeOf(namesOf(dates), namesOf(free), readingRulesOf(settings).fiscalYearStart);
+  const time = has(timeName) ? timeName : dates.length === 1 ? dates[0].name : undefined;
+  const needsNone = roles.timeOptional && absent.length === 0 && layout !== 'wide' && dates.length === 0;
+  if (!has(timeName) && (settings.time !== undefined || !(time || splitTime || needsNone))) {
+    throw missing(timeName, timeRemedy(namesOf(dates)));
   }
-  const notes = dates.map(({ name }) => `Took ${quote(name)} as the time column.`);
-  const rest = free.filter((column) => column !== dates[0] && !isUnnamed(column.name));
+  const notes = splitTime
+    ? [
+        `Joined ${listNames(splitTime.columns)} into the time${splitTime.grain === 'quarter' ? '' : ', taking the year to begin in January'}.`,
+      ]
+    : dates.map(({ name }) => `Took ${quote(name)} as the time column.`);
+  const rest = free.filter((column) => !dates.includes(column) && !isUnnamed(column.name));
 
   if (absent.length > 0 || layout === 'wide') {
     // A column of numbers and words is a series with bad cells, which reading it will name.
@@ -88,13 +102,13 @@ export function findLayout(preview: Table, source: string, roles: Roles, setting
     if (!layout) notes.push(`Read ${source} as wide, with a column for each ${absent.join('/')}.`);
     const words = series.length < rest.length ? namesOf(rest.filter((column) => !series.includes(column))) : [];
     if (words.length > 0) notes.push(`These columns hold text, and are not series: ${listNames(words)}.`);
-    return { time, values: namesOf(series), seriesKeys: absent, notes };
+    return { time, splitTime, values: namesOf(series), seriesKeys: absent, notes };
   }
 
-  if (roles.values || has(wanted[0])) return { time, values: wanted, notes };
+  if (roles.values || has(wanted[0])) return { time, splitTime, values: wanted, notes };
   const numeric = settings.value === undefined ? namesOf(rest.filter(holdsNumbers)) : [];
   if (numeric.length === 1)
-    return { time, values: numeric, notes: [...notes, `Took ${quote(numeric[0])} as the value column.`] };
+    return { time, splitTime, values: numeric, notes: [...notes, `Took ${quote(numeric[0])} as the value column.`] };
   const ifWide =
     numeric.length > 1 && roles.keys.length === 0 ? ', or if each is a series, levels to a name for them' : '';
   throw missing(wanted[0], `Set value to the column of numbers${ifWide}`);

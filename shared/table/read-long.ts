@@ -10,6 +10,7 @@ import { lengthen } from './lengthen.js';
 import { readTable, type ReadTable, sourceName } from './read-table.js';
 import { timeBucketer } from './read-times.js';
 import { badInput, type ColumnChoice, type PlacedTable } from './reading.js';
+import { withJoinedTime } from './split-time.js';
 import type { Table, TableSource } from './table.js';
 
 export interface LongRequest extends Roles {
@@ -54,12 +55,13 @@ export async function readLong(source: TableSource, settings: Settings, request:
     const present = givenKeys.filter((key) => !layout.seriesKeys?.includes(key));
     const buckets = settings.frequency && layout.time && !layout.seriesKeys && !request.exactTimes;
     const coarsen = buckets ? { name: layout.time ?? time, text: timeBucketer(settings) } : undefined;
-    return { text: present.concat(text, layout.time ?? []), numbers: [...layout.values, ...numbers], others, coarsen };
+    const timeNames = layout.splitTime?.columns ?? layout.time ?? [];
+    return { text: present.concat(text, timeNames), numbers: [...layout.values, ...numbers], others, coarsen };
   };
   const expected = { text: [...keys, ...text, time], numbers: [...values, ...numbers] };
-  const read = await readTable(source, settings, { ...expected, choose });
-
-  const { seriesKeys, times } = layout;
+  const input = await readTable(source, settings, { ...expected, choose });
+  const { seriesKeys, times, splitTime } = layout;
+  const read = splitTime ? { ...input, table: withJoinedTime(input, splitTime, time) } : input;
   const names = new Map(givenKeys.map((given, at) => [given, keys[at]]));
   if (layout.time !== undefined) names.set(layout.time, time);
   let long: PlacedTable = read;

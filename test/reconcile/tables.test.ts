@@ -226,6 +226,11 @@ describe('an id that repeats across levels', () => {
   });
 });
 
+test('of several columns that may be the time, none is taken for it or for a model', async () => {
+  const table = base.map(({ unique_id, M }) => ({ unique_id, month: 1, year: 2020, M }));
+  await expect(reconcile(table, ols)).rejects.toThrow(/Set time to one of "month", "year", or .* join them/);
+});
+
 test('a level with no forecasts is left out, with a note', async () => {
   const table = Object.entries({ A: 16, 'A/x': 5, 'A/y': 5 }).map(([id, M]) => ({ unique_id: id, ds: 1, M }));
   const result = await reconcile(table, { levels: 'a/b', reconcile: 'ols' });

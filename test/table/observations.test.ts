@@ -81,6 +81,31 @@ describe('a long table', () => {
   });
 });
 
+describe('a time that is split over columns', () => {
+  test.each([
+    ['Year,Month,y\n2019,Dec,1\n2020,January,2\n', {}, '2019-12-01', '2020-01-01'],
+    ['month,yr,sales\n12,2019,1\n01,2020,2\n', { fiscalYearStart: 'january' }, '2019-12-01', '2020-01-01'],
+    ['year,quarter,month,y\n2020,1,2,1\n2020,1,3,2\n', {}, '2020-02-01', '2020-03-01'],
+    ['year,quarter,y\n2019,Q4,1\n2020,1,2\n', {}, '2019-10-01', '2020-01-01'],
+    ['year,qtr,y\n2020,1,1\n2020,2,2\n', { fiscalYearStart: 4 }, '2019-04-01', '2019-07-01'],
+    ['day,month,year,y\n1,2,2020,1\n2,2,2020,2\n', {}, '2020-02-01', '2020-02-02'],
+  ])('%j with %j is joined', async (content, options, first, second) => {
+    const { lines, notes, headers } = await observe(fileOf(content), options);
+    expect(lines).toEqual([`total ${first} 1`, `total ${second} 2`]);
+    expect(notes[0]).toMatch(/^Joined /);
+    expect(headers.has('ds')).toBe(false);
+  });
+
+  test('is joined in a wide table, and for a stream', async () => {
+    const rows = [
+      { year: 2020, month: 1, A: 1, B: 3 },
+      { year: 2020, month: 2, A: 2, B: null },
+    ];
+    expect((await observe(rows, { levels: 'k' })).lines).toEqual(LINES);
+    expect((await readRecords(rows, parseSettings({ value: 'A' }))).last).toBe('2020-02-01');
+  });
+});
+
 describe('a wide table', () => {
   test.each([
     ['ds,A,B\n2020-01-01,1,3\n2020-02-01,2,\n', {}],
@@ -116,7 +141,13 @@ test.each([
   ['ds,y\n', {}, /there is a header, but there are no rows/],
   ['2020-01-01,5\n2020-01-02,6\n', {}, /looks like data. Add a header/],
   ['from,to,y\n2020-01-01,2020-01-02,1\n', {}, /no column "ds".*Set time/],
-  ['Year,Month,y\n2020,Jan,1\n2020,Feb,2\n', {}, /spread over several, join them/],
+  ['Year,Week,y\n2020,1,1\n2020,2,2\n', {}, /one of "Year", "Week", or if a time is spread over several, join them/],
+  ['year,month,day,hour,y\n2020,1,1,0,1\n', {}, /spread over several/],
+  ['year,quarter,day,y\n2020,1,1,1\n', {}, /spread over several/],
+  ['year,month,y\n2020,7,1\n', { fiscalYearStart: 7 }, /spread over several/],
+  ['year,month,y\n2020,12,1\n2020,13,2\n', {}, /line 3: "2020", "13" under "year", "month" is not a month/],
+  ['year,month,y\n2020,12,1\n2020,,2\n', {}, /line 3: .* is not a month/],
+  ['year,month,day,y\n10,11,12,1\n', {}, /line 2: .* is not a day of a four-digit year/],
   ['date,y\n2020-01-01,1\n', { time: 'day' }, /no column "day"/],
   ['ds,units,price\n2020-01-01,1,2\n', {}, /no column "y".*Set value/],
   ['ds,store,sales\n1,10,5\n1,11,6\n', { levels: 'shop' }, /no column "shop"/],

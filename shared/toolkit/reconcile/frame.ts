@@ -3,6 +3,7 @@ import type { Settings } from '../../config/settings.js';
 import { holdsNothing, holdsNumbers, timeColumns } from '../../table/column-kinds.js';
 import { foldName, isUnnamed, listNames, missingColumn, nameFinder } from '../../table/column-plan.js';
 import { numberColumn } from '../../table/columns.js';
+import { timeRemedy } from '../../table/layout.js';
 import { lengthen } from '../../table/lengthen.js';
 import { readTable, sourceName, type ReadTable } from '../../table/read-table.js';
 import { badInput, type ColumnChoice } from '../../table/reading.js';
@@ -89,9 +90,11 @@ function planFrame(preview: Table, source: string, settings: Settings, request: 
     return name;
   };
 
-  const time = take(settings.time ?? (has('ds') ? 'ds' : timeColumns(free()).at(0)?.name));
-  if (!time && !request.isTimeless)
-    throw missingColumn(source, settings.time ?? 'ds', names, 'Set time to the column of periods');
+  const times = has(settings.time ?? 'ds') ? [] : timeColumns(free()).map(({ name }) => name);
+  // Where the time plays no part, any candidate will do.
+  const guess = times.length === 1 || request.isTimeless ? times.at(0) : undefined;
+  const time = take(settings.time ?? guess ?? 'ds');
+  if (!time && !request.isTimeless) throw missingColumn(source, settings.time ?? 'ds', names, timeRemedy(times));
   const hasIds = [ID, TEMPORAL_ID, 'frequency', 'temporal_level', ...request.keys].some(has) || dialect !== NIXTLA;
   const isWide = !hasIds && settings.layout !== 'long' && !settings.temporal;
   const actual = isWide ? undefined : take(settings.value ?? 'y');
