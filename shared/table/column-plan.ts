@@ -1,10 +1,9 @@
 /** Matches a request with the columns that the input has. */
-import { hasCode, quote, TreecastError } from '../errors.js';
+import { quote, TreecastError } from '../errors.js';
 import { asText, sliceRows } from './columns.js';
-import { asNumbers } from './number-cells.js';
-import { meansUnknown } from './numbers.js';
+import { asNumbers, numbersIfAll } from './number-cells.js';
 import { badCell, badInput, type ColumnChoice, type Place, type PlacedTable, type Reading } from './reading.js';
-import type { Column, Table, TextColumn } from './table.js';
+import type { Table, TextColumn } from './table.js';
 
 export interface PlannedColumn {
   /** Its position in the input. */
@@ -113,17 +112,4 @@ function checkFinite(values: Float64Array, name: string, place: Place): undefine
   const row = [values.indexOf(Infinity), values.indexOf(-Infinity)].find((found) => found >= 0);
   if (row === undefined) return undefined;
   throw badCell(place(row), name, `${values[row]} is not finite. Correct it, or leave it empty if it is not known.`);
-}
-
-/** The column as numbers if it holds nothing else, and if no code such as `007` would lose digits by it. */
-export function numbersIfAll(column: TextColumn, reading: Reading, delimiter?: string): Column {
-  const { dictionary } = column;
-  if (dictionary.some((text) => /^(\+?0\d|-?\d{16,}$)/.test(text))) return column;
-  if (column.time || (dictionary.length > 0 && dictionary.every(meansUnknown))) return column;
-  try {
-    return asNumbers([column], reading, String, delimiter)[0];
-  } catch (error) {
-    if (hasCode(error, 'BAD_INPUT')) return column;
-    throw error;
-  }
 }

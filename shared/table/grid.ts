@@ -1,8 +1,8 @@
 import { quote } from '../errors.js';
-import { expectedNames, numbersIfAll, planColumns, type PlannedColumn, PREVIEW_ROWS, unnamed } from './column-plan.js';
+import { expectedNames, planColumns, type PlannedColumn, PREVIEW_ROWS, unnamed } from './column-plan.js';
 import { TextCells } from './columns.js';
 import { type Cell, findHeader, type GridRow, widthOf } from './header.js';
-import { NumberCells } from './number-cells.js';
+import { NumberCells, numbersIfAll } from './number-cells.js';
 import { badInput, Lines, type Place, type PlacedTable, type Reading } from './reading.js';
 import type { Column, Table } from './table.js';
 
@@ -43,17 +43,16 @@ export class Grid {
       const reason = 'the cells do not match the header in number. The missing or spare ones were taken as empty.';
       this.#reading.notes.push(`${this.#at(this.#firstOddLine)}${others}: ${reason}`);
     }
-    const numbers = NumberCells.finishAll(
-      this.#numbers.map(({ cells }) => cells),
-      this.#delimiter,
-    );
+    const numberCells = this.#numbers.map(({ cells }) => cells);
+    const clues = { delimiter: this.#delimiter, decimal: NumberCells.sharedMark(numberCells) };
+    const numbers = NumberCells.finishAll(numberCells, this.#delimiter);
     const built = [...numbers, ...this.#texts.map(({ cells }) => cells.finish())];
     const byName = new Map(built.map((column) => [column.name, column]));
     const columns = this.#plan.map(({ name, as }) => {
       const column = byName.get(name) as Column;
-      return as === 'auto' && column.kind === 'text' ? numbersIfAll(column, this.#reading, this.#delimiter) : column;
+      return as === 'auto' && column.kind === 'text' ? numbersIfAll(column, this.#reading, clues) : column;
     });
-    return { table: { rowCount: this.#lines.rowCount, columns }, place: this.#placer() };
+    return { table: { rowCount: this.#lines.rowCount, columns }, place: this.#placer(), clues };
   }
 
   #at(line: number): string {

@@ -1,8 +1,8 @@
-import { quote } from '../errors.js';
+import { hasCode, quote } from '../errors.js';
 import { doubled } from './columns.js';
 import { type Mark, meansUnknown, readSpelling } from './numbers.js';
-import { badCell, type Place, type Reading } from './reading.js';
-import type { NumberColumn, TextColumn } from './table.js';
+import { badCell, type MarkClues, type Place, type Reading } from './reading.js';
+import type { Column, NumberColumn, TextColumn } from './table.js';
 
 interface Cell {
   readonly text: string;
@@ -38,10 +38,15 @@ export class NumberCells {
     this.#decimal = decimal === 'point' ? '.' : decimal === 'comma' ? ',' : decimal;
   }
 
-  /** Settles the columns of one table together: a column that does not show its decimal mark takes the others'. */
-  static finishAll(columns: readonly NumberCells[], delimiter?: string): NumberColumn[] {
+  /** The decimal mark of those columns that show one, if they agree. */
+  static sharedMark(columns: readonly NumberCells[]): Mark | undefined {
     const shown = new Set(columns.flatMap((cells) => cells.#decimal ?? []));
-    const shared = shown.size === 1 ? [...shown][0] : undefined;
+    return shown.size === 1 ? [...shown][0] : undefined;
+  }
+
+  /** Settles the columns of one table together: a column that does not show its decimal mark takes the others'. */
+  static finishAll(columns: readonly NumberCells[], delimiter?: string, otherwise?: Mark): NumberColumn[] {
+    const shared = NumberCells.sharedMark(columns) ?? otherwise;
     return columns.map((cells) => cells.#finish(shared, delimiter));
   }
 
@@ -138,17 +143,30 @@ export function asNumbers(
   columns: readonly TextColumn[],
   reading: Reading,
   place: Place,
-  delimiter?: string,
+  { delimiter, decimal }: MarkClues = {},
 ): NumberColumn[] {
   const entries = columns.map(({ name, dictionary, codes }) => {
     const cells = new NumberCells(name, reading, (code) => place(codes.indexOf(code)));
     dictionary.forEach((text, code) => cells.add(text, code));
     return cells;
   });
-  return NumberCells.finishAll(entries, delimiter).map((byCode, at) => {
+  return NumberCells.finishAll(entries, delimiter, decimal).map((byCode, at) => {
     const { codes } = columns[at];
     const values = new Float64Array(codes.length);
     for (let row = 0; row < codes.length; row++) values[row] = codes[row] < 0 ? NaN : byCode.values[codes[row]];
     return { ...byCode, values };
   });
+}
+
+/** The column as numbers if it holds nothing else, and if no code such as `007` would lose digits by it. */
+export function numbersIfAll(column: TextColumn, reading: Reading, clues?: MarkClues): Column {
+  const { dictionary } = column;
+  if (dictionary.some((text) => /^(\+?0\d|-?\d{16,}$)/.test(text))) return column;
+  if (column.time || (dictionary.length > 0 && dictionary.every(meansUnknown))) return column;
+  try {
+    return asNumbers([column], reading, String, clues)[0];
+  } catch (error) {
+    if (hasCode(error, 'BAD_INPUT')) return column;
+    throw error;
+  }
 }

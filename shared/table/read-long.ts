@@ -89,7 +89,7 @@ export async function readLong(source: TableSource, settings: Settings, request:
   const keyColumns = keys.map((key) => textColumn(table, key));
   const aboutKeys = keyNotes(keyColumns, long.place, isAccounted && ((row) => isAccounted(row, wide)));
   const notes = [...read.notes, ...layout.notes, ...aboutKeys];
-  return { table, place: long.place, notes, time, values, wide };
+  return { table, place: long.place, clues: read.clues, notes, time, values, wide };
 }
 
 function keysOfSeries(name: string, keys: readonly string[], request: LongRequest, source: string): readonly string[] {

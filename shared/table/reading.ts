@@ -1,6 +1,7 @@
 /** What every reader of a format is given, and what it gives back. */
 import type { Settings } from '../config/settings.js';
 import { quote, TreecastError } from '../errors.js';
+import type { Mark } from './numbers.js';
 import type { Table } from './table.js';
 
 export type ReadSettings = Partial<Pick<Settings, 'decimal' | 'delimiter' | 'encoding' | 'sheet' | 'formulaGuard'>>;
@@ -42,9 +43,18 @@ export interface Reading {
   readonly notes: string[];
 }
 
+/** What a file tells about numbers such as `1,234`, in a column that does not show its own decimal mark. */
+export interface MarkClues {
+  readonly delimiter?: string;
+  /** The mark that the file's columns of numbers agree on. */
+  readonly decimal?: Mark;
+}
+
 export interface PlacedTable {
   readonly table: Table;
   readonly place: Place;
+  /** Present for a text file or a sheet, for whoever reads one of its text columns as numbers later. */
+  readonly clues?: MarkClues;
 }
 
 export const badInput = (place: string, problem: string, cause?: unknown): TreecastError =>

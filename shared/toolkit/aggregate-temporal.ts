@@ -72,7 +72,7 @@ export async function planTemporal(data: Data, options: TemporalOptions): Promis
   const taken = ['level', 'unique_id', ...windows.labels.map(({ name }) => name)];
   const table: SeriesTable = {
     labels: windows.labels,
-    measures: measuresOf(series.input, { values: series.values, stats }, taken, settings),
+    measures: measuresOf(series, stats, taken, settings),
     blockOf: (at) => blockOf(windows.within(spans[at]), series.groupsOf(at), periods),
   };
   const longest = spans.reduce((best, span) => (span.to - span.from > best.to - best.from ? span : best));

@@ -91,7 +91,7 @@ export async function planAggregate(data: Data, options: AggregateOptions): Prom
   const { values, stats, wide } = own;
   const series = await loadNodeSeries(await sourceOf(data), settings, { values, stats, timeOptional: true });
   const { hierarchy, calendar } = series;
-  const measures = measuresOf(series.input, { values: series.values, stats }, ['level', 'unique_id', 'ds'], settings);
+  const measures = measuresOf(series, stats, ['level', 'unique_id', 'ds'], settings);
   const long: SeriesTable = {
     labels: calendar
       ? [

@@ -56,6 +56,7 @@ export async function loadNodeSeries(
     size: hierarchy.size,
     hierarchy,
     input: long.table,
+    clues: long.clues,
     values: long.values,
     calendar,
     periods,
@@ -90,6 +91,7 @@ async function loadOwnSeries(
   return {
     size: rows.leaves.length,
     input: table,
+    clues: long.clues,
     values,
     calendar,
     periods,

@@ -7,8 +7,8 @@ import { type ChildMap, treeFromChildren, treeFromParents } from '../hierarchy/t
 import { treeFromColumns, treeFromPaths } from '../hierarchy/tree-from-paths.js';
 import { splitPath, Tree } from '../hierarchy/tree.js';
 import { parseOptions } from '../options.js';
-import { numbersIfAll } from '../table/column-plan.js';
 import { toRows } from '../table/convert.js';
+import { numbersIfAll } from '../table/number-cells.js';
 import { readTable, sourceName } from '../table/read-table.js';
 import type { Column, Row, TableSource, TextColumn } from '../table/table.js';
 import { findTreeLayout, guessSeparator } from './tree-layout.js';
@@ -79,9 +79,9 @@ async function treeFromTable(source: TableSource, settings: Settings, notes: str
   const columns = table.columns as readonly TextColumn[];
   const layout = findTreeLayout(columns, name, settings);
   const rowsBeside = (...used: TextColumn[]): Row[] => {
-    const reading = { source: name, settings: {}, request: {}, notes: [] };
+    const reading = { source: name, settings: {}, request: {}, notes };
     const typed = (column: TextColumn): Column =>
-      treeColumns.includes(column.name) ? column : numbersIfAll(column, reading);
+      treeColumns.includes(column.name) ? column : numbersIfAll(column, reading, read.clues);
     return toRows({ ...table, columns: columns.filter((column) => !used.includes(column)).map(typed) });
   };
   const textsOf = ({ codes, dictionary }: TextColumn): string[] => Array.from(codes, (code) => dictionary[code] ?? '');

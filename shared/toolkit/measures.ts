@@ -1,7 +1,7 @@
 import { quote, TreecastError } from '../errors.js';
 import { type Reducer, type Statistic, STATISTICS, total } from '../hierarchy/statistics.js';
-import { numbersIfAll } from '../table/column-plan.js';
-import type { Reading, ReadSettings } from '../table/reading.js';
+import { numbersIfAll } from '../table/number-cells.js';
+import type { MarkClues, Reading, ReadSettings } from '../table/reading.js';
 import type { Column, Table } from '../table/table.js';
 import { freeNames } from './node-columns.js';
 
@@ -50,17 +50,25 @@ export function statValues(
   return statistic === 'first' || statistic === 'last' ? { values, dictionary: column.dictionary } : { values };
 }
 
-/** The sums of `values`, then `stats`, under names that are distinct and not `taken`. */
+/** An input, with its value columns. */
+export interface Measured {
+  readonly input: Table;
+  readonly clues: MarkClues | undefined;
+  readonly values: readonly string[];
+  readonly notes: string[];
+}
+
+/** The sums of `values`, then `stats`, under names that are distinct and not `taken`. It may add to `notes`. */
 export function measuresOf(
-  table: Table,
-  { values, stats }: { values: readonly string[]; stats: readonly Stat[] },
+  { input: table, clues, values, notes }: Measured,
+  stats: readonly Stat[],
   taken: readonly string[],
   settings: ReadSettings,
 ): Measure[] {
-  const reading: Reading = { source: '', settings, request: {}, notes: [] };
+  const reading: Reading = { source: '', settings, request: {}, notes };
   const picked = new Set(stats.filter(isOrdered).map(({ column }) => column));
   const columns = table.columns.map((column) =>
-    column.kind === 'text' && picked.has(column.name) ? numbersIfAll(column, reading) : column,
+    column.kind === 'text' && picked.has(column.name) ? numbersIfAll(column, reading, clues) : column,
   );
   const sumNames = freeNames(values, taken, 'value_');
   const statNames = freeNames(

@@ -9,9 +9,9 @@ import { textColumn } from '../table/columns.js';
 import { type LongRequest, type LongTable, readLong } from '../table/read-long.js';
 import { sideColumns } from '../table/read-observations.js';
 import { readTimes } from '../table/read-times.js';
-import type { Table, TableSource, TextColumn } from '../table/table.js';
+import type { TableSource, TextColumn } from '../table/table.js';
 import { countedRows, type LeafRows } from './leaf-rows.js';
-import { isOrdered, type Stat, statColumns } from './measures.js';
+import { isOrdered, type Measured, type Stat, statColumns } from './measures.js';
 import type { NodeRows } from './node-columns.js';
 
 export interface SeriesRequest extends Pick<LongRequest, 'values' | 'timeOptional'> {
@@ -19,16 +19,12 @@ export interface SeriesRequest extends Pick<LongRequest, 'values' | 'timeOptiona
 }
 
 /** An input's rows, ready to be reduced series by series. */
-export interface Series {
+export interface Series extends Measured {
   readonly size: number;
-  readonly input: Table;
-  /** The value columns of `input`. */
-  readonly values: readonly string[];
   /** Undefined when there is no time column; all rows then share one slot. */
   readonly calendar: Calendar | undefined;
   /** The period of each slot, ascending. */
   readonly periods: Float64Array;
-  readonly notes: string[];
   /** The result is overwritten by the next call. */
   groupsOf(series: number): SlotGroups;
   /** The output columns that name the series. */

@@ -14,6 +14,12 @@ import { fileOf, observe } from '../support/reading.js';
 const LINES = ['A 2020-01-01 1', 'A 2020-02-01 2', 'B 2020-01-01 3', 'B 2020-02-01 NaN'];
 
 describe('a long table', () => {
+  test('reads a column that has no role by the decimal mark of the values', async () => {
+    const file = fileOf('ds\ty\tp\n1\t0,5\t1.234\n');
+    const { table } = await readLong(file, parseSettings({}), { keys: [], others: 'auto' });
+    expect(toRows(table)).toEqual([{ ds: '1', y: 0.5, p: 1234 }]);
+  });
+
   test('keeps keys as typed, and gives empty ones a name', async () => {
     const keys = ['a/b', '100%', '"x, y"', 'total', 'NA', '007', '7', '', '(blank)'];
     const file = fileOf(`unique_id,ds,y\n${keys.map((key) => `${key},1,1\n`).join('')}`);

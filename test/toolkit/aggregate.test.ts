@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { aggregate } from '../../shared/toolkit/aggregate.js';
 import { isStrictlyHierarchical } from '../../shared/toolkit/summing-matrix.js';
+import { fileOf } from '../support/reading.js';
 import { cells, CROSSED, failure, months } from './examples.js';
 
 const ds = '2020-01-01';
@@ -9,6 +10,14 @@ const sums = async (rows, options) =>
   cells(await aggregate(rows, { frequency: 'month', ...options }), 'unique_id', 'y');
 
 describe('aggregate', () => {
+  it.each([
+    ['the other columns', 'ds\ty\tp\n1\t0,5\t1.234\n', 1234, []],
+    ['the delimiter', 'ds;y;p\n1;5;1,234\n', 1.234, [expect.stringMatching(/^Read the comma/)]],
+  ])('reads the numbers of first and last by %s', async (_, content, p_first, notes) => {
+    const result = await aggregate(fileOf(content), { stats: { p: 'first' } });
+    expect([result.rows[0].p_first, result.notes]).toEqual([p_first, notes]);
+  });
+
   it('gives the crossed example, with its summing matrix and tags', async () => {
     const result = await aggregate(CROSSED, { levels: 'lev1, lev2' });
     expect(result.columnNames).toEqual(['level', 'unique_id', 'lev1', 'lev2', 'ds', 'y']);

@@ -1,9 +1,19 @@
 import { describe, expect, it } from 'vitest';
 import { expand, planExpand } from '../../shared/toolkit/expand.js';
 import { rollup } from '../../shared/toolkit/rollup.js';
+import { fileOf } from '../support/reading.js';
 import { cells, DEPARTMENTS as tree, failure, STAFF } from './examples.js';
 
 describe('rollup', () => {
+  it("reads attributes by the decimal mark of the tree's file", async () => {
+    const tree = fileOf('child;parent;rate\nW;;1,250\nA;W;2,500\n');
+    const result = await rollup([{ child: 'A', y: 1 }], { tree, attributes: ['rate'] });
+    expect([[...result.column('rate')], result.notes]).toEqual([
+      [1.25, 2.5],
+      [expect.stringMatching(/^Read the comma/)],
+    ]);
+  });
+
   it('gives the worked example', async () => {
     const result = await rollup(STAFF, { tree });
     expect([...result.column('depth')]).toEqual([1, 2, 3, 3, 3, 2, 3, 4, 1, 2]);
