@@ -45,10 +45,11 @@ export async function loadSources(inputs: Inputs, settings: Settings): Promise<S
   if (forecasts === undefined) {
     if (data !== undefined) return fromBatch(await loadBatch(data, settings), settings);
     if (matrix) return { settings, nodes: matrix, structure: undefined, notes: matrix.notes };
-    return fromTree(await loadStructure(settings), settings);
+    return fromTree(settings);
   }
 
-  const given = isShaped ? await loadStructure(settings) : undefined;
+  const treeNotes: string[] = [];
+  const given = isShaped ? await loadStructure(settings, treeNotes) : undefined;
   const frame = await readFrame(forecasts, besideData(settings, await headerOf(forecasts, settings)), {
     role: 'the forecasts',
     keys: given?.keyColumns ?? [],
@@ -65,7 +66,7 @@ export async function loadSources(inputs: Inputs, settings: Settings): Promise<S
     structure,
     batch,
     table: { frame, ofRow },
-    notes: [...frame.notes, ...(batch?.notes ?? [])],
+    notes: [...(matrix?.notes ?? []), ...frame.notes, ...(batch?.notes ?? treeNotes)],
   };
 }
 
@@ -85,11 +86,13 @@ function fromBatch(batch: Batch, settings: Settings): Sources {
   return { settings, nodes: nodesOf(hierarchy), structure, batch, notes };
 }
 
-function fromTree(structure: Structure, settings: Settings): Sources {
+async function fromTree(settings: Settings): Promise<Sources> {
+  const notes: string[] = [];
+  const structure = await loadStructure(settings, notes);
   if (!(structure instanceof TreeStructure))
     throw refusal('There is nothing to show. Give data, or a table as forecasts.');
   const leaves = structure.tree.nodes.flatMap(({ id, height }) => (height === 0 ? encodeKey(id) : []));
-  return { settings, nodes: nodesOf(new Hierarchy(structure, leaves)), structure, notes: [] };
+  return { settings, nodes: nodesOf(new Hierarchy(structure, leaves)), structure, notes };
 }
 
 /** How to read the data behind a table when the settings do not say: by its levels, or else series by series. */

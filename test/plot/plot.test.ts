@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { backtest } from '../../shared/backtest/backtest.js';
 import { aggregate, fit, forecast, plot } from '../../shared/index.js';
 import { ACCENT, CONTRAST, INK } from '../../shared/plot/draw/palette.js';
+import { fileOf } from '../support/reading.js';
 import { OPTIONS, parse, PEER_SUMMING, peerForecasts, readLine, sales, textsOf, wordsOf } from './examples.js';
 
 const data = sales();
@@ -12,6 +13,13 @@ const columnOf = (rows, id, name) => rows.filter((row) => row.unique_id === id).
 const TREE = { All: ['Deep', 'Shallow'], Deep: ['Ash', 'Birch'] };
 const treeData = data.map(({ City, ds, y }) => ({ node: City === 'Cedar' ? 'Shallow' : City, ds, y }));
 const treeOptions = { ...OPTIONS, levels: undefined, tree: TREE, nodeColumn: 'node' };
+
+it('says what was assumed in reading a tree, with no data too', async () => {
+  const tree = fileOf('Our stores\nchild,parent\nA,All\nB,All\n');
+  const forecasts = ['All', 'A', 'B'].map((unique_id) => ({ unique_id, ds: 1, M: 1 }));
+  for (const options of [{ tree }, { tree, forecasts }])
+    expect((await plot('summing', undefined, options)).notes).toEqual([expect.stringMatching(/taken as the header/)]);
+});
 
 describe('series', () => {
   it("draws the node's own history, forecast and base forecast, to scale", async () => {

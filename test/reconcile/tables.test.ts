@@ -231,6 +231,45 @@ test('of several columns that may be the time, none is taken for it or for a mod
   await expect(reconcile(table, ols)).rejects.toThrow(/Set time to one of "month", "year", or .* join them/);
 });
 
+test("the inverse applies to fable's residuals and distributions too", async () => {
+  const { log, exp } = Math;
+  const table = rowsWith((mean) => ({ Sales: `N(${log(mean)}, 0.01)`, '.mean': log(mean) }));
+  const past = pastWith((y, M) => ({ '.fitted': log(M), '.resid': log(y) - log(M) }));
+  const result = await reconcile(table, { ...byVariance, fitted: past, inverse: 'log' });
+  expect(rounded(result.column('.mean'))).toEqual([12, 6, 6]);
+  const { rows } = await reconcile(table, { levels: 'Store', reconcile: 'none', inverse: 'log' });
+  expect(rows[0]['80%_upper'] - rows[0]['80%_lower']).toBeCloseTo(16 * (exp(0.1 * Z80) - exp(-0.1 * Z80)), 9);
+});
+
+test('local times meet the same instants with offsets', async () => {
+  const hours = (spell, cellsOf) =>
+    times(20, (hour) => hour).flatMap((hour) =>
+      IDS.map((id) => ({
+        unique_id: id,
+        ds: spell(`2023-01-01T${String(hour).padStart(2, '0')}:00:00`),
+        ...cellsOf((id === 'total' ? 2 : 1) * hour, (hour % 2 ? 1 : -1) * (id === 'total' ? 4 : 1)),
+      })),
+    );
+  const result = await reconcile(base, {
+    ...byVariance,
+    timeZone: 'America/Chicago',
+    fitted: hours(
+      (local) => `${local}-06:00`,
+      (y, error) => ({ M: y + error }),
+    ),
+    observed: hours(String, (y) => ({ y })),
+  });
+  // Variances of 16, 1 and 1 share the gap of 6.
+  expect(rounded(result.column('M'))).toEqual(rounded([16 - 16 / 3, 5 + 1 / 3, 5 + 1 / 3]));
+});
+
+test('what was assumed in reading the tree is said', async () => {
+  const tree = scratch({ 'tree.csv': 'Our stores\nchild,parent\nA,total\nB,total\n' })('tree.csv');
+  expect((await reconcile(base, { tree, reconcile: 'ols' })).notes).toEqual([
+    expect.stringMatching(/taken as the header/),
+  ]);
+});
+
 test('a level with no forecasts is left out, with a note', async () => {
   const table = Object.entries({ A: 16, 'A/x': 5, 'A/y': 5 }).map(([id, M]) => ({ unique_id: id, ds: 1, M }));
   const result = await reconcile(table, { levels: 'a/b', reconcile: 'ols' });

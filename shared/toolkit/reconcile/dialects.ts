@@ -91,7 +91,8 @@ export function dialectOf(given: readonly string[]): Dialect {
   return isOurs ? TREECAST : NIXTLA;
 }
 
-/** The standard deviation in a cell such as `N(25, 4.1)`, which is how fable writes a mean and a variance; else NaN. */
-export function normalSd(cell: string): number {
-  return Math.sqrt(Number(/^N\([^,]+,([^,]+)\)$/.exec(cell)?.[1]));
+/** What a cell such as `N(25, 4.1)` says, which is how fable writes a mean and a variance. Both are NaN for any other. */
+export function readNormal(cell: string): { mean: number; sd: number } {
+  const [, mean, variance] = /^N\(([^,]+),([^,]+)\)$/.exec(cell) ?? [];
+  return { mean: Number(mean), sd: Math.sqrt(Number(variance)) };
 }

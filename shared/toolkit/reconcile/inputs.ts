@@ -48,6 +48,8 @@ export const INPUT_FIELDS = {
 export interface Loaded extends PastTables {
   readonly base: Placed;
   readonly nodes: LocatedNodes;
+  /** What was assumed in reading the tree. */
+  readonly notes: readonly string[];
   /** Present if the forecasts have several frequencies, with the user's summing matrix for them if there is one. */
   readonly temporal?: { readonly given?: LocatedNodes };
 }
@@ -68,7 +70,8 @@ export async function loadInputs(
   if ([data, inputs.summing, inputs.fitted, inputs.observed, inputs.mse].filter((source) => source === '-').length > 1)
     refuse('Standard input can give one table only. Name files for the others.');
   const inverse = inputs.inverse === undefined ? undefined : inverseOf(inputs.inverse);
-  const structure = hasHierarchy(settings) ? await loadStructure(settings) : undefined;
+  const notes: string[] = [];
+  const structure = hasHierarchy(settings) ? await loadStructure(settings, notes) : undefined;
   const matrix = inputs.summing === undefined ? undefined : await readSumming(inputs.summing, settings);
   const across = matrix?.isTemporal ? undefined : matrix;
   if (across && structure)
@@ -115,6 +118,7 @@ export async function loadInputs(
   return {
     base: place(frame, nodes, settings, true),
     nodes,
+    notes,
     temporal: isTemporal ? { given: matrix?.isTemporal ? matrix : undefined } : undefined,
     fitted: await beside('fitted'),
     actuals: await beside('observed'),

@@ -1,7 +1,8 @@
 import { quote, TreecastError } from '../../errors.js';
+import { normalQuantile } from '../../numeric/normal.js';
 import { badCell } from '../../table/reading.js';
-import { TREECAST } from './dialects.js';
-import type { Frame } from './frame.js';
+import { readNormal, TREECAST } from './dialects.js';
+import { numbersIn, type Frame } from './frame.js';
 
 /** `log`, `log1p`, `sqrt`, `box_cox:<lambda>`, or an increasing function that takes a value back to the data's scale. */
 export type Inverse = string | ((value: number) => number);
@@ -32,18 +33,38 @@ export function inverted(frame: Frame, inverse: (value: number) => number): Fram
     models.includes(name) ||
     models.some((model) => dialect.boundOf(name, model)) ||
     (name === 'base' && dialect === TREECAST);
-  const columns = frame.table.columns.map((column) => {
-    if (column.kind === 'text' || !isScaled(column.name)) return column;
-    const values = column.values.map((value, row) => {
+  const back = (name: string, scaled: Float64Array): Float64Array =>
+    scaled.map((value, row) => {
       const result = Number.isNaN(value) ? NaN : inverse(value);
       if (Number.isFinite(result) || Number.isNaN(value)) return result;
       throw badCell(
         frame.place(row),
-        column.name,
+        name,
         `inverse takes ${value} to ${result}. Check that the table is on the transformed scale.`,
       );
     });
-    return { ...column, values };
+  const columns = frame.table.columns.map((column) => {
+    const { name } = column;
+    if (column.kind === 'text') {
+      if (!models.includes('.mean')) return column;
+      return { ...column, dictionary: column.dictionary.map((cell) => invertedNormal(cell, inverse)) };
+    }
+    if (name === '.resid' && models.includes('.fitted')) {
+      // A residual is a difference, so it is its two ends that go back.
+      const scaled = numbersIn(frame, '.fitted');
+      const fitted = back('.fitted', scaled);
+      const actuals = column.values.map((residual, row) => scaled[row] + residual);
+      return { ...column, values: back(name, actuals).map((value, row) => value - fitted[row]) };
+    }
+    return isScaled(name) ? { ...column, values: back(name, column.values) } : column;
   });
   return { ...frame, table: { ...frame.table, columns } };
+}
+
+/** A normal distribution whose 80% interval is as wide as that of `cell` once taken back. Other text stays. */
+function invertedNormal(cell: string, inverse: (value: number) => number): string {
+  const { mean, sd } = readNormal(cell);
+  if (Number.isNaN(mean + sd)) return cell;
+  const z = normalQuantile(0.9);
+  return `N(${inverse(mean)}, ${((inverse(mean + z * sd) - inverse(mean - z * sd)) / (2 * z)) ** 2})`;
 }

@@ -59,7 +59,9 @@ export async function reconcile(base: Data, options: ReconcileTableOptions = {})
       intervals: intervalsFor(settings, options, stated),
     });
   });
-  const notes = [frame, nodes, loaded.fitted, loaded.actuals, loaded.mse].flatMap((source) => source?.notes ?? []);
+  const notes = [loaded, frame, nodes, loaded.fitted, loaded.actuals, loaded.mse].flatMap(
+    (source) => source?.notes ?? [],
+  );
   if (givesWay)
     notes.push('There is no table of fitted values or mse for mint_shrink to learn from, so wls_struct was used.');
   const inSampleRevisions = [...(job.inSample ?? [])].map(([model, mean]) => ({

@@ -1,7 +1,7 @@
 import { normalQuantile } from '../../numeric/normal.js';
 import { badCell } from '../../table/reading.js';
 import type { TextColumn } from '../../table/table.js';
-import { normalSd } from './dialects.js';
+import { readNormal } from './dialects.js';
 import { numbersIn, type Frame } from './frame.js';
 
 /** What a table says about the uncertainty of one model's forecasts. */
@@ -32,7 +32,7 @@ export function statedSpread(frame: Frame, model: string): StatedSpread {
   if (distribution) columns.push(distribution.name);
 
   if (intervals.length === 0) {
-    const byCode = distribution?.dictionary.map(normalSd);
+    const byCode = distribution?.dictionary.map((cell) => readNormal(cell).sd);
     const sd = byCode?.some(Number.isFinite)
       ? Float64Array.from(distribution!.codes, (code) => byCode[code] ?? NaN)
       : undefined;

@@ -10,11 +10,7 @@ import type { TextColumn } from '../../table/table.js';
  */
 export function orderOfTimes(column: TextColumn, settings: Settings, place: Place): Float64Array {
   const areWhole = !column.codes.includes(-1) && column.dictionary.every((text) => /^-?\d+$/.test(text));
-  const { dictionary } = areWhole ? column : canonicalTimes(column, settings, place).column;
-  const times = dictionary.map((text) => {
-    if (/^-?\d+$/.test(text)) return Number(text);
-    return Date.parse(/T[\d:.]+$/.test(text) ? `${text}Z` : text);
-  });
+  const times = areWhole ? column.dictionary.map(Number) : canonicalTimes(column, settings, place).times;
   return Float64Array.from(column.codes, (code) => times[code]);
 }
 
