@@ -80,7 +80,7 @@ export function nodeChart(scene: Scene, node: number): Chart {
 }
 
 /** The legend of `nodeChart`, and what it leaves out. */
-export function keyOf(scene: Scene): { legend: LegendEntry[]; notes: string[] } {
+function keyOf(scene: Scene): { legend: LegendEntry[]; notes: string[] } {
   const { curves } = scene.forecasts;
   const styled = stylesOf(scene);
   const isBanded = ({ bands }: Curve): boolean => bands.length > 0;
