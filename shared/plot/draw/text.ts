@@ -1,14 +1,20 @@
-/** Fits text into a picture. No font is at hand to measure with, so widths are generous estimates for Helvetica. */
+/**
+ * Fits text into a picture. No font is at hand to measure with, so widths are estimates for the widest one that a viewer
+ * is likely to use: DejaVu Sans, which Linux falls back on when it has nothing like Helvetica.
+ */
 import { markup, type Markup } from './markup.js';
 import { INK } from './palette.js';
 
 /** Nothing is wide enough for more, and a cell may hold megabytes. */
 const MOST_LETTERS = 300;
+const BOLD_WIDENS = 1.15;
 
 function emsOf(letter: string): number {
-  if (letter >= '\u2E80' || /[MW@%…]/.test(letter)) return 1;
-  if (/[ ,./:;'ijltf|()]/.test(letter)) return 0.32;
-  return /[\p{Lu}mw&]/u.test(letter) ? 0.76 : 0.58;
+  if (letter >= '\u2E80' || /[MWm@%…]/.test(letter)) return 1;
+  if (/[ ,./:;'ijlIJ|]/.test(letter)) return 0.33;
+  if (/[-ftr()]/.test(letter)) return 0.4;
+  if (/[w#+<=>^~]/.test(letter)) return 0.84;
+  return /[\p{Lu}&]/u.test(letter) ? 0.78 : 0.64;
 }
 
 export function widthOf(text: string, size: number): number {
@@ -53,6 +59,6 @@ export interface TextStyle {
 export function label(text: string, x: number, y: number, style: TextStyle = {}): Markup {
   const { size = 12, color = INK, bold, anchor, width = Infinity } = style;
   const extras = [bold && markup` font-weight="bold"`, anchor && markup` text-anchor="${anchor}"`];
-  const shown = shorten(text, bold ? width / 1.06 : width, size);
+  const shown = shorten(text, bold ? width / BOLD_WIDENS : width, size);
   return markup`<text x="${x}" y="${y}" font-size="${size}" fill="${color}"${extras}>${shown}</text>`;
 }
