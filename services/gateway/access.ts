@@ -2,8 +2,8 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { BlockList, isIP } from 'node:net';
+import { readSecret } from '../../shared/config/secrets.js';
 import { quote, TreecastError } from '../../shared/errors.js';
-import { readSecret } from '../../shared/log/kafka/security.js';
 import { Refusal } from './refusal.js';
 
 export const SECURITY_HEADERS = {

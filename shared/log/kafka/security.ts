@@ -1,6 +1,6 @@
-import { readFileSync } from 'node:fs';
 import { createSecureContext, type SecureContext } from 'node:tls';
 import type { LogSettings } from '../../config/log.js';
+import { readNamedFile, readSecret } from '../../config/secrets.js';
 import { messageOf, TreecastError } from '../../errors.js';
 
 export interface Security {
@@ -20,7 +20,7 @@ function readTls({ tls, tlsCa, tlsCert, tlsKey }: LogSettings): SecureContext | 
   if (!(tls ?? tlsCa ?? tlsCert ?? tlsKey)) return undefined;
   if (!tlsCert !== !tlsKey) throw refuse('A client certificate needs both tlsCert and tlsKey.');
   const [ca, cert, key] = Object.entries({ tlsCa, tlsCert, tlsKey }).map(([setting, path]) => {
-    const text = path && readText(setting, path);
+    const text = path && readNamedFile(setting, path);
     // Node takes any text for a list of authorities, and then trusts none.
     if (path && !text?.includes('-----BEGIN '))
       throw refuse(`${setting} ${path} is not a PEM file. Convert it to PEM.`);
@@ -47,21 +47,4 @@ function readSasl({ saslMechanism: mechanism, saslUsername: username }: LogSetti
     );
   }
   return { mechanism, username, password };
-}
-
-/** The value of `variable`, or the text of the file that `<variable>_FILE` names. No error shows either. */
-export function readSecret(variable: string, environment = process.env): string | undefined {
-  const [value, path] = [environment[variable], environment[`${variable}_FILE`]];
-  if (value && path) throw refuse(`Both ${variable} and ${variable}_FILE are set. Keep one.`);
-  return path ? readText(`${variable}_FILE`, path).replace(/\r?\n$/, '') : value || undefined;
-}
-
-function readText(source: string, path: string): string {
-  try {
-    return readFileSync(path, 'utf8');
-  } catch (error) {
-    // What should be a path may be the secret itself, given by mistake.
-    const shown = source.endsWith('_FILE') || path.includes('-----') ? '' : ` (${path})`;
-    throw refuse(`Cannot read the file that ${source} names${shown}: ${(error as NodeJS.ErrnoException).code}.`);
-  }
 }
