@@ -38,7 +38,7 @@ export function salesTable(leaves, from, to, bySeries = false) {
       (at) => `item${at}`,
       (row) => leafOf(row) % ITEMS,
     ),
-    text('ds', to - from, (at) => day(from + at), dayOf),
+    { ...text('ds', to - from, (at) => day(from + at), dayOf), time: 'date' },
     { kind: 'number', name: 'y', values },
   ];
   return { rowCount, columns };

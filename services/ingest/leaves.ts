@@ -4,47 +4,78 @@ import { hashText } from '../../shared/numeric/hash.js';
 import type { StreamDefinition } from '../../shared/stream/stream.js';
 import { badRow, checkText } from './fields.js';
 
-/** By key value: the next key's branch, or under the last key a handle. */
-type Branch = Map<string, Branch | number>;
+/** Room for about 1.5 million leaves with short keys. Past it they are forgotten, and checked again as they come. */
+const MOST_REMEMBERED_BYTES = 256 * 2 ** 20;
+const ENTRY_BYTES = 128;
 
-/** The leaves of one step of ingest. Each is checked and routed once, and known by a handle after that. */
+interface Leaf {
+  readonly name: string;
+  readonly shard: number;
+  /** The last step that had this leaf, and its handle there. */
+  step: number;
+  handle: number;
+}
+
+/** By key value: the next key's branch, or under the last key a leaf. */
+type Branch = Map<string, Branch | Leaf>;
+
+/** Checks and routes each leaf once, and gives the leaves of the current step of ingest their handles. */
 export class Leaves {
   /** By handle: the leaf's shard, and its place in that shard's `names`. */
-  readonly shards: number[] = [];
-  readonly numbers: number[] = [];
+  shards: number[] = [];
+  numbers: number[] = [];
   /** By shard. A leaf that was spelled in two ways is there twice, which does no harm. */
-  readonly names: string[][];
+  names: string[][] = [];
   readonly #stream: StreamDefinition;
   readonly #known: Branch = new Map();
+  #knownBytes = 0;
+  #step = 0;
 
   constructor(stream: StreamDefinition) {
     this.#stream = stream;
-    this.names = Array.from({ length: stream.settings.shards }, () => []);
+  }
+
+  /** Starts a step, which voids the handles. */
+  begin(): void {
+    this.#step++;
+    [this.shards, this.numbers] = [[], []];
+    this.names = Array.from({ length: this.#stream.settings.shards }, () => []);
+    if (this.#knownBytes <= MOST_REMEMBERED_BYTES) return;
+    this.#known.clear();
+    this.#knownBytes = 0;
   }
 
   /** Throws BAD_INPUT for keys that name no leaf. */
   handleOf(keys: readonly string[]): number {
-    let branch = this.#known;
-    for (let at = 0; at < keys.length - 1; at++) {
-      let next = branch.get(keys[at]) as Branch | undefined;
-      if (!next) branch.set(keys[at], (next = new Map()));
-      branch = next;
+    let branch: Branch | undefined = this.#known;
+    for (let at = 0; at < keys.length - 1; at++) branch = branch?.get(keys[at]) as Branch | undefined;
+    const leaf = (branch?.get(keys.at(-1) ?? '') as Leaf | undefined) ?? this.#enrol(keys);
+    if (leaf.step !== this.#step) {
+      leaf.step = this.#step;
+      leaf.handle = this.shards.push(leaf.shard) - 1;
+      this.numbers.push(this.names[leaf.shard].push(leaf.name) - 1);
     }
-    const key = keys.at(-1) ?? '';
-    let handle = branch.get(key) as number | undefined;
-    if (handle === undefined) branch.set(key, (handle = this.#enrol(keys)));
-    return handle;
+    return leaf.handle;
   }
 
-  #enrol(keys: readonly string[]): number {
+  #enrol(keys: readonly string[]): Leaf {
     const { structure, settings } = this.#stream;
     keys.forEach((key, at) => checkText(key, structure.keyColumns[at]));
-    const leaf = structure.leafOf(keys);
-    if (settings.innerValues === 'totals' && isInnerLeaf(structure, leaf)) {
+    const name = structure.leafOf(keys);
+    if (settings.innerValues === 'totals' && isInnerLeaf(structure, name)) {
       throw badRow(`${quote(keys[0])} has children, and under innerValues: totals only leaves may have values.`);
     }
-    const shard = hashText(structure.routeOf(leaf)) % settings.shards;
-    this.numbers.push(this.names[shard].push(leaf) - 1);
-    return this.shards.push(shard) - 1;
+    const leaf = { name, shard: hashText(structure.routeOf(name)) % settings.shards, step: 0, handle: 0 };
+    let branch = this.#known;
+    for (const key of keys.slice(0, -1)) {
+      if (!branch.has(key)) {
+        branch.set(key, new Map());
+        this.#knownBytes += 2 * ENTRY_BYTES;
+      }
+      branch = branch.get(key) as Branch;
+    }
+    branch.set(keys.at(-1) ?? '', leaf);
+    this.#knownBytes += ENTRY_BYTES + 2 * name.length;
+    return leaf;
   }
 }

@@ -44,10 +44,7 @@ class ShardRows {
 
   push(leaf: number, period: number, value: number, offset: number): void {
     const row = this.count++;
-    if (row === this.leaf.length) {
-      this.leaf = doubled(this.leaf);
-      [this.period, this.value, this.offset] = [this.period, this.value, this.offset].map(doubled);
-    }
+    if (row === this.leaf.length) this.#grow();
     this.leaf[row] = leaf;
     this.period[row] = period;
     this.value[row] = value;
@@ -57,11 +54,16 @@ class ShardRows {
   clear(): void {
     [this.count, this.ids, this.revisions, this.regressors] = [0, [], [], []];
   }
+
+  #grow(): void {
+    this.leaf = doubled(this.leaf);
+    [this.period, this.value, this.offset] = [this.period, this.value, this.offset].map(doubled);
+  }
 }
 
 /** The rows of one step of ingest: checks each, and sorts them by shard. A method that refuses throws BAD_INPUT. */
 export class RowBatch {
-  leaves!: Leaves;
+  readonly leaves: Leaves;
   readonly extras: RowExtras;
   readonly #stream: StreamDefinition;
   readonly #shards: ShardRows[];
@@ -70,6 +72,7 @@ export class RowBatch {
 
   constructor(stream: StreamDefinition) {
     this.#stream = stream;
+    this.leaves = new Leaves(stream);
     this.#shards = Array.from({ length: stream.settings.shards }, () => new ShardRows());
     this.extras = { regressors: new Float64Array(stream.settings.regressors.length), id: '', revision: NaN };
   }
@@ -80,7 +83,7 @@ export class RowBatch {
 
   /** Empties the batch for a step at this wall-clock time. */
   begin(now: number): void {
-    this.leaves = new Leaves(this.#stream);
+    this.leaves.begin();
     this.#times = new AcceptedTimes(this.#stream, now);
     this.#seen = nothingSeen();
     for (const shard of this.#shards) shard.clear();
@@ -115,12 +118,16 @@ export class RowBatch {
   addPlain(offset: number, { leaf, value, timeCodes, times, periods }: PlainRows, from: number): number {
     const { shards, numbers } = this.leaves;
     const { first, last } = this.#times;
-    let [latest, least, greatest, row] = [-Infinity, Infinity, -Infinity, from];
+    const rowsOf = this.#shards;
+    let latest = -Infinity;
+    let least = Infinity;
+    let greatest = -Infinity;
+    let row = from;
     for (; row < leaf.length; row++) {
       const code = timeCodes[row];
       const period = code < 0 ? NaN : periods[code];
       if (!(leaf[row] >= 0 && period >= first && period <= last && Math.abs(value[row]) <= MAX_MAGNITUDE)) break;
-      this.#shards[shards[leaf[row]]].push(numbers[leaf[row]], period, value[row], offset);
+      rowsOf[shards[leaf[row]]].push(numbers[leaf[row]], period, value[row], offset);
       if (times[code] > latest) latest = times[code];
       if (period < least) least = period;
       if (period > greatest) greatest = period;

@@ -12,6 +12,7 @@ type Cells<Value> = (row: number) => Value;
 export class TableRows {
   readonly #batch: RowBatch;
   readonly #keysOf: Cells<string>[];
+  readonly #keys: string[];
   readonly #time: Column;
   readonly #valueOf: Cells<number>;
   readonly #regressorsOf: Cells<number>[];
@@ -37,6 +38,7 @@ export class TableRows {
     const [keys, regressors] = [fields.keys.map(need), fields.regressors.map(find)];
     const value = regressors.some(Boolean) ? find(fields.value) : need(fields.value);
     this.#keysOf = keys.map(texts);
+    this.#keys = [...fields.keys];
     this.#valueOf = numbers(value);
     this.#regressorsOf = regressors.map((column) => numbers(column));
     this.#idOf = fields.id === undefined ? undefined : texts(find(fields.id));
@@ -68,7 +70,8 @@ export class TableRows {
   }
 
   #leafOf(row: number): number {
-    return this.#batch.leaves.handleOf(this.#keysOf.map((keyOf) => keyOf(row)));
+    for (let at = 0; at < this.#keys.length; at++) this.#keys[at] = this.#keysOf[at](row);
+    return this.#batch.leaves.handleOf(this.#keys);
   }
 
   #timeOf(row: number): RowTime {

@@ -3,9 +3,11 @@
  *
  *     u32 length of header | header {version, lengths, meta} | padding to 8 | frame | frame | ...
  */
+import { isAscii } from 'node:buffer';
 import {
   Field,
   FixedSizeList,
+  Float32,
   Float64,
   Int32,
   makeData,
@@ -13,12 +15,14 @@ import {
   Table,
   tableFromIPC,
   tableToIPC,
+  Uint16,
   Utf8,
   type Data,
 } from 'apache-arrow';
 import { checkVersion, textOf, VERSION } from './records.js';
 
-type Values = Float64Array | Int32Array | readonly string[];
+type Numbers = Float64Array | Float32Array | Int32Array | Uint16Array;
+type Values = Numbers | readonly string[];
 
 /** Columns of `rows` rows. A numeric one may hold several values a row; an undefined or empty one is left out. */
 export interface Frame {
@@ -26,12 +30,13 @@ export interface Frame {
   readonly columns: Readonly<Record<string, Values | undefined>>;
 }
 
-/** A decoded frame. Its arrays are views of the bytes; a column that was left out reads as empty. */
+/** A decoded frame. Its arrays are views of the bytes, unless they had to be widened. A column left out reads as empty. */
 export interface FrameView {
   readonly rows: number;
   has(name: string): boolean;
   numbers(name: string): Float64Array;
   integers(name: string): Int32Array;
+  /** They may be slices of one string, which lives for as long as any of them does. */
   texts(name: string): string[];
   /** The columns that `numberedColumns` named. */
   numbered(prefix: string, count: number): Float64Array[];
@@ -39,6 +44,9 @@ export interface FrameView {
 
 export const numberedColumns = (prefix: string, columns: readonly Float64Array[]): Frame['columns'] =>
   Object.fromEntries(columns.map((column, at) => [`${prefix}${at}`, column]));
+
+/** Well below the longest string there can be. */
+const MOST_SLICED_BYTES = 2 ** 26;
 
 const padded = (length: number): number => Math.ceil(length / 8) * 8;
 
@@ -86,22 +94,26 @@ export function decodeFrames<Meta>(bytes: Uint8Array, place: string): { meta: Me
 function dataOf(values: Values, rows: number): Data {
   if (!ArrayBuffer.isView(values)) return textData(values);
   const { length } = values;
-  const child =
-    values instanceof Int32Array
-      ? makeData({ type: new Int32(), length, data: values })
-      : makeData({ type: new Float64(), length, data: values });
+  const child = numberData(values);
   if (length === rows) return child;
   return makeData({ type: new FixedSizeList(length / rows, new Field('item', child.type)), length: rows, child });
+}
+
+function numberData(data: Numbers): Data {
+  const { length } = data;
+  if (data instanceof Int32Array) return makeData({ type: new Int32(), length, data });
+  if (data instanceof Uint16Array) return makeData({ type: new Uint16(), length, data });
+  if (data instanceof Float32Array) return makeData({ type: new Float32(), length, data });
+  return makeData({ type: new Float64(), length, data });
 }
 
 function textData(texts: readonly string[]): Data {
   const joined = texts.join('');
   const data = Buffer.from(joined);
-  const isAscii = data.length === joined.length;
+  const isPlain = data.length === joined.length;
   const valueOffsets = new Int32Array(texts.length + 1);
-  texts.forEach(
-    (text, at) => (valueOffsets[at + 1] = valueOffsets[at] + (isAscii ? text.length : Buffer.byteLength(text))),
-  );
+  for (let at = 0; at < texts.length; at++)
+    valueOffsets[at + 1] = valueOffsets[at] + (isPlain ? texts[at].length : Buffer.byteLength(texts[at]));
   return makeData({ type: new Utf8(), length: texts.length, valueOffsets, data });
 }
 
@@ -109,23 +121,33 @@ function viewOf(batch: RecordBatch | undefined): FrameView {
   const rows = batch?.numRows ?? 0;
   const find = (name: string): Data | undefined =>
     batch?.data.children[batch.schema.fields.findIndex((field) => field.name === name)];
-  const flat = <Flat extends Float64Array | Int32Array>(name: string, empty: Flat): Flat => {
+  const flat = <Wide extends Float64Array | Int32Array>(name: string, wide: new (length: number) => Wide): Wide => {
     const column = find(name);
     const data = column?.children[0] ?? column;
-    return data ? ((data.values as Flat).subarray(0, data.length) as Flat) : empty;
+    const values = (data?.values as Numbers | undefined)?.subarray(0, data!.length) ?? [];
+    if (values instanceof wide) return values as Wide;
+    const widened = new wide(values.length);
+    widened.set(values);
+    return widened;
   };
   return {
     rows,
     has: (name) => find(name) !== undefined,
-    numbers: (name) => flat(name, new Float64Array()),
-    integers: (name) => flat(name, new Int32Array()),
-    numbered: (prefix, count) => Array.from({ length: count }, (_, at) => flat(`${prefix}${at}`, new Float64Array())),
-    texts(name) {
-      const data = find(name);
-      if (!data) return [];
-      const [bytes, offsets] = [data.values as Uint8Array, data.valueOffsets as Int32Array];
-      const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-      return Array.from({ length: rows }, (_, at) => buffer.toString('utf8', offsets[at], offsets[at + 1]));
-    },
+    numbers: (name) => flat(name, Float64Array),
+    integers: (name) => flat(name, Int32Array),
+    numbered: (prefix, count) => Array.from({ length: count }, (_, at) => flat(`${prefix}${at}`, Float64Array)),
+    texts: (name) => textsOf(find(name)),
   };
+}
+
+function textsOf(data: Data | undefined): string[] {
+  if (!data) return [];
+  const [bytes, offsets] = [data.values as Uint8Array, data.valueOffsets as Int32Array];
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  // Cutting one string up is several times quicker than decoding each text.
+  const whole = buffer.length < MOST_SLICED_BYTES && isAscii(buffer) ? buffer.toString('latin1') : undefined;
+  const texts = new Array<string>(data.length);
+  for (let at = 0; at < texts.length; at++)
+    texts[at] = whole?.slice(offsets[at], offsets[at + 1]) ?? buffer.toString('utf8', offsets[at], offsets[at + 1]);
+  return texts;
 }

@@ -3,9 +3,10 @@ import type { Frame, FrameView } from './frames.js';
 /** A column as runs of equal values: a row a run, with its end and its value. Undefined unless that halves its size. */
 export function toRunLengths(column: Float64Array): Frame | undefined {
   const ends: number[] = [];
-  for (let row = 1; row <= column.length; row++) {
+  for (let row = 1; row < column.length; row++) {
     if (column[row] !== column[row - 1] && 3 * ends.push(row) > column.length) return undefined;
   }
+  if (column.length > 0) ends.push(column.length);
   const values = Float64Array.from(ends, (end) => column[end - 1]);
   return { rows: ends.length, columns: { ends: Int32Array.from(ends), values } };
 }

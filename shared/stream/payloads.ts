@@ -3,6 +3,7 @@ import { BASE_MATRICES, type BaseRows } from '../engine/base-task.js';
 import type { ShardReport } from '../engine/shard-forecaster.js';
 import { decodeFrames, encodeFrames, numberedColumns } from '../log/frames.js';
 import { fromRunLengths, toRunLengths } from '../log/run-length.js';
+import { narrowed } from '../numeric/narrow.js';
 import type { NodeMatrix } from '../reconcile/types.js';
 import type { Observations } from '../table/observations.js';
 
@@ -11,10 +12,19 @@ export interface RoutedRows extends Observations {
   readonly offset: Float64Array;
 }
 
-/** Rows that came in one record, or are sorted by time, share their offsets and periods, which then travel once. */
+/**
+ * Bytes are what a row costs on its way. Rows that came in one record, or are sorted by time, share their offsets and
+ * periods, which then travel once; leaves and values take the narrowest type that holds them exactly.
+ */
 export function encodeRows({ leaves, regressors, ...given }: RoutedRows): Uint8Array {
   const [periods, offsets] = [given.period, given.offset].map(toRunLengths);
-  const columns = { ...given, ...(periods && { period: undefined }), ...(offsets && { offset: undefined }) };
+  const columns = {
+    ...given,
+    leaf: leaves.length <= 2 ** 16 ? new Uint16Array(given.leaf) : given.leaf,
+    value: narrowed(given.value),
+    period: periods ? undefined : given.period,
+    offset: offsets ? undefined : given.offset,
+  };
   return encodeFrames({ regressors: regressors.length }, [
     { rows: leaves.length, columns: { leaves } },
     { rows: columns.leaf.length, columns: { ...columns, ...numberedColumns('regressor', regressors) } },

@@ -1,8 +1,8 @@
 /** Arrow's columns as ours. Types are told by their ids, so data from another copy of the Arrow library works too. */
 import type { Data, DataType, Decimal, Dictionary, Timestamp } from 'apache-arrow';
 import { DateUnit, Precision, Type, util, Vector } from 'apache-arrow';
-import type { Date_, Float } from 'apache-arrow';
-import { DAY_MS } from '../calendar/civil.js';
+import type { Date_, Float, Int } from 'apache-arrow';
+import { isoDate } from '../calendar/civil.js';
 import { ByteCodes } from './byte-codes.js';
 import { asText, TextCells, ValueCells } from './columns.js';
 import type { Column, TextColumn } from './table.js';
@@ -11,6 +11,7 @@ import { millisecondsOf, timesAsText } from './timestamps.js';
 /** Is told of the bytes that decoding takes, and throws when they pass a limit. */
 export type Spend = (bytes: number) => void;
 
+const UNSEEN = -2;
 const VIEW_BYTES = 16;
 const INLINE_BYTES = 12;
 const TEXT_TYPES = [Type.Utf8, Type.LargeUtf8, Type.Utf8View, Type.Binary, Type.LargeBinary, Type.BinaryView];
@@ -19,7 +20,8 @@ const TEXT_TYPES = [Type.Utf8, Type.LargeUtf8, Type.Utf8View, Type.Binary, Type.
 export function columnFromArrow(name: string, type: DataType, chunks: readonly Data[], spend: Spend): Column {
   if (type.typeId === Type.Dictionary) return fromDictionary(name, type as Dictionary, chunks, spend);
   if (TEXT_TYPES.includes(type.typeId)) return fromStrings(name, chunks, spend);
-  if (chunks.every(isPlainDoubles)) return fromDoubles(name, chunks);
+  if (type.typeId === Type.Date && (type as Date_).unit === DateUnit.DAY) return fromDays(name, chunks);
+  if (holdsNumbers(type)) return { kind: 'number', name, values: numbersOf(chunks) };
   const cells = new ValueCells(name);
   for (const chunk of chunks) {
     const [read, isValid] = [readerOf(chunk), validityOf(chunk)];
@@ -30,18 +32,29 @@ export function columnFromArrow(name: string, type: DataType, chunks: readonly D
   return isTime && column.kind === 'number' ? timesAsText(column, (type as Timestamp).timezone) : column;
 }
 
-const isPlainDoubles = ({ values, nullBitmap, typeId }: Data): boolean =>
-  typeId === Type.Float && values instanceof Float64Array && !nullBitmap?.length;
+/** Whether every value of the type is a JavaScript number as it stands. */
+const holdsNumbers = (type: DataType): boolean =>
+  (type.typeId === Type.Int && (type as Int).bitWidth < 64) ||
+  (type.typeId === Type.Float && (type as Float).precision !== Precision.HALF);
 
-function fromDoubles(name: string, chunks: readonly Data[]): Column {
+/** NaN for a null. */
+function numbersOf(chunks: readonly Data[]): Float64Array {
   for (const chunk of chunks) need((chunk.values as Float64Array).length >= chunk.length);
   const values = new Float64Array(chunks.reduce((sum, { length }) => sum + length, 0));
-  let row = 0;
+  let first = 0;
   for (const chunk of chunks) {
-    values.set((chunk.values as Float64Array).subarray(0, chunk.length), row);
-    row += chunk.length;
+    values.set((chunk.values as Float64Array).subarray(0, chunk.length), first);
+    if (chunk.nullBitmap?.length) {
+      const isValid = validityOf(chunk);
+      for (let row = 0; row < chunk.length; row++) if (!isValid(row)) values[first + row] = NaN;
+    }
+    first += chunk.length;
   }
-  return { kind: 'number', name, values };
+  return values;
+}
+
+function fromDays(name: string, chunks: readonly Data[]): TextColumn {
+  return { ...asText({ kind: 'number', name, values: numbersOf(chunks) }, isoDate), time: 'date' };
 }
 
 function need(isWhole: boolean): void {
@@ -54,6 +67,7 @@ function validityOf({ nullBitmap, offset, length }: Data): (row: number) => bool
   return (row) => ((nullBitmap[(offset + row) >> 3] >> ((offset + row) & 7)) & 1) === 1;
 }
 
+/** For the types that `numbersOf` does not take. */
 function readerOf(chunk: Data): (row: number) => unknown {
   const { type, length, stride, offset } = chunk;
   const values = chunk.values as ArrayLike<number | bigint>;
@@ -64,11 +78,9 @@ function readerOf(chunk: Data): (row: number) => unknown {
     case Type.Int:
       return (row) => values[row];
     case Type.Float:
-      return (type as Float).precision === Precision.HALF
-        ? (row) => util.uint16ToFloat64(Number(values[row]))
-        : (row) => values[row];
+      return (row) => util.uint16ToFloat64(Number(values[row]));
     case Type.Date:
-      return (row) => Number(values[row]) * ((type as Date_).unit === DateUnit.DAY ? DAY_MS : 1);
+      return (row) => Number(values[row]);
     case Type.Timestamp:
       return (row) => millisecondsOf(BigInt(values[row]), 1000 ** (type as Timestamp).unit);
     case Type.Decimal:
@@ -134,7 +146,6 @@ function fromStrings(name: string, chunks: readonly Data[], spend: Spend): TextC
 function fromDictionary(name: string, type: Dictionary, chunks: readonly Data[], spend: Spend): TextColumn {
   const cells = new TextCells(name);
   const rowCount = chunks.reduce((sum, { length }) => sum + length, 0);
-  const UNSEEN = -2;
   let current: { vector?: Vector; entries: TextColumn; codes: Int32Array } | undefined;
   for (const chunk of chunks) {
     if (!current || current.vector !== chunk.dictionary) {
@@ -144,18 +155,26 @@ function fromDictionary(name: string, type: Dictionary, chunks: readonly Data[],
       current = { vector: chunk.dictionary, entries, codes: new Int32Array(entries.codes.length).fill(UNSEEN) };
     }
     const { entries, codes } = current;
-    const [indices, isValid] = [chunk.values as ArrayLike<number | bigint>, validityOf(chunk)];
-    const [out, mayHaveNulls] = [cells.extend(chunk.length, rowCount), Boolean(chunk.nullBitmap?.length)];
-    for (let row = 0; row < out.length; row++) {
-      if (mayHaveNulls && !isValid(row)) {
-        out[row] = -1;
-        continue;
-      }
-      const index = Number(indices[row]);
-      need(index >= 0 && index < codes.length);
-      if (codes[index] === UNSEEN) codes[index] = cells.codeOf(entries.dictionary[entries.codes[index]] ?? '');
-      out[row] = codes[index];
-    }
+    const codeOf = (index: number): number => cells.codeOf(entries.dictionary[entries.codes[index]] ?? '');
+    recode(cells.extend(chunk.length, rowCount), chunk, codes, codeOf);
   }
   return cells.finish();
+}
+
+/** Writes the code of each row's dictionary entry to `out`. `codes` remembers those that `codeOf` has given. */
+function recode(out: Int32Array, chunk: Data, codes: Int32Array, codeOf: (index: number) => number): void {
+  const indices = chunk.values as Int32Array | BigInt64Array;
+  need(indices.length >= out.length);
+  // Copied first, so that the loop meets one type of array whatever the width of the indices.
+  if (indices.BYTES_PER_ELEMENT < 8) out.set((indices as Int32Array).subarray(0, out.length));
+  else for (let row = 0; row < out.length; row++) out[row] = Math.max(-1, Math.min(Number(indices[row]), codes.length));
+  const isValid = chunk.nullBitmap?.length ? validityOf(chunk) : undefined;
+  for (let row = 0; row < out.length; row++) {
+    const index = out[row];
+    if (isValid && !isValid(row)) out[row] = -1;
+    else {
+      need(index >= 0 && index < codes.length);
+      out[row] = codes[index] === UNSEEN ? (codes[index] = codeOf(index)) : codes[index];
+    }
+  }
 }

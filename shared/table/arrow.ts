@@ -4,7 +4,10 @@ import {
   DateDay,
   Dictionary,
   Field,
+  Float32,
   Float64,
+  Int8,
+  Int16,
   Int32,
   Int64,
   makeData,
@@ -14,6 +17,7 @@ import {
 import { Struct, Table as ArrowTable, tableToIPC, TimestampMillisecond, Type, Utf8, Vector } from 'apache-arrow';
 import type { DataType } from 'apache-arrow';
 import { quote, TreecastError } from '../errors.js';
+import { narrowed } from '../numeric/narrow.js';
 import { columnFromArrow, type Spend } from './arrow-columns.js';
 import { readMessages } from './arrow-messages.js';
 import { readPandasNote, withPeriodStarts } from './pandas-note.js';
@@ -27,14 +31,14 @@ const MOST_EXPANSION = 10_000;
 
 /** Numbers share their memory with `table`. Text is dictionary-coded, and period labels become dates or the like. */
 export function toArrow(table: Table): ArrowTable {
-  return new ArrowTable(toBatch(table, codedText));
+  return new ArrowTable(toBatch(table, 'coded'));
 }
 
 /** The table with its text written out in each row, as batches of one file need: they cannot replace a dictionary. */
-export const toPlainBatch = (table: Table): RecordBatch => toBatch(table, plainText);
+export const toPlainBatch = (table: Table): RecordBatch => toBatch(table, 'plain');
 
-/** The IPC stream format. */
-export const encodeArrow = (table: Table): Uint8Array => tableToIPC(toArrow(table), 'stream');
+/** The IPC stream format, for the log: each column takes the narrowest type that holds its values exactly. */
+export const encodeArrow = (table: Table): Uint8Array => tableToIPC(new ArrowTable(toBatch(table, 'narrow')), 'stream');
 
 /**
  * Numbers of every kind become numbers, unless they are too long to be held exactly. Nested columns are left out, and
@@ -86,10 +90,12 @@ function isNested(type: DataType): boolean {
     : Boolean(type.children?.length);
 }
 
-function toBatch({ rowCount, columns }: Table, textData: (column: TextColumn, at: number) => Data): RecordBatch {
-  const children = columns.map((column, at) =>
-    column.kind === 'text' && !column.time ? textData(column, at) : typedData(column),
-  );
+function toBatch({ rowCount, columns }: Table, style: 'plain' | 'coded' | 'narrow'): RecordBatch {
+  const children = columns.map((column, at) => {
+    if (column.kind === 'number') return numberData(style === 'narrow' ? narrowed(column.values) : column.values);
+    if (column.time) return timeData(column);
+    return style === 'plain' ? plainText(column) : codedText(column, at, style === 'narrow');
+  });
   const fields = columns.map(({ name }, at) => new Field(name, children[at].type, true));
   return new RecordBatch(new Schema(fields), makeData({ type: new Struct(fields), length: rowCount, children }));
 }
@@ -108,10 +114,14 @@ function validity(
   return { length, nullCount, nullBitmap };
 }
 
-function typedData(column: Column): Data {
-  const values = column.kind === 'number' ? column.values : storedTimes(column);
+function numberData(data: Float64Array | Float32Array): Data {
+  const shape = validity(data.length, (row) => Number.isNaN(data[row]));
+  return makeData({ type: data instanceof Float32Array ? new Float32() : new Float64(), ...shape, data });
+}
+
+function timeData(column: TextColumn): Data {
+  const values = storedTimes(column);
   const shape = validity(values.length, (row) => Number.isNaN(values[row]));
-  if (column.kind === 'number') return makeData({ type: new Float64(), ...shape, data: values });
   if (column.time === 'date') return makeData({ type: new DateDay(), ...shape, data: new Int32Array(values) });
   const data = BigInt64Array.from(values, (value) => BigInt(value || 0));
   if (column.time === 'step') return makeData({ type: new Int64(), ...shape, data });
@@ -138,14 +148,16 @@ function plainText({ dictionary, codes }: TextColumn): Data {
 }
 
 /** A part of a large table carries only the entries that it uses. */
-function codedText({ dictionary, codes }: TextColumn, id: number): Data {
+function codedText({ dictionary, codes }: TextColumn, id: number, isNarrow: boolean): Data {
   const used: string[] = [];
   const positions = new Int32Array(dictionary.length).fill(-1);
-  const data = codes.map((code) => {
+  const wide = codes.map((code) => {
     if (code >= 0 && positions[code] < 0) positions[code] = used.push(dictionary[code]) - 1;
     return code < 0 ? 0 : positions[code];
   });
-  const type = new Dictionary(new Utf8(), new Int32(), id);
+  const indices = !isNarrow || used.length > 2 ** 15 ? new Int32() : used.length > 2 ** 7 ? new Int16() : new Int8();
+  const data = indices.bitWidth === 32 ? wide : new indices.ArrayType(wide);
+  const type = new Dictionary(new Utf8(), indices, id);
   const shape = validity(codes.length, (row) => codes[row] < 0);
   return makeData({ type, ...shape, data, dictionary: new Vector([stringData(used, () => false)]) });
 }

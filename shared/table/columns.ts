@@ -1,5 +1,6 @@
 /** Finding, building and rearranging columns. */
 import { quote, TreecastError } from '../errors.js';
+import { detached } from './detached.js';
 import type { Column, NumberColumn, Table, TextColumn } from './table.js';
 
 /** The most entries that a `Map` holds. */
@@ -99,8 +100,7 @@ export class TextCells {
       const problem = `Column ${quote(this.#name)} has more than ${MOST_TEXTS} different texts`;
       throw new TreecastError('LIMIT', `${problem}. Split the input, or send it to a stream in parts.`);
     }
-    // A slice keeps the whole of its source alive. Slicing a joined string makes a copy that does not.
-    const own = ` ${text}`.slice(1);
+    const own = detached(text);
     this.#known.set(own, this.#dictionary.length);
     this.#followers.push(-1);
     return this.#dictionary.push(own) - 1;
@@ -121,10 +121,13 @@ export function asText(column: Column, spell: (value: number) => string = String
   if (column.kind === 'text') return column;
   const cells = new TextCells(column.name);
   const codes = new Map<number, number>([[NaN, -1]]);
-  for (const value of column.values) {
-    let code = codes.get(value);
+  const { values } = column;
+  const out = cells.extend(values.length, values.length);
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
+    let code = row > 0 && value === values[row - 1] ? out[row - 1] : codes.get(value);
     if (code === undefined) codes.set(value, (code = cells.codeOf(spell(value))));
-    cells.addCode(code);
+    out[row] = code;
   }
   return cells.finish();
 }

@@ -1,4 +1,5 @@
 import { roundingError } from '../../numeric/exact-sum.js';
+import { detached } from '../../table/detached.js';
 import type { Observations } from '../../table/observations.js';
 import { PageStore, type PageContent } from './page-store.js';
 import { PAGE, UNKNOWN, type Pages } from './pages.js';
@@ -86,6 +87,7 @@ export class History {
   add(rows: Observations, admit?: (row: number) => boolean): void {
     const store = this.#store;
     const numbers = new Int32Array(rows.leaves.length).fill(-1);
+    let latest = -1;
     for (let row = 0; row < rows.leaf.length; row++) {
       if (admit && !admit(row)) continue;
       const given = rows.leaf[row];
@@ -93,7 +95,7 @@ export class History {
         this.repeats++;
         continue;
       }
-      if (numbers[given] < 0) numbers[given] = this.#enrol(rows.leaves[given]);
+      if (numbers[given] < 0) numbers[given] = latest = this.#enrol(rows.leaves[given], latest + 1);
       const cell = store.cellOf(numbers[given], rows.period[row]);
       if (!this.#merge(cell, rows, row)) continue;
       for (let at = 0; at < rows.regressors.length; at++) {
@@ -137,7 +139,7 @@ export class History {
 
     // An empty value adds nothing to a sum, and a row that only brings regressors replaces no reading.
     const sums = this.#rules.duplicates === 'sum';
-    if (isEmpty && (sums || rows.regressors.some((column) => !Number.isNaN(column[row])))) {
+    if (isEmpty && (sums || hasRegressor(rows, row))) {
       if (Number.isNaN(held)) values[cell] = UNKNOWN;
       return true;
     }
@@ -159,10 +161,14 @@ export class History {
     return true;
   }
 
-  #enrol(leaf: string): number {
-    let number = this.#numbers.get(leaf);
-    if (number === undefined) this.#numbers.set(leaf, (number = this.#leaves.push(leaf) - 1));
-    return number;
+  /** Feeds tend to list their leaves in one order every period, so `guess` mostly spares the lookup. */
+  #enrol(leaf: string, guess: number): number {
+    if (guess < this.#leaves.length && this.#leaves[guess] === leaf) return guess;
+    const known = this.#numbers.get(leaf);
+    if (known !== undefined) return known;
+    const own = detached(leaf);
+    this.#numbers.set(own, this.#leaves.length);
+    return this.#leaves.push(own) - 1;
   }
 
   #setLeaves(leaves: string[]): void {
@@ -170,5 +176,8 @@ export class History {
     this.#numbers = new Map(leaves.map((leaf, number) => [leaf, number]));
   }
 }
+
+const hasRegressor = (rows: Observations, row: number): boolean =>
+  rows.regressors.some((column) => !Number.isNaN(column[row]));
 
 const rank = (cell: number): number => (Number.isFinite(cell) ? cell : -Infinity);
