@@ -1,4 +1,5 @@
 /** Least squares through the Gram matrix XᵀX, for designs whose columns may depend on one another. */
+import { factorCholesky } from './cholesky.js';
 
 /** A column is dropped when less than this share of its sum of squares is left after the columns before it. */
 const DEPENDENT = 1e-10;
@@ -35,20 +36,10 @@ export function gramOf(
 
 /**
  * Overwrites the lower triangle of `gram` with its Cholesky factor L, and returns it. A column that the earlier ones
- * explain is dropped: its column of L is zero, and every solve gives it a coefficient of zero. O(size³/6).
+ * explain is dropped: its column of L is zero, and every solve gives it a coefficient of zero.
  */
 export function factorGram(gram: Float64Array, size: number): Float64Array {
-  for (let i = 0; i < size; i++) {
-    const row = i * size;
-    for (let j = 0; j <= i; j++) {
-      const other = j * size;
-      let sum = gram[row + j];
-      for (let k = 0; k < j; k++) sum -= gram[row + k] * gram[other + k];
-      if (j < i) gram[row + j] = gram[other + j] > 0 ? sum / gram[other + j] : 0;
-      else gram[row + i] = sum > DEPENDENT * gram[row + i] ? Math.sqrt(sum) : 0;
-    }
-  }
-  return gram;
+  return factorCholesky(gram, size, DEPENDENT);
 }
 
 /** Overwrites `vector` with L⁻¹·vector, and returns it. */

@@ -9,6 +9,8 @@ const SLACK = 1e-9;
  * Minimises ½‖target − Σ βⱼ·xⱼ‖² + penalty·Σ|βⱼ| for many predictors xⱼ (the rows of `predictors`) of few observations,
  * by an active set: unlike coordinate descent, it is not slowed when predictors are nearly collinear. `coefficients`
  * holds the non-zero βⱼ; it is the starting point and is updated. Returns the fitted values.
+ *
+ * `Lasso` cannot serve here: it starts from the Gram matrix of all the predictors, which would be nodes × nodes.
  */
 export function smallLasso(
   predictors: Float64Array,

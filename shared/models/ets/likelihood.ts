@@ -122,6 +122,10 @@ export class Likelihood implements Smoothing {
     return n * Math.log(squares) + (relative ? 2 * (logs + Math.log(product)) : 0);
   }
 
+  /**
+   * Has the outline of `#additive`, and other arithmetic in both passes. These are the innermost loops of a fit, so they
+   * are kept apart and their sums in local variables: a shared loop would branch, or call out, in every period.
+   */
   #multiplicative(relative: boolean): number {
     const { values, indices, byIndices, gamma, phi } = this;
     const tape = this.#tape;
