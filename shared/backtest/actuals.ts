@@ -1,7 +1,7 @@
 import { readCells, UNKNOWN } from '../engine/history/pages.js';
 import { NodeSums } from '../engine/node-sums.js';
 import type { Fold } from '../evaluate/folds.js';
-import { emptyTruth, setScales, type Truth } from '../evaluate/metrics.js';
+import { emptyTruth, setScales, type Truth } from '../evaluate/truth.js';
 import type { Observed, Study } from './study.js';
 
 /** Sets row `row` of `truth` for a node of the hierarchy. Returns false if the node has no history at the origin. */

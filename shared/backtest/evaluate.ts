@@ -1,7 +1,8 @@
 import { parseSettings, type Options, type Settings } from '../config/settings.js';
 import { quote, TreecastError } from '../errors.js';
-import { emptyTruth, type Forecasts, type Metric, type Truth } from '../evaluate/metrics.js';
+import type { Forecasts, Metric } from '../evaluate/metrics.js';
 import { Scorecard } from '../evaluate/scorecard.js';
+import { emptyTruth, type Truth } from '../evaluate/truth.js';
 import { listNames } from '../table/column-plan.js';
 import { badInput } from '../table/reading.js';
 import { loadStructure } from '../toolkit/load-structure.js';

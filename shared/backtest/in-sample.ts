@@ -1,6 +1,7 @@
 import { rowOf } from '../engine/base-task.js';
 import type { BaseRun } from '../engine/run.js';
-import type { Forecasts, Truth } from '../evaluate/metrics.js';
+import type { Forecasts } from '../evaluate/metrics.js';
+import type { Truth } from '../evaluate/truth.js';
 import type { NodeMatrix } from '../reconcile/types.js';
 
 /** The history as the fit saw it, and its fitted values. */

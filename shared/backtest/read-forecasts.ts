@@ -19,7 +19,6 @@ export interface ModelColumns {
 /** Forecasts from any tool, a row for each series, origin and period. */
 export interface ForecastRows {
   readonly source: string;
-  readonly rowCount: number;
   readonly place: Place;
   readonly notes: string[];
   readonly models: readonly ModelColumns[];
@@ -100,7 +99,7 @@ export async function readForecasts(
     return Float64Array.from(codes, (code) => byCode[code]);
   };
   return {
-    ...{ source, rowCount: table.rowCount, place, notes, models },
+    ...{ source, place, notes, models },
     actuals: roles.actual === undefined ? undefined : valuesOf(roles.actual),
     texts: new Map(roles.texts.map((name) => [name, textColumn(table, name)])),
     periodsIn(calendar = readTimes(textColumn(table, roles.time), settings, place).calendar) {

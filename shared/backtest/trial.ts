@@ -2,7 +2,8 @@ import type { Plan } from '../engine/plan.js';
 import { messageOf, TreecastError } from '../errors.js';
 import { lossOf, type Metric } from '../evaluate/metrics.js';
 import { Scorecard, type ScorecardOptions, type Scope } from '../evaluate/scorecard.js';
-import { planOf, settingsOf, type Candidate } from './candidates.js';
+import { planOf, settingsOf } from './candidate-plan.js';
+import type { Candidate } from './candidates.js';
 import type { Study } from './study.js';
 
 /** A candidate, and how it has fared so far. */

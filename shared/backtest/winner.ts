@@ -3,7 +3,8 @@ import { calendarSpecOf, monthsIn, type CalendarSettings } from '../calendar/fre
 import { WEEKDAYS } from '../calendar/names.js';
 import { SETTING_GROUPS, type Options, type SettingGroup } from '../config/settings.js';
 import { TreeStructure } from '../hierarchy/tree-structure.js';
-import { settingsOf, type Candidate } from './candidates.js';
+import { settingsOf } from './candidate-plan.js';
+import type { Candidate } from './candidates.js';
 import type { Study } from './study.js';
 
 const namesIn = (...groups: SettingGroup[]): string[] => groups.flatMap((group) => Object.keys(SETTING_GROUPS[group]));

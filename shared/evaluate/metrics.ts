@@ -1,16 +1,5 @@
 import { quote, TreecastError } from '../errors.js';
-
-/** What the forecasts of one origin are held against. All but `actuals` comes from the periods up to that origin. */
-export interface Truth {
-  readonly horizon: number;
-  /** Nodes × `horizon`; NaN where the actual is unknown. */
-  readonly actuals: Float64Array;
-  /** For each node, the seasonal naive forecast's mean absolute and mean squared error in sample; NaN if it has none. */
-  readonly absoluteScale: Float64Array;
-  readonly squaredScale: Float64Array;
-  /** Each node's absolute values, summed over the last `horizon` periods. */
-  readonly volume: Float64Array;
-}
+import type { Truth } from './truth.js';
 
 /** Rows of `width` values, of which the first `Truth.horizon` are scored. NaN is no forecast. */
 export interface Forecasts {
@@ -118,7 +107,7 @@ function coverage(percent: number): Metric {
 const RELATIVE = 'relative_';
 
 /** Every metric, with one ratio to the benchmark. */
-export const ALL_METRICS: readonly string[] = [...METRICS.map(({ name }) => name), 'coverage', `${RELATIVE}mae`];
+const ALL_METRICS: readonly string[] = [...METRICS.map(({ name }) => name), 'coverage', `${RELATIVE}mae`];
 
 /** The metrics with these names, each once. `coverage` stands for one for each of `intervals`. */
 export function metricsNamed(names: readonly string[], intervals: readonly number[]): Metric[] {
@@ -145,30 +134,3 @@ export function metricsNamed(names: readonly string[], intervals: readonly numbe
 /** How bad a score is: the lower, the better. */
 export const lossOf = ({ ideal }: Metric, score: number): number =>
   ideal === undefined ? score : Math.abs(score - ideal);
-
-export function emptyTruth(nodeCount: number, horizon: number): Truth {
-  const unknown = (width: number): Float64Array => new Float64Array(nodeCount * width).fill(NaN);
-  return {
-    horizon,
-    actuals: unknown(horizon),
-    absoluteScale: unknown(1),
-    squaredScale: unknown(1),
-    volume: unknown(1),
-  };
-}
-
-/** Sets a node's scales and volume from `past`, its history up to the origin. */
-export function setScales(truth: Truth, node: number, past: Float64Array, season: number): void {
-  let [absolute, squares, size] = [0, 0, 0];
-  for (let at = season; at < past.length; at++) {
-    const error = past[at] - past[at - season];
-    absolute += Math.abs(error);
-    squares += error * error;
-    size += Math.abs(past[at]);
-  }
-  // Leaves that add up to a constant do so only to the last bit, and that is no scale.
-  const count = absolute > 4 * Number.EPSILON * size ? past.length - season : NaN;
-  truth.absoluteScale[node] = absolute / count;
-  truth.squaredScale[node] = squares / count;
-  truth.volume[node] = past.subarray(-truth.horizon).reduce((sum, value) => sum + Math.abs(value), 0);
-}

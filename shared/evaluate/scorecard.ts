@@ -1,4 +1,5 @@
-import type { Forecasts, Metric, Truth } from './metrics.js';
+import type { Forecasts, Metric } from './metrics.js';
+import type { Truth } from './truth.js';
 
 /** The nodes that are scored. The level with the index `levelCount` is all of them together. */
 export interface ScoredNodes {

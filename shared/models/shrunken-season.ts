@@ -1,4 +1,4 @@
-import { adjusted, movingTrend } from './seasonality.js';
+import { adjusted, movingTrend } from './decomposition.js';
 
 /** The seasons of a series, and the series without them. */
 export interface Seasons {

@@ -1,11 +1,12 @@
 import { z } from 'zod';
 import { standardize } from '../numeric/standardize.js';
 import { parseOptions } from '../options.js';
+import { adjusted, isSeasonal, leastSquaresSlope, seasonalIndices } from './decomposition.js';
 import type { Estimate } from './ets/estimate.js';
 import { advanceEts, type EtsFit, forecastEts, startEts } from './ets/recursion.js';
 import { plainSearch } from './ets/search.js';
 import type { Model, ModelDefinition } from './model.js';
-import { adjusted, isSeasonal, leastSquaresSlope, mainSeason, seasonalIndices } from './seasonality.js';
+import { mainSeason } from './seasonality.js';
 import { type Seasons, shrunkenSeasons } from './shrunken-season.js';
 
 /** The season by classical decomposition, if a test finds one. */

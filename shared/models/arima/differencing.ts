@@ -1,4 +1,5 @@
 /** How often to difference a series, by the tests of Hyndman and Khandakar's procedure. */
+import { movingTrend } from '../decomposition.js';
 
 /** The 5% point of the KPSS statistic for stationarity about a level. */
 const KPSS_CRITICAL = 0.463;
@@ -67,14 +68,6 @@ export function hasStrongSeason(values: Float64Array, season: number, noise: num
 /** The values less their centred moving average over one season, wherever that exists. */
 function detrend(values: Float64Array, season: number): Float64Array {
   const half = season >> 1;
-  const result = new Float64Array(values.length - 2 * half);
-  let sum = 0;
-  for (let t = 0; t < 2 * half; t++) sum += values[t];
-  for (let t = 0; t < result.length; t++) {
-    const last = values[t + 2 * half];
-    sum += last;
-    result[t] = values[t + half] - (season % 2 ? sum : sum - (values[t] + last) / 2) / season;
-    sum -= values[t];
-  }
-  return result;
+  const trend = movingTrend(values, season);
+  return values.subarray(half, values.length - half).map((value, t) => value - trend[half + t]);
 }

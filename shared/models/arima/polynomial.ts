@@ -64,7 +64,7 @@ export function differencePolynomial(lags: readonly number[]): Float64Array {
   return c;
 }
 
-/** Overwrites `values` with values / c(B), from a past of zeros. */
+/** Overwrites `values` from `from` on with values / c(B). Those before it are the result's past, and before them zeros. */
 export function divide(values: Float64Array, c: Float64Array, from = 0): void {
   const lags = new Int32Array(c.length);
   const count = listLags(c, lags);

@@ -20,13 +20,18 @@ export interface ArimaFit extends Fit {
   readonly logLikelihood: number;
 }
 
-interface Naming {
+interface StartOptions {
   readonly name: string;
   /** Whether `sigma` allows for the degrees of freedom used. If not, it is the maximum-likelihood estimate. */
   readonly unbiased: boolean;
 }
 
-export function startFit(best: Estimate, series: Series, fitted: Float64Array, { name, unbiased }: Naming): ArimaFit {
+export function startFit(
+  best: Estimate,
+  series: Series,
+  fitted: Float64Array,
+  { name, unbiased }: StartOptions,
+): ArimaFit {
   const { problem, orders, season, point } = best;
   const filter = filterMaker(orders, season)(point);
   startFilter(filter);

@@ -1,3 +1,4 @@
+import { largestMagnitude } from '../design/rounding.js';
 import type { EtsFit } from '../ets/recursion.js';
 import type { Fit, Model } from '../model.js';
 
@@ -26,7 +27,7 @@ export function combination(members: readonly Model[]): Model<CombinedFit> {
   return {
     fit(series, fitted) {
       const { values } = series;
-      const unit = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+      const unit = largestMagnitude(values);
       const trials = members.flatMap((model, member): Trial[] => {
         const own = new Float64Array(values.length);
         const fit = model.fit(series, own);

@@ -1,4 +1,4 @@
-import { seasonalIndices } from '../seasonality.js';
+import { seasonalIndices } from '../decomposition.js';
 import { type Estimate, Estimator, type Guess } from './estimate.js';
 import {
   type ErrorKind,

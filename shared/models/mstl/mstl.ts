@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { modulo } from '../../calendar/civil.js';
 import { standardize } from '../../numeric/standardize.js';
 import { parseOptions } from '../../options.js';
 import { advanceEts, type EtsFit, forecastEts, startEts } from '../ets/recursion.js';
@@ -21,11 +22,9 @@ interface MstlFit extends Fit {
 /** A fit keeps no history, so that it stays small; this much of the trend is enough to draw it. */
 const OUTLINE_POINTS = 48;
 
-const position = (period: number, season: number): number => ((period % season) + season) % season;
-
 function addCycles(cycles: MstlFit['cycles'], start: number, sign: 1 | -1, values: Float64Array): Float64Array {
   for (const cycle of cycles) {
-    const first = position(start, cycle.length);
+    const first = modulo(start, cycle.length);
     for (let t = 0; t < values.length; t++) values[t] += sign * cycle[(first + t) % cycle.length];
   }
   return values;
@@ -62,7 +61,7 @@ function mstlModel(context: ModelContext, window: number | undefined): Model<Mst
       const cycles = seasons.map((season, at) =>
         Array.from(
           { length: season },
-          (_, p) => unit * parts.seasonals[at][n - season + position(p - start - n, season)],
+          (_, p) => unit * parts.seasonals[at][n - season + modulo(p - start - n, season)],
         ),
       );
       const label = seasons.length > 0 ? `mstl(${seasons.join()})` : 'mstl';

@@ -1,7 +1,7 @@
 import { minimize } from '../../numeric/minimize.js';
 import { share } from '../../numeric/share.js';
+import { leastSquaresSlope } from '../decomposition.js';
 import { levelPenalty } from '../ets/prior.js';
-import { leastSquaresSlope } from '../seasonality.js';
 import { shrunkenSeasons } from '../shrunken-season.js';
 import { type MultistepState, Track } from './recursion.js';
 

@@ -33,7 +33,7 @@ interface Frame {
   readonly scale: number;
 }
 
-export interface ProphetFit extends Fit, Frame {
+interface ProphetFit extends Fit, Frame {
   /** For the growth, the cycles, the events, the regressors and last the changepoints; in units of `scale`. */
   readonly weights: Float64Array;
   readonly variance: number;

@@ -12,7 +12,7 @@ import { type RegressionOptions, regressionOptions } from './options.js';
 /** The periods that must be left over when every parameter has taken one. */
 const LEAST_FREEDOM = 2;
 
-export interface RegressionFit extends Fit {
+interface RegressionFit extends Fit {
   readonly layout: Layout;
   readonly scales: readonly RegressorScale[];
   readonly changepoints: readonly number[];

@@ -20,7 +20,8 @@ export function log(options: unknown): Transform {
 
 /**
  * Its parameters are λ, a unit and an offset. A series with zeros is raised by the lower quartile of its other
- * values, and lowered again afterwards: a tiny offset would turn each zero into an outlier. Both that and the unit come from the data, so the result does not depend on the data's unit.
+ * values, and lowered again afterwards: a tiny offset would turn each zero into an outlier. Both that and the unit
+ * come from the data, so the result does not depend on the data's unit.
  */
 function powerTransform(name: string, lambda: number | undefined): Transform {
   return {

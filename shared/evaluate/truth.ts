@@ -1,0 +1,38 @@
+/** What the forecasts of one origin are held against. All but `actuals` comes from the periods up to that origin. */
+export interface Truth {
+  readonly horizon: number;
+  /** Nodes × `horizon`; NaN where the actual is unknown. */
+  readonly actuals: Float64Array;
+  /** For each node, the seasonal naive forecast's mean absolute and mean squared error in sample; NaN if it has none. */
+  readonly absoluteScale: Float64Array;
+  readonly squaredScale: Float64Array;
+  /** Each node's absolute values, summed over the last `horizon` periods. */
+  readonly volume: Float64Array;
+}
+
+export function emptyTruth(nodeCount: number, horizon: number): Truth {
+  const unknown = (width: number): Float64Array => new Float64Array(nodeCount * width).fill(NaN);
+  return {
+    horizon,
+    actuals: unknown(horizon),
+    absoluteScale: unknown(1),
+    squaredScale: unknown(1),
+    volume: unknown(1),
+  };
+}
+
+/** Sets a node's scales and volume from `past`, its history up to the origin. */
+export function setScales(truth: Truth, node: number, past: Float64Array, season: number): void {
+  let [absolute, squares, size] = [0, 0, 0];
+  for (let at = season; at < past.length; at++) {
+    const error = past[at] - past[at - season];
+    absolute += Math.abs(error);
+    squares += error * error;
+    size += Math.abs(past[at]);
+  }
+  // Leaves that add up to a constant do so only to the last bit, and that is no scale.
+  const count = absolute > 4 * Number.EPSILON * size ? past.length - season : NaN;
+  truth.absoluteScale[node] = absolute / count;
+  truth.squaredScale[node] = squares / count;
+  truth.volume[node] = past.subarray(-truth.horizon).reduce((sum, value) => sum + Math.abs(value), 0);
+}
