@@ -2,7 +2,9 @@ import type { Calendar } from '../calendar/calendar.js';
 import { quote, TreecastError } from '../errors.js';
 import type { Hierarchy } from '../hierarchy/hierarchy.js';
 import { encodeKey, TOTAL } from '../hierarchy/node-id.js';
+import { listNames } from '../table/column-plan.js';
 import { badInput } from '../table/reading.js';
+import { coarseFrequencies } from './forecast-frequency.js';
 import type { ForecastRows } from './read-forecasts.js';
 
 /** A table's forecasts, sorted into nodes and folds. */
@@ -17,6 +19,7 @@ export interface Aligned {
   readonly candidates: readonly string[];
   /** Oldest first. A node's newest origin is in the last, so series that end at different times share their folds. */
   readonly folds: readonly AlignedFold[];
+  readonly notes: readonly string[];
 }
 
 export interface AlignedFold {
@@ -37,8 +40,15 @@ export function alignForecasts(
     const column = table.texts.get(name);
     return column && (column.dictionary[column.codes[row]] ?? '');
   };
-  // The coarser windows of `temporal` follow each node's own periods.
-  const rows = [...periods.keys()].filter((row) => textAt('frequency', row) === textAt('frequency', 0));
+  const coarse = coarseFrequencies(table.texts.get('frequency')?.dictionary ?? [], calendar, data !== undefined);
+  const rows = [...periods.keys()].filter((row) => !coarse.has(textAt('frequency', row) ?? ''));
+  if (rows.length === 0) {
+    const problem = `every forecast is for a longer period than a ${calendar.name} (${listNames([...coarse])})`;
+    throw badInput(table.source, `${problem}. Set frequency to that of the forecasts.`);
+  }
+  const skipped = (periods.length - rows.length).toLocaleString('en-US');
+  const notes =
+    rows.length < periods.length ? [`Forecasts not scored, as they are for a coarser frequency: ${skipped}.`] : [];
 
   const found = new Map<string, { id: string; level: string; match: number; rows: number[] }>();
   for (const row of rows) {
@@ -87,11 +97,33 @@ export function alignForecasts(
       fold.origins[node] = originOf[row];
     }
   });
+  if (data && isSpacedOut(folds, horizon)) {
+    notes.push(
+      `No two forecasts of a series are for periods in a row, yet each was scored against one ${calendar.name}. ` +
+        'If they are for longer periods, set frequency.',
+    );
+  }
   return {
-    ...{ levels, calendar, horizon, candidates, folds },
+    ...{ levels, calendar, horizon, candidates, folds, notes },
     nodes: { ids: nodes.map(({ id }) => id), nodeLevels: Int32Array.from(nodes, ({ level }) => levels.indexOf(level)) },
     matches: nodes.map(({ match }) => match),
   };
+}
+
+/** Whether some series has several forecasts from one origin, and none has neighbours: months beside daily data, say. */
+function isSpacedOut(folds: readonly AlignedFold[], horizon: number): boolean {
+  let hasSeveral = false;
+  for (const cells of folds.flatMap(({ rows }) => rows)) {
+    for (let at = 0, before = -1; at < cells.length; at++) {
+      if (cells[at] < 0) continue;
+      if (before >= at - (at % horizon)) {
+        if (before === at - 1) return false;
+        hasSeveral = true;
+      }
+      before = at;
+    }
+  }
+  return hasSeveral;
 }
 
 /** Other tools do not encode `%` and `/` in a series' name. */

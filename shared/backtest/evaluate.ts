@@ -71,6 +71,7 @@ export async function evaluate(forecasts: Data, options: EvaluateOptions = {}): 
     { metrics, levels, nodes, origins, horizon, headings, entrants, decimals: settings.decimals },
     [
       ...table.notes,
+      ...aligned.notes,
       ...(observed?.batch.notes ?? []),
       ...(unknown > 0 ? [`Forecasts not scored, as their actual is unknown: ${unknown.toLocaleString('en-US')}.`] : []),
     ],

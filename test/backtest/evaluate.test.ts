@@ -105,3 +105,38 @@ it('needs no levels for its own forecasts of series named by unique_id', async (
   const made = await forecast(data, { ...SALES, levels: 'unique_id', model: 'naive', origin: month(50) });
   expect((await evaluate(made, { data })).rows).toEqual((await evaluate(made, { data, levels: 'unique_id' })).rows);
 });
+
+describe('forecasts of more than one frequency', () => {
+  const data = sales();
+  const made = (temporal) => forecast(data, { ...SALES, model: 'naive', temporal, origin: month(53) });
+
+  it.each(['quarter', '5'])("are scored at the data's, whatever the order of the rows: %s", async (temporal) => {
+    const { rows } = await made(temporal);
+    const overall = async (given) =>
+      rowOf(await evaluate(given, { data, levels, metrics: 'mae' }), { model: 'forecast', level: 'overall' });
+    const months = await overall(rows.filter(({ frequency }) => frequency === 'month'));
+    expect(months.points).toBeGreaterThanOrEqual(7 * 6);
+    expect(await overall(rows.toReversed())).toEqual(months);
+  });
+
+  it("are refused if none is of the data's", async () => {
+    const quarters = (await made('quarter')).rows.filter(({ frequency }) => frequency === 'quarter');
+    await expect(evaluate(quarters, { data, levels })).rejects.toThrow(/longer period than a month.*Set frequency/);
+    const scored = await evaluate(quarters, { data, levels, frequency: 'quarter' });
+    expect(scored.notes.join()).not.toContain('in a row');
+    expect(rowOf(scored, { model: 'forecast', level: 'overall' }).points).toBe(7 * 2);
+  });
+
+  it('are all scored where the column only labels series', async () => {
+    const rows = [
+      ...steps([2, 2], { unique_id: 'a', frequency: 'Monthly', mine: 3 }),
+      ...steps([2, 2], { unique_id: 'b', frequency: 'Yearly', mine: 9 }),
+    ];
+    expect(rowOf(await evaluate(rows), { level: 'overall' })).toMatchObject({ points: 4, mae: 4 });
+  });
+
+  it('get a note where only their spacing tells', async () => {
+    const rows = [54, 57].map((at) => ({ unique_id: 'north', ds: month(at), mine: 1 }));
+    expect((await evaluate(rows, { data, levels })).notes.join()).toMatch(/scored against one month.*set frequency/);
+  });
+});
