@@ -1,6 +1,6 @@
 import { parseSettings, type Options, type Settings } from '../config/settings.js';
 import { quote, TreecastError } from '../errors.js';
-import type { Forecasts, Metric } from '../evaluate/metrics.js';
+import { metricsNamed, type Forecasts, type Metric } from '../evaluate/metrics.js';
 import { Scorecard } from '../evaluate/scorecard.js';
 import { emptyTruth, type Truth } from '../evaluate/truth.js';
 import { listNames } from '../table/column-plan.js';
@@ -109,9 +109,12 @@ function metricsFor(settings: Settings, { models }: ForecastRows, hasHistory: bo
   };
   const selectBy = settings.selectBy ?? (settings.metrics || hasHistory ? undefined : 'rmse');
   const { metrics } = scoringOf({ ...settings, selectBy, intervals: intervals.sort((a, b) => a - b) }, ['all']);
-  const asked = [settings.selectBy, ...(settings.metrics ?? [])].map((name) => name?.toLowerCase());
-  const refused = metrics.find((metric) => asked.includes(metric.name) && lackOf(metric));
-  if (refused) throw new TreecastError('BAD_SETTING', `The metric ${refused.name} needs ${lackOf(refused)}.`);
+  for (const name of [settings.selectBy ?? [], settings.metrics ?? []].flat()) {
+    if (name.toLowerCase() === 'all') continue;
+    const named = metricsNamed([name], intervals);
+    const lack = named.length === 0 ? 'columns of intervals, such as ets-lo-80 and ets-hi-80' : lackOf(named[0]);
+    if (lack) throw new TreecastError('BAD_SETTING', `The metric ${named.at(0)?.name ?? name} needs ${lack}.`);
+  }
   return metrics.filter((metric) => !lackOf(metric));
 }
 
@@ -122,10 +125,11 @@ function truthOfFold(
   observed?: Observed,
 ): Truth {
   const truth = emptyTruth(matches.length, horizon);
-  for (const origin of new Set(fold.origins.filter(Number.isFinite))) {
-    if (!observed) break;
-    const read = truthReader(observed, origin, horizon, observed.settings.history);
-    fold.origins.forEach((own, node) => own === origin && read(matches[node], truth, node));
+  if (observed) {
+    for (const origin of new Set(fold.origins.filter(Number.isFinite))) {
+      const read = truthReader(observed, origin, horizon, observed.settings.history);
+      fold.origins.forEach((own, node) => own === origin && read(matches[node], truth, node));
+    }
   }
   const { actuals } = table;
   if (actuals)

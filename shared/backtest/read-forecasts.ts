@@ -30,7 +30,8 @@ export interface ForecastRows {
 }
 
 const TEXTS = ['level', 'unique_id', 'frequency', 'candidate'];
-const BOUND = /^(?:(.+)-)?((?:lo|hi|q)-\d+(?:\.\d+)?|sample-\d+|median)$/i;
+/** A column that belongs to a model: that model's name, if given, and the bound. `median` alone names a model. */
+const BOUND = /^(?!median$)(?:(.+)-)?((?:lo|hi|q)-\d+(?:\.\d+)?|sample-\d+|median)$/i;
 
 /**
  * `keys` are columns that name nodes, and so are no models even if they hold numbers. Settings such as `decimal` describe
@@ -82,6 +83,15 @@ export async function readForecasts(
       notes.push(`Empty forecasts in ${quote(name)}, which its scores leave out: ${empty.toLocaleString('en-US')}.`);
   }
   const usual = names.find((name) => foldName(name) === 'forecast') ?? names[0];
+  const orphans = roles.numbers.filter((column) => {
+    const owner = BOUND.exec(column)?.[1];
+    return owner !== undefined && !names.some((name) => foldName(name) === foldName(owner));
+  });
+  if (orphans.length > 0) {
+    notes.push(
+      `These columns of ${source} belong to no column of forecasts, and were not scored: ${listNames(orphans)}.`,
+    );
+  }
   const models = names.map((name) => {
     const bounds = roles.numbers.flatMap((column) => {
       const [, owner = usual, bound] = BOUND.exec(column) ?? [];

@@ -1,3 +1,4 @@
+import { quote, TreecastError } from '../errors.js';
 import type { Metric } from '../evaluate/metrics.js';
 import type { Scope, Scorecard } from '../evaluate/scorecard.js';
 import { TextCells } from '../table/columns.js';
@@ -19,7 +20,7 @@ export interface Scores {
   readonly decimals: number | undefined;
 }
 
-export const BREAKDOWNS = ['level', 'node', 'horizon', 'fold'] as const;
+const BREAKDOWNS = ['level', 'node', 'horizon', 'fold'] as const;
 export type Breakdown = (typeof BREAKDOWNS)[number];
 
 export function textsColumn(name: string, texts: Iterable<string>): TextColumn {
@@ -47,6 +48,10 @@ export class ScoreResult extends TableResult {
   }
 
   by(breakdown: Breakdown): TableResult {
+    if (!BREAKDOWNS.includes(breakdown)) {
+      const problem = `Scores cannot be split by ${quote(breakdown)}`;
+      throw new TreecastError('BAD_SETTING', `${problem}. Use one of ${BREAKDOWNS.join(', ')}.`);
+    }
     return new TableResult(scoreTable(this.#scores, breakdown), this.notes);
   }
 }

@@ -58,6 +58,26 @@ describe('evaluate', () => {
     await expect(evaluate(rows, { metrics: 'mase' })).rejects.toThrow(/mase needs the history/);
   });
 
+  it.each([
+    ['coverage', /coverage needs columns of intervals/],
+    ['mae,coverage', /coverage needs columns of intervals/],
+    ['relative-mae', /relative_mae needs a benchmark/],
+    ['mae,scaled-crps', /scaled_crps needs columns of intervals or quantiles/],
+  ])('refuses the metrics %s, which the table cannot give', async (metrics, message) => {
+    await expect(evaluate(steps([2, 4], { mine: 3 }), { metrics })).rejects.toThrow(message);
+  });
+
+  it('scores a model called median, and names the bounds that have no model', async () => {
+    const scored = await evaluate(steps([2, 4], { mine: 3, 'mine-median': 3, Median: 5, 'net-median': 1 }));
+    expect(rowOf(scored, { model: 'Median' }).mae).toBe(2);
+    expect(scored.notes).toEqual([expect.stringMatching(/belong to no column of forecasts.*: .?net-median.?\.$/)]);
+  });
+
+  it('refuses to split scores in a way that there is not', async () => {
+    const scored = await evaluate(steps([2, 4], { mine: 3 }));
+    expect(() => scored.by('nodes')).toThrow(/cannot be split by "nodes". Use one of level, node/);
+  });
+
   it('reads headers in any case, and says what it could not score', async () => {
     const rows = [3, null].map((ETS, at) => ({ DS: at + 1, Y: 2, ETS, 'ets-LO-80': 1, 'ets-HI-80': 4, note: 'x' }));
     const scored = await evaluate(rows);
