@@ -13,7 +13,7 @@ export type TruthReader = (node: number, truth: Truth, row: number) => boolean;
  * a leaf's value is unknown. A leaf that begins after the origin does count in the actuals of the nodes above it.
  */
 export function truthReader(observed: Observed, origin: number, horizon: number, history: number): TruthReader {
-  const { batch, hierarchy, births, settings } = observed;
+  const { batch, hierarchy, births, scaleSeason } = observed;
   const { plan } = batch;
   const { pages } = batch.history;
   const { offsets, members } = hierarchy.summing;
@@ -22,7 +22,6 @@ export function truthReader(observed: Observed, origin: number, horizon: number,
   const seen = batch.history.spans(start, origin);
   const sums = new NodeSums({ ...plan, regressors: [] }, { start, length: origin - start + 1, ahead: 0 });
   const past = { pages, summing: keeping(hierarchy.summing, (leaf) => seen.first[numbers[leaf]] <= origin), numbers };
-  const season = settings.scaleSeason ?? Math.round(plan.seasons[0] ?? 1);
   const cells = new Float64Array(horizon);
 
   return (node, truth, row) => {
@@ -41,7 +40,7 @@ export function truthReader(observed: Observed, origin: number, horizon: number,
     sums.clear();
     // `live` is read only for regressors.
     sums.addLeaves({ ...past, live: numbers }, node);
-    setScales(truth, row, sums.series().values, season);
+    setScales(truth, row, sums.series().values, scaleSeason);
     return true;
   };
 }

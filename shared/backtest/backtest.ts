@@ -7,7 +7,16 @@ import { ForecastLog } from './forecast-log.js';
 import { ScoreResult, type Scores } from './score-tables.js';
 import { loadStudy, scoringOf } from './study.js';
 import { scoresOf, studyNotes, summaryOf, type BacktestSummary } from './summary.js';
-import { failureNotes, openBenchmark, openTrial, overall, ranked, requireSound, type Trial } from './trial.js';
+import {
+  failureNotes,
+  openBenchmark,
+  openTrial,
+  overall,
+  ranked,
+  requireSound,
+  unrankedNote,
+  type Trial,
+} from './trial.js';
 
 export interface BacktestOptions extends Options, Controls {
   /** Whether to return every fold's forecasts too. */
@@ -48,6 +57,7 @@ export async function backtest(data: Data, options: BacktestOptions = {}): Promi
     requireSound(trials);
     const notes = [...(await studyNotes(study, runner, trials)), ...failureNotes(trials, benchmarks)];
     const best = ranked(trials, study.selectBy, overall(study)).map(({ trial }) => trial);
+    if (best.length === 0) notes.push(unrankedNote(study, benchmarks));
     const sound = [...new Set([...best, ...trials.filter(({ status }) => status === 'ok')])];
     const forecasts = log && new TableResult(log.table(study, sound));
     return new BacktestResult(scoresOf(study, sound, study.folds), notes, summaryOf(study, trials), forecasts);

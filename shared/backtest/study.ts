@@ -2,7 +2,7 @@ import type { Settings } from '../config/settings.js';
 import { readBatch, type Batch } from '../engine/batch.js';
 import { windowStart, type Plan } from '../engine/plan.js';
 import { TreecastError } from '../errors.js';
-import { rollingFolds, type Fold, type FoldRules } from '../evaluate/folds.js';
+import { rollingFolds, shortHorizon, type Fold, type FoldRules } from '../evaluate/folds.js';
 import { metricsNamed, type Metric } from '../evaluate/metrics.js';
 import { Hierarchy } from '../hierarchy/hierarchy.js';
 import type { Data } from '../toolkit/table-result.js';
@@ -18,6 +18,8 @@ export interface Observed {
   /** The first and last period with a value, up to the `origin` setting. */
   readonly first: number;
   readonly last: number;
+  /** The lag of the naive errors that scale MASE and RMSSE. */
+  readonly scaleSeason: number;
 }
 
 export interface Scoring {
@@ -48,7 +50,8 @@ export async function loadObserved(data: Data, settings: Settings): Promise<Obse
   );
   const first = spans.first.reduce((least, period) => Math.min(least, period));
   const last = spans.last.reduce((most, period) => Math.max(most, period));
-  return { settings, batch, hierarchy, births: spans.first, first, last };
+  const scaleSeason = settings.scaleSeason ?? batch.plan.seasons[0] ?? 1;
+  return { settings, batch, hierarchy, births: spans.first, first, last, scaleSeason };
 }
 
 /** Where `selectBy` is not set, it is the first of `metrics`, if those are. */
@@ -71,9 +74,9 @@ export async function loadStudy(data: Data, settings: Settings, scoring: Scoring
   const observed = await loadObserved(data, settings);
   const { batch, first, last } = observed;
   const notes = [...batch.notes];
-  const rules = foldRulesOf(settings, batch.plan, last - first + 1, holdsOut, notes);
+  const rules = foldRulesOf(observed, holdsOut, notes);
   const { testHorizon } = rules;
-  const folds = rollingFolds(first, last, rules);
+  const folds = rollingFolds(first, last, rules, observed.scaleSeason);
   if (folds.length < settings.folds) {
     notes.push(`The data hold ${folds.length} of the ${settings.folds} folds. For more, lower foldStep or minTrain.`);
   }
@@ -85,8 +88,14 @@ export async function loadStudy(data: Data, settings: Settings, scoring: Scoring
   };
 }
 
-/** Where the usual rules leave no fold in `span` periods, those that the user did not set give way, with a note. */
-function foldRulesOf(settings: Settings, plan: Plan, span: number, holdsOut: boolean, notes: string[]): FoldRules {
+/** Where the usual rules leave no fold, those that the user did not set give way, with a note. */
+function foldRulesOf(
+  { settings, batch, first, last, scaleSeason }: Observed,
+  holdsOut: boolean,
+  notes: string[],
+): FoldRules {
+  const { plan } = batch;
+  const span = last - first + 1;
   const rulesFor = (foldHorizon: number): FoldRules => {
     const { folds, foldStep = foldHorizon, testHorizon = holdsOut ? foldHorizon : 0 } = settings;
     const { minTrain = Math.max(Math.ceil(2 * (plan.seasons[0] ?? 1)), foldHorizon) } = settings;
@@ -96,11 +105,11 @@ function foldRulesOf(settings: Settings, plan: Plan, span: number, holdsOut: boo
   const usual = rulesFor(settings.foldHorizon ?? plan.horizon);
   if (leftToTrain(usual) >= usual.minTrain || settings.minTrain !== undefined) return usual;
 
-  const share = Math.floor(span / (holdsOut && settings.testHorizon === undefined ? 6 : 3));
-  const shorter = rulesFor(settings.foldHorizon ?? settings.horizon ?? Math.max(1, Math.min(plan.horizon, share)));
+  const share = shortHorizon(span, holdsOut && settings.testHorizon === undefined);
+  const shorter = rulesFor(settings.foldHorizon ?? settings.horizon ?? Math.min(plan.horizon, share));
   const minTrain = Math.min(shorter.minTrain, leftToTrain(shorter));
   // Errors are scaled by the change over a season, which a fold must therefore have seen.
-  if (minTrain < span / 2 || minTrain <= (settings.scaleSeason ?? plan.seasons[0] ?? 1)) return usual;
+  if (minTrain < span / 2 || minTrain <= scaleSeason) return usual;
   notes.push(`The data span only ${span} periods, so foldHorizon is ${shorter.foldHorizon} and minTrain ${minTrain}.`);
   return { ...shorter, minTrain };
 }

@@ -104,3 +104,14 @@ export function failureNotes(trials: readonly Trial[], benchmarks: readonly Tria
   const more = notes.length - FAILURES_NAMED;
   return more > 0 ? [...notes.slice(0, FAILURES_NAMED), `Candidates failed in ${more} more ways.`] : notes;
 }
+
+/** Why no candidate has a score to be ranked by, and what to do about it. */
+export function unrankedNote(study: Study, benchmarks: readonly Trial[]): string {
+  const { selectBy, scaleSeason, folds, first, window = Infinity, settings } = study;
+  const seen = Math.min(folds.at(-1)!.origin - first + 1, window, settings.history);
+  const reason =
+    selectBy.needs === 'history' && seen <= scaleSeason
+      ? `Errors are scaled by the change over ${scaleSeason} periods, and no fold sees more than ${seen}. Lower scaleSeason, or set`
+      : `${failureNotes([], benchmarks).at(0) ?? 'The actuals are unknown or zero, or the history does not vary.'} Set`;
+  return `No candidate has a ${selectBy.name}. ${reason} selectBy to another, such as mae.`;
+}

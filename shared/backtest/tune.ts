@@ -13,7 +13,16 @@ import { ScoreResult, scoreTable, undefinedNotes } from './score-tables.js';
 import { searchTable } from './search-table.js';
 import { loadStudy, scoringOf, type Study } from './study.js';
 import { scoresOf, studyNotes, summaryOf, type BacktestSummary } from './summary.js';
-import { failureNotes, openBenchmark, openTrial, overall, ranked, requireSound, type Trial } from './trial.js';
+import {
+  failureNotes,
+  openBenchmark,
+  openTrial,
+  overall,
+  ranked,
+  requireSound,
+  unrankedNote,
+  type Trial,
+} from './trial.js';
 import { winnerOptions } from './winner.js';
 
 export interface Winner {
@@ -131,11 +140,7 @@ async function search(
   requireSound(trials.filter(({ status }) => status !== 'pruned'));
   const best = ranked(trials, selectBy, overall(study)).at(0)?.trial;
   if (best) return { trials, benchmarks, best };
-  const reason = failureNotes([], benchmarks).at(0) ?? 'The actuals are unknown or zero, or the history does not vary.';
-  throw new TreecastError(
-    'BAD_INPUT',
-    `No candidate has a ${selectBy.name}. ${reason} Set selectBy to another, such as mae.`,
-  );
+  throw new TreecastError('BAD_INPUT', unrankedNote(study, benchmarks));
 }
 
 async function testOf(

@@ -217,6 +217,26 @@ describe('data too short for the usual folds', () => {
   it.each([{ minTrain: 24 }, { horizon: 12 }])('are refused if %j leaves no room', async (given) => {
     await expect(backtest(sales({ months: 24 }), { ...options, ...given })).rejects.toThrow(/One fold needs 36/);
   });
+
+  it.each([
+    [12, {}, { minTrain: 8, foldHorizon: 4, scaleSeason: 1 }],
+    [16, { horizon: 2, testHorizon: 6 }, { minTrain: 12, testHorizon: 2, scaleSeason: 1 }],
+    [24, { horizon: 12 }, { minTrain: 16, foldHorizon: 8 }],
+    [24, { minTrain: 24, horizon: 3 }, { minTrain: 21 }],
+  ])('are refused at %i months with %j, with settings that work', async (months, given, remedy) => {
+    const { message } = await backtest(sales({ months }), { ...options, ...given }).catch((error) => error);
+    const named = [...message.matchAll(/(\w+) to (\d+)/g)].map(([, name, value]) => [name, +value]);
+    expect(Object.fromEntries(named)).toEqual(remedy);
+    const result = await backtest(sales({ months }), { ...options, ...given, ...remedy });
+    expect(rowOf(result, { level: 'overall' }).rmsse).toBeGreaterThan(0);
+  });
+
+  it('are not ranked, and say why, if no fold sees more than a season', async () => {
+    const { notes } = await backtest(sales({ months: 12 }), { ...options, minTrain: 8, foldHorizon: 4 });
+    expect(notes.join(' ')).toMatch(
+      /No candidate has a rmsse.* 12 periods, and no fold sees more than 8. Lower scaleSeason/,
+    );
+  });
 });
 
 it('says that regressors have no effect only if no candidate reads them', async () => {
