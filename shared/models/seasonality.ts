@@ -1,4 +1,4 @@
-import { isSubDaily } from '../calendar/create-calendar.js';
+import { DAY_MS } from '../calendar/civil.js';
 import type { ModelContext } from './model.js';
 
 /** The seasons as whole numbers of periods, shortest first, for models that keep one state for each position. */
@@ -11,9 +11,9 @@ export function mainSeason(context: ModelContext): number {
   return wholeSeasons(context)[0] ?? 1;
 }
 
-/** Whether the periods are shorter than a day. For plain steps, a season of 24, 48, 96 and the like says so. */
+/** Whether the periods are seasonal and shorter than a day. For plain steps, a season of 24, 48, 96 and the like says so. */
 export function hasDailyCycle(context: ModelContext): boolean {
   const season = mainSeason(context);
-  const { unit } = context.calendar.spec;
-  return unit === 'step' ? season % 24 === 0 : season > 1 && isSubDaily(unit);
+  const { spec, periodLength } = context.calendar;
+  return spec.unit === 'step' ? season % 24 === 0 : season > 1 && periodLength < DAY_MS;
 }

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { createCalendar } from '../../shared/calendar/create-calendar.js';
 import { Random } from '../../shared/numeric/random.js';
 import { contextOf, fitAndForecast, generate, largestGap, noise } from '../support/fitting.js';
 import { forecastWith, meanOf, modelOf, ordinary, wave } from '../support/models.js';
@@ -121,4 +122,11 @@ describe.each(['ets', 'theta', 'mstl', 'multistep', 'auto'])('the 80%% intervals
     });
     expect(Math.abs(meanOf(hits) - 0.8)).toBeLessThan(0.05);
   });
+});
+
+it.each(['ets', 'mstl', 'auto'])('%s takes periods of 24 hours for days', async (name) => {
+  const values = ordinary(9, 70, 7);
+  const calendar = createCalendar({ unit: 'hour', multiple: 24, timeZone: 'UTC', anchor: 0 });
+  const inHours = await forecastWith(name, values, 14, contextOf('day', { calendar }));
+  expect(inHours.mean).toEqual((await forecastWith(name, values, 14, contextOf('day'))).mean);
 });
