@@ -127,7 +127,7 @@ export class FoldRunner {
       );
       for (const trial of live()) {
         const plan = { ...trial.plan!, horizon: fold.horizon };
-        const run = await reconcileRun(base, plan, this.#options.executor).catch((error) => fail([trial], error));
+        const run = await reconcileRun(base, plan, this.#options.executor, 1).catch((error) => fail([trial], error));
         if (run) this.#score({ trial, fold, truth, run, forecasts: forecastsOf(run, rows) }, fitMs);
       }
     }

@@ -1,4 +1,5 @@
 import { createCalendar } from '../calendar/create-calendar.js';
+import { withCrew, type Desk } from '../numeric/crew.js';
 import { namesOf } from '../reconcile/names.js';
 import { reconcileForecasts } from '../reconcile/reconcile.js';
 import type { BaseForecasts, NodeMatrix, Reconciled } from '../reconcile/types.js';
@@ -12,6 +13,8 @@ export interface ReconcileTask {
   readonly base: BaseForecasts;
   readonly ids: readonly string[];
   readonly coarse: NodeMatrix;
+  /** The desks of the `help` tasks that share its products. */
+  readonly crew?: readonly Desk[];
 }
 
 export interface ReconcileResult {
@@ -20,14 +23,11 @@ export interface ReconcileResult {
   readonly windowForecasts?: CoarseForecasts;
 }
 
-export function runReconcileTask({ plan, origin, base, ids, coarse }: ReconcileTask): ReconcileResult {
+export function runReconcileTask({ plan, origin, base, ids, coarse, crew = [] }: ReconcileTask): ReconcileResult {
   const calendar = createCalendar(plan.calendar);
   const columnOf = (ds: string): number => calendar.periodOf(calendar.parse(ds)) - origin - 1;
-  const reconciled = reconcileForecasts(
-    base,
-    plan.reconcile,
-    namesOf({ ids, levels: plan.levels, nodeLevels: base.nodeLevels }, columnOf),
-  );
+  const names = namesOf({ ids, levels: plan.levels, nodeLevels: base.nodeLevels }, columnOf);
+  const reconciled = withCrew(crew, () => reconcileForecasts(base, plan.reconcile, names));
   return plan.windows.length === 0
     ? { reconciled }
     : { reconciled, windowForecasts: sumWindows(plan, origin, base, coarse, reconciled) };

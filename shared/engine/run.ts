@@ -1,6 +1,7 @@
 import type { Hierarchy } from '../hierarchy/hierarchy.js';
 import { reconcileNeeds } from '../reconcile/reconcile.js';
 import type { BaseForecasts, NodeMatrix } from '../reconcile/types.js';
+import { closeDesk, createDesk } from '../numeric/crew.js';
 import { sharedArray } from '../numeric/shared-array.js';
 import type { NodeForecasts } from './base-forecaster.js';
 import { rowOf, setTail } from './base-task.js';
@@ -20,17 +21,35 @@ export interface Run extends BaseRun, ReconcileResult {
   readonly plan: Plan;
 }
 
-/** Reconciles by `plan.reconcile`. One `base` may be reconciled in several ways, if it carries what they need. */
-export async function reconcileRun(base: BaseRun, given: Plan, executor: Executor): Promise<Run> {
+/** With fewer residuals in all, the products are over before another thread could help. */
+const LEAST_SHARED_RESIDUALS = 2 ** 21;
+/** The lead copies every piece, which keeps about this many busy. */
+const MOST_HELPERS = 7;
+
+/**
+ * Reconciles by `plan.reconcile`. One `base` may be reconciled in several ways, if it carries what they need. A caller
+ * that has other work for the pool meanwhile passes 1 as `threads`, as helpers hold their threads to the end.
+ */
+export async function reconcileRun(
+  base: BaseRun,
+  given: Plan,
+  executor: Executor,
+  threads = executor.threads,
+): Promise<Run> {
   const plan = planAt(given, base.origin);
-  const input = {
-    plan,
-    origin: base.origin,
-    base: reconcilable(base, plan),
-    ids: base.hierarchy.ids,
-    coarse: base.coarse,
-  };
-  return { ...base, plan, ...(await executor.run({ kind: 'reconcile', input })) };
+  const forecasts = reconcilable(base, plan);
+  const isLarge = (forecasts.residuals?.values.length ?? 0) >= LEAST_SHARED_RESIDUALS;
+  const crew = Array.from({ length: isLarge ? Math.min(threads - 1, MOST_HELPERS) : 0 }, createDesk);
+  const input = { plan, origin: base.origin, base: forecasts, ids: base.hierarchy.ids, coarse: base.coarse, crew };
+  const reconciling = executor.run({ kind: 'reconcile', input });
+  // If a helper's thread dies, the lead does that piece itself.
+  const helping = crew.map((desk) => executor.run({ kind: 'help', input: desk }).catch(() => closeDesk(desk)));
+  try {
+    return { ...base, plan, ...(await reconciling) };
+  } finally {
+    crew.forEach(closeDesk);
+    await Promise.all(helping);
+  }
 }
 
 /** What a reconciler may see. It must be the same however much else the run carries, or stream and batch would differ. */

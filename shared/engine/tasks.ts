@@ -1,8 +1,9 @@
+import { helpWithProducts } from '../numeric/pieced-products.js';
 import { runBaseTask } from './base-task.js';
 import { runReconcileTask } from './reconcile-task.js';
 import { runSumTask } from './sum-task.js';
 
-const RUNNERS = { base: runBaseTask, sum: runSumTask, reconcile: runReconcileTask };
+const RUNNERS = { base: runBaseTask, sum: runSumTask, reconcile: runReconcileTask, help: helpWithProducts };
 
 export type TaskKind = keyof typeof RUNNERS;
 

@@ -5,7 +5,7 @@ const BLOCK_ROWS = 64;
 const PAGE_BYTES = 65_536;
 
 /** See scripts/wasm/products.as. */
-interface Kernel {
+export interface Kernel {
   readonly memory: { readonly buffer: ArrayBuffer; grow(pages: number): number };
   pack(to: number, from: number, count: number, inner: number, vectorStride: number, innerStride: number): void;
   accumulate(result: number, a: number, b: number, rows: number, width: number, inner: number, isLower: boolean): void;

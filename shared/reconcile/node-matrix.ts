@@ -4,10 +4,15 @@ import type { NodeMatrix } from './types.js';
 const BLOCK_VALUES = 2 ** 24;
 const MAX_BLOCK_WIDTH = 256;
 
-/** A copy of `count` columns, from `first` on. */
-export function columnsOf({ width, values }: NodeMatrix, first: number, count: number): Float64Array {
+/** A copy of `count` columns, from `first` on: in `room` if that is given, and it must be large enough. */
+export function columnsOf(
+  { width, values }: NodeMatrix,
+  first: number,
+  count: number,
+  room?: Float64Array,
+): Float64Array {
   const rows = values.length / width;
-  const result = new Float64Array(rows * count);
+  const result = room?.subarray(0, rows * count) ?? new Float64Array(rows * count);
   for (let row = 0; row < rows; row++) {
     for (let at = 0; at < count; at++) result[row * count + at] = values[row * width + first + at];
   }

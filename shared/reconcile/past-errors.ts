@@ -22,8 +22,9 @@ export function pastErrors(problem: Problem, reconciler: Reconciler, keep: boole
   const baseSquares = new Float64Array(nodeCount);
   const squares = new Float64Array(nodeCount);
   const errors = keep ? { width: periods, values: new Float64Array(nodeCount * periods) } : undefined;
+  let block: Float64Array | undefined;
   for (const [first, count] of columnBlocks(nodeCount, periods)) {
-    const block = columnsOf(problem.history.residuals, first, count);
+    block = columnsOf(problem.history.residuals, first, count, block);
     fill(block, first, count);
     const reconciled = reconciler.errors(block, count, first);
     addRowSquares(baseSquares, block, count);

@@ -1,0 +1,120 @@
+/**
+ * Tall products, cut into pieces of rows that a crew can share. The cuts and the order of the sums follow from the sizes
+ * alone, so the result has the same bits with any number of helpers.
+ */
+import { collect, DESK_VALUES, handOver, serve, waitingDesks, type Desk } from './crew.js';
+import { simdCrossProduct, simdKernel, simdMultiply, type Kernel } from './simd-products.js';
+import { addScaled } from './sparse-rows.js';
+
+const [MULTIPLY, CROSS, SYMMETRIC, SQUARE] = [0, 1, 2, 3];
+/** Each tall matrix of a piece gets a quarter of a desk, and the small one the rest. */
+const PIECE_VALUES = DESK_VALUES / 4;
+const LEAST_PIECE_ROWS = 256;
+
+/** `tall` has `height` columns, and `other` has `width`. `small` is `height` × `width`. */
+interface Operands {
+  readonly tall: Float64Array;
+  readonly other: Float64Array;
+  readonly small: Float64Array;
+}
+
+function operandsOn(values: Float64Array, rows: number, height: number, width: number): Operands {
+  return {
+    tall: values.subarray(0, rows * height),
+    other: values.subarray(PIECE_VALUES, PIECE_VALUES + rows * width),
+    small: values.subarray(2 * PIECE_VALUES, 2 * PIECE_VALUES + height * width),
+  };
+}
+
+/** How a product treats the rows `from` up to `to`: by itself, or by loading a desk and taking the result from it. */
+interface Pieces {
+  alone(from: number, to: number): () => void;
+  load(desk: Operands, from: number, to: number): void;
+  take(desk: Operands, from: number, to: number): void;
+}
+
+/** Works in rounds: a piece for each waiting helper, then one for this thread. Results are taken in the rows' order. */
+function inPieces(kind: number, rows: number, height: number, width: number, pieces: Pieces): void {
+  const fitting = Math.floor(PIECE_VALUES / Math.max(height, width));
+  const isShareable = fitting >= LEAST_PIECE_ROWS && height * width <= 2 * PIECE_VALUES;
+  const step = isShareable ? fitting : rows;
+  for (let next = 0; next < rows;) {
+    const handed: [Desk, Operands, number][] = [];
+    for (const desk of waitingDesks()) {
+      if (next + step >= rows) break;
+      const operands = operandsOn(desk.values, step, height, width);
+      pieces.load(operands, next, next + step);
+      handOver(desk, [kind, step, height, width]);
+      handed.push([desk, operands, next]);
+      next += step;
+    }
+    const finish = pieces.alone(next, (next = Math.min(rows, next + step)));
+    for (const [desk, operands, from] of handed) {
+      if (collect(desk)) pieces.take(operands, from, from + step);
+      else pieces.alone(from, from + step)();
+    }
+    finish();
+  }
+}
+
+/** A·B, for A of any rows × `inner` and B of `inner` × `width`. */
+export function piecedMultiply(
+  kernel: Kernel,
+  a: Float64Array,
+  b: Float64Array,
+  inner: number,
+  width: number,
+): Float64Array {
+  const result = new Float64Array((a.length / inner) * width);
+  inPieces(MULTIPLY, a.length / inner, inner, width, {
+    alone(from, to) {
+      simdMultiply(kernel, a.subarray(from * inner, to * inner), b, inner, width, result.subarray(from * width));
+      return () => {};
+    },
+    load({ tall, small }, from, to) {
+      tall.set(a.subarray(from * inner, to * inner));
+      small.set(b);
+    },
+    take: ({ other }, from) => result.set(other, from * width),
+  });
+  return result;
+}
+
+/** Aᵀ·B; with `isLower`, only its lower triangle can be relied on. */
+export function piecedCrossProduct(
+  kernel: Kernel,
+  a: Float64Array,
+  aWidth: number,
+  b: Float64Array,
+  bWidth: number,
+  isLower: boolean,
+): Float64Array {
+  const result = new Float64Array(aWidth * bWidth);
+  const add = (part: Float64Array): void => addScaled(result, 0, part, 0, result.length, 1);
+  const kind = !isLower ? CROSS : a === b ? SQUARE : SYMMETRIC;
+  inPieces(kind, a.length / aWidth, aWidth, bWidth, {
+    alone(from, to) {
+      const left = a.subarray(from * aWidth, to * aWidth);
+      const right = a === b ? left : b.subarray(from * bWidth, to * bWidth);
+      const part = simdCrossProduct(kernel, left, aWidth, right, bWidth, isLower);
+      return () => add(part);
+    },
+    load({ tall, other }, from, to) {
+      tall.set(a.subarray(from * aWidth, to * aWidth));
+      if (kind !== SQUARE) other.set(b.subarray(from * bWidth, to * bWidth));
+    },
+    take: ({ small }) => add(small),
+  });
+  return result;
+}
+
+/** Blocks this thread to work out pieces for the desk's lead. Returns how many it did. */
+export function helpWithProducts(desk: Desk): number {
+  const kernel = simdKernel();
+  if (!kernel) return 0;
+  return serve(desk, ([kind, rows, height, width], values) => {
+    const { tall, other, small } = operandsOn(values, rows, height, width);
+    if (kind === MULTIPLY) simdMultiply(kernel, tall, small, height, width, other);
+    else small.set(simdCrossProduct(kernel, tall, height, kind === SQUARE ? tall : other, width, kind !== CROSS));
+  });
+}
