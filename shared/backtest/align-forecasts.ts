@@ -1,10 +1,10 @@
 import type { Calendar } from '../calendar/calendar.js';
+import { coarseFrequencies } from '../calendar/coarse-frequencies.js';
 import { quote, TreecastError } from '../errors.js';
 import type { Hierarchy } from '../hierarchy/hierarchy.js';
 import { encodeKey, TOTAL } from '../hierarchy/node-id.js';
 import { listNames } from '../table/column-plan.js';
 import { badInput } from '../table/reading.js';
-import { coarseFrequencies } from './forecast-frequency.js';
 import type { ForecastRows } from './read-forecasts.js';
 
 /** A table's forecasts, sorted into nodes and folds. */
@@ -40,7 +40,7 @@ export function alignForecasts(
     const column = table.texts.get(name);
     return column && (column.dictionary[column.codes[row]] ?? '');
   };
-  const coarse = coarseFrequencies(table.texts.get('frequency')?.dictionary ?? [], calendar, data !== undefined);
+  const coarse = coarseFrequencies(table.texts.get('frequency')?.dictionary ?? [], data && calendar);
   const rows = [...periods.keys()].filter((row) => !coarse.has(textAt('frequency', row) ?? ''));
   if (rows.length === 0) {
     const problem = `every forecast is for a longer period than a ${calendar.name} (${listNames([...coarse])})`;

@@ -4,6 +4,7 @@ import { withExecutor, type Controls } from '../engine/executor.js';
 import { resultOf, type ForecastResult } from '../engine/forecast.js';
 import { hasCode, TreecastError } from '../errors.js';
 import type { Table } from '../table/table.js';
+import { hasHierarchy } from '../toolkit/load-structure.js';
 import { TableResult, type Data } from '../toolkit/table-result.js';
 import { batchFor, planOf, settingsOf } from './candidate-plan.js';
 import { candidatesOf, type Candidate } from './candidates.js';
@@ -106,12 +107,11 @@ export async function tune(data: Data, options: Options & Controls = {}): Promis
 }
 
 /** With no grid, what the user has left open of the model and the reconciler is searched. */
-function usualGrid({ overrides, levels, tree }: Settings, given: Options): Settings['grid'] {
-  if (overrides) return undefined;
-  const hasHierarchy = levels !== undefined || tree !== undefined;
+function usualGrid(settings: Settings, given: Options): Settings['grid'] {
+  if (settings.overrides) return undefined;
   return {
     ...(given.model === undefined && { model: USUAL_MODELS }),
-    ...(given.reconcile === undefined && hasHierarchy && { reconcile: USUAL_RECONCILERS }),
+    ...(given.reconcile === undefined && hasHierarchy(settings) && { reconcile: USUAL_RECONCILERS }),
   };
 }
 

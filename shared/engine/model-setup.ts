@@ -62,6 +62,12 @@ export function resolveModels(
     const { name, options } = named('model', choice, [...MODELS.keys()]);
     const { transform: given = settings.transform, ...own } = options;
     const transform = named('transform', given, ['none', ...TRANSFORMS.keys()]);
+    if (name === 'prophet' && own.growth === 'logistic' && transform.name !== 'none') {
+      throw new TreecastError(
+        'BAD_SETTING',
+        "prophet's cap and floor are on the data's own scale, so logistic growth takes no transform. Give it transform: none.",
+      );
+    }
     return { name, options: own, ...(transform.name !== 'none' && { transform }) };
   };
   return {

@@ -1,6 +1,7 @@
 /** Lays a table of forecasts out by node and period, whichever tool wrote it. */
 import type { Calendar } from '../calendar/calendar.js';
 import type { Settings } from '../config/settings.js';
+import { coarseFrequencies } from '../calendar/coarse-frequencies.js';
 import { quote, TreecastError } from '../errors.js';
 import { listNames } from '../table/column-plan.js';
 import { asText, TextCells, textColumn } from '../table/columns.js';
@@ -33,7 +34,7 @@ interface Request {
 const MODEL_COLUMNS = ['candidate', '.model'];
 
 export function tableForecasts(frame: Frame, { nodes, ofRow }: RowNodes, request: Request): TableForecasts {
-  const { rows: kept, cautions } = rowsToDraw(frame, request.settings);
+  const { rows: kept, cautions } = rowsToDraw(frame, request);
   const { calendar, periods } = periodsOf(frame, kept, request);
   if (!request.calendar && !request.settings.frequency && kept.every((row) => periods[row] === periods[kept[0]])) {
     cautions.push(
@@ -96,12 +97,15 @@ export function tableForecasts(frame: Frame, { nodes, ofRow }: RowNodes, request
   return { calendar, forecasts, actualsOf };
 }
 
-/** Those of the data's own frequency, which comes first, and of the latest origin. */
-function rowsToDraw(frame: Frame, settings: Settings): { rows: Int32Array; cautions: string[] } {
-  const frequencies = textIn(frame, 'frequency')?.codes;
+/** Those of the data's own frequency, and of the latest origin. */
+function rowsToDraw(frame: Frame, { settings, calendar }: Request): { rows: Int32Array; cautions: string[] } {
+  const frequency = textIn(frame, 'frequency');
+  const coarse = coarseFrequencies(frequency?.dictionary ?? [], calendar);
   const rows = new Int32Array(frame.table.rowCount)
     .map((_, row) => row)
-    .filter((row) => frequencies?.[row] === frequencies?.[0]);
+    .filter((row) => !coarse.has(frequency?.dictionary[frequency.codes[row]] ?? ''));
+  if (rows.length === 0 && coarse.size > 0)
+    throw badInput(frame.source, `its periods are longer than the data's. Set frequency as for the forecasts.`);
   const column = frame.table.columns.find(
     ({ name, kind }) =>
       name === 'cutoff' || (name === 'origin' && (kind === 'text' || frame.dialect.mean) && textIn(frame, 'candidate')),

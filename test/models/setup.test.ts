@@ -38,6 +38,10 @@ describe('the plan', () => {
 
   it.each([
     [{ model: 'constructor' }, /no model "constructor". Use one of auto, ets/],
+    [
+      { transform: 'log', model: { name: 'prophet', growth: 'logistic', cap: 9 } },
+      /logistic growth takes no transform/,
+    ],
     [{ transform: 'sqrt' }, /no transform "sqrt". Use one of none, box_cox, log/],
     [{ modelByLevel: { City: 'ets' } }, /"City", which is not a level. Use one of: total, State, State\/City/],
     [{ modelByNode: { NSW: 'ets' } }, /by level and then by unique_id/],

@@ -45,6 +45,7 @@ describe('series', () => {
     await expect(plot('ancestors', states)).rejects.toThrow(/lacks the leaves/);
     const yearly = await forecast(data, { ...OPTIONS, temporal: 'year' });
     expect(readLine(await plot('series', yearly), ACCENT)).toHaveLength(4);
+    expect(readLine(await plot('series', yearly.rows.toReversed()), ACCENT)).toHaveLength(4);
   });
 
   it("does not read a table of forecasts by the names of the data's columns", async () => {
