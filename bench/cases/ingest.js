@@ -6,7 +6,7 @@ import { report } from '../harness.js';
 import { openStream, until, withKafka } from '../processes.js';
 import { salesTable, SETTINGS } from '../shops.js';
 
-const [LEAVES, JSON_DAYS, ARROW_DAYS] = [2000, 1000, 10_000];
+const [LEAVES, JSON_DAYS, ARROW_DAYS] = [2000, 2000, 20_000];
 // No period closes, so no run takes the cores, and workers take rows in at the coordinator's own pace.
 const OPTIONS = { ...SETTINGS, partitions: 1, grace: '100000d', acceptUntil: '2100', history: ARROW_DAYS };
 
@@ -17,7 +17,7 @@ async function rateOf(count, isDone) {
     const rows = await count();
     if (rows > (samples.at(-1)?.rows ?? 0)) samples.push({ rows, ms: performance.now() });
     return isDone(rows);
-  }, 50);
+  }, 200);
   return (1000 * (samples.at(-1).rows - samples[0].rows)) / (samples.at(-1).ms - samples[0].ms);
 }
 

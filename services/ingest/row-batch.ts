@@ -44,7 +44,7 @@ class ShardRows {
 
   push(leaf: number, period: number, value: number, offset: number): void {
     const row = this.count++;
-    if (row === this.leaf.length) this.#grow();
+    if (row === this.leaf.length) this.grow();
     this.leaf[row] = leaf;
     this.period[row] = period;
     this.value[row] = value;
@@ -55,7 +55,7 @@ class ShardRows {
     [this.count, this.ids, this.revisions, this.regressors] = [0, [], [], []];
   }
 
-  #grow(): void {
+  grow(): void {
     this.leaf = doubled(this.leaf);
     [this.period, this.value, this.offset] = [this.period, this.value, this.offset].map(doubled);
   }
@@ -114,26 +114,17 @@ export class RowBatch {
     if (hasRegressor) this.#seen.firstRegressorPeriod = Math.min(this.#seen.firstRegressorPeriod, period);
   }
 
-  /** Adds rows from `from` on in one tight loop. Stops at the first that needs `add` to judge it, and returns where. */
-  addPlain(offset: number, { leaf, value, timeCodes, times, periods }: PlainRows, from: number): number {
-    const { shards, numbers } = this.leaves;
+  /** Adds rows from `from` on, all from one record. Stops at the first that needs `add` to judge it, and returns where. */
+  addPlain(offset: number, rows: PlainRows, from: number): number {
+    const { timeCodes, times, periods } = rows;
     const { first, last } = this.#times;
-    const rowsOf = this.#shards;
-    let latest = -Infinity;
-    let least = Infinity;
-    let greatest = -Infinity;
-    let row = from;
-    for (; row < leaf.length; row++) {
+    const to = endOfPlain(rows, from, first, last);
+    spread(rows, from, to, this.leaves, this.#shards, offset);
+    for (let row = from, before = -1; row < to; before = timeCodes[row++]) {
       const code = timeCodes[row];
-      const period = code < 0 ? NaN : periods[code];
-      if (!(leaf[row] >= 0 && period >= first && period <= last && Math.abs(value[row]) <= MAX_MAGNITUDE)) break;
-      rowsOf[shards[leaf[row]]].push(numbers[leaf[row]], period, value[row], offset);
-      if (times[code] > latest) latest = times[code];
-      if (period < least) least = period;
-      if (period > greatest) greatest = period;
+      if (code !== before) this.#note(times[code], periods[code], periods[code]);
     }
-    this.#note(latest, least, greatest);
-    return row;
+    return to;
   }
 
   close({ period }: RowTime): void {
@@ -142,7 +133,7 @@ export class RowBatch {
   }
 
   /** What the coordinator needs to know of these rows. */
-  summary(): Omit<Progress, 'partition' | 'next' | 'bytes'> {
+  summary(): Omit<Progress, 'partition' | 'next' | 'bytes' | 'reading'> {
     return Object.fromEntries(Object.entries(this.#seen).filter(([, value]) => Number.isFinite(value)));
   }
 
@@ -170,6 +161,35 @@ export class RowBatch {
     if (time > seen.latestTime) seen.latestTime = time;
     if (firstPeriod < seen.firstPeriod) seen.firstPeriod = firstPeriod;
     if (lastPeriod > seen.lastPeriod) seen.lastPeriod = lastPeriod;
+  }
+}
+
+function endOfPlain({ leaf, value, timeCodes, periods }: PlainRows, from: number, first: number, last: number): number {
+  for (let row = from; row < leaf.length; row++) {
+    const code = timeCodes[row];
+    if (leaf[row] < 0 || code < 0) return row;
+    if (!(periods[code] >= first && periods[code] <= last && Math.abs(value[row]) <= MAX_MAGNITUDE)) return row;
+  }
+  return leaf.length;
+}
+
+/** Neighbouring rows mostly go to one shard, so its columns are looked up once for each stretch of them. */
+function spread(rows: PlainRows, from: number, to: number, leaves: Leaves, targets: ShardRows[], offset: number): void {
+  const { leaf, value, timeCodes, periods } = rows;
+  const { shards, numbers } = leaves;
+  for (let row = from; row < to;) {
+    const shard = shards[leaf[row]];
+    const target = targets[shard];
+    if (target.count === target.leaf.length) target.grow();
+    const { leaf: leafOut, period: periodOut, value: valueOut, offset: offsetOut } = target;
+    let at = target.count;
+    for (; row < to && at < leafOut.length && shards[leaf[row]] === shard; row++, at++) {
+      leafOut[at] = numbers[leaf[row]];
+      periodOut[at] = periods[timeCodes[row]];
+      valueOut[at] = value[row];
+      offsetOut[at] = offset;
+    }
+    target.count = at;
   }
 }
 

@@ -99,8 +99,7 @@ export class ShardState {
       rejections?.add(partition, rows.offset[row], reason, () => this.#describe(rows, row));
       return false;
     };
-    const repeats = history.repeats;
-    history.add(rows, (row) => {
+    const admit = (row: number): boolean => {
       const period = rows.period[row];
       if (period < floor) return refuse(row, `Too old: the history now begins at ${calendar.label(floor)}.`);
       if (period < idFloor && rows.id?.[row]) {
@@ -115,7 +114,14 @@ export class ShardState {
       intake.applied++;
       if (period <= origin) intake.late++;
       return true;
-    });
+    };
+    // Most batches hold nothing late and have room for every leaf, so that no row needs judging.
+    const isClear =
+      history.leaves.length + rows.leaves.length <= maxSeries &&
+      allAfter(rows.period, Math.max(origin, floor - 1, idFloor - 1));
+    const repeats = history.repeats;
+    history.add(rows, isClear ? undefined : admit);
+    if (isClear) intake.applied += rows.leaf.length;
     intake.repeated += history.repeats - repeats;
     intake.applied -= history.repeats - repeats;
   }
@@ -130,4 +136,9 @@ export class ShardState {
       ...(settings.idColumn !== undefined && { [settings.idColumn]: rows.id?.[row] }),
     });
   }
+}
+
+function allAfter(periods: Float64Array, bound: number): boolean {
+  for (let row = 0; row < periods.length; row++) if (periods[row] <= bound) return false;
+  return true;
 }

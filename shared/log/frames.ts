@@ -125,7 +125,7 @@ function viewOf(batch: RecordBatch | undefined): FrameView {
     const column = find(name);
     const data = column?.children[0] ?? column;
     const values = (data?.values as Numbers | undefined)?.subarray(0, data!.length) ?? [];
-    if (values instanceof wide) return values as Wide;
+    if (values instanceof wide) return values;
     const widened = new wide(values.length);
     widened.set(values);
     return widened;

@@ -35,12 +35,16 @@ export function encodeRows({ leaves, regressors, ...given }: RoutedRows): Uint8A
 export function decodeRows(bytes: Uint8Array): RoutedRows {
   const { meta, frames } = decodeFrames<{ regressors: number }>(bytes, 'A batch of rows');
   const [leaves, rows, periods, offsets] = frames;
+  let offset: Float64Array | undefined;
   return {
     leaves: leaves.texts('leaves'),
     leaf: rows.integers('leaf'),
     period: rows.has('period') ? rows.numbers('period') : fromRunLengths(periods),
     value: rows.numbers('value'),
-    offset: rows.has('offset') ? rows.numbers('offset') : fromRunLengths(offsets),
+    // Only a row that is refused needs it.
+    get offset() {
+      return (offset ??= rows.has('offset') ? rows.numbers('offset') : fromRunLengths(offsets));
+    },
     regressors: rows.numbered('regressor', meta.regressors),
     ...(rows.has('id') && { id: rows.texts('id') }),
     ...(rows.has('revision') && { revision: rows.numbers('revision') }),

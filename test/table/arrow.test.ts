@@ -95,3 +95,10 @@ test('what would take more memory than allowed is refused', () => {
   const bytes = encodeArrow(fromRows(Array(200_000).fill({ y: 1 })));
   expect(() => decodeArrow(bytes, 2 ** 20)).toThrow(/more than 1 MB/);
 });
+
+test.each([2, 128, 129, 32_768, 32_769])('a record with %i different keys keeps every key and value', (count) => {
+  for (const valueOf of [(at) => (at % 9 ? at : null), (at) => at / 10]) {
+    const rows = Array.from({ length: count }, (_, at) => ({ key: `k${at}`, y: valueOf(at) }));
+    expect(JSON.stringify(outcome(encodeArrow(fromRows(rows))))).toBe(JSON.stringify(rows));
+  }
+});

@@ -86,17 +86,22 @@ export class History {
   /** Merges in the rows, or only those that `admit` passes. */
   add(rows: Observations, admit?: (row: number) => boolean): void {
     const store = this.#store;
-    const numbers = new Int32Array(rows.leaves.length).fill(-1);
-    let latest = -1;
-    for (let row = 0; row < rows.leaf.length; row++) {
+    const { leaves, leaf, period, value, id } = rows;
+    const numbers = new Int32Array(leaves.length).fill(-1);
+    const isPlain = !store.revisions && rows.regressors.length === 0;
+    for (let row = 0, latest = -1; row < leaf.length; row++) {
       if (admit && !admit(row)) continue;
-      const given = rows.leaf[row];
-      if (rows.id?.[row] && !this.#ids.add(rows.leaves[given], rows.id[row], rows.period[row])) {
+      const given = leaf[row];
+      if (id?.[row] && !this.#ids.add(leaves[given], id[row], period[row])) {
         this.repeats++;
         continue;
       }
-      if (numbers[given] < 0) numbers[given] = latest = this.#enrol(rows.leaves[given], latest + 1);
-      const cell = store.cellOf(numbers[given], rows.period[row]);
+      if (numbers[given] < 0) numbers[given] = latest = this.#enrol(leaves[given], latest + 1);
+      const cell = store.cellOf(numbers[given], period[row]);
+      if (isPlain && Number.isNaN(store.values[cell]) && !Number.isNaN(value[row])) {
+        store.values[cell] = value[row];
+        continue;
+      }
       if (!this.#merge(cell, rows, row)) continue;
       for (let at = 0; at < rows.regressors.length; at++) {
         if (!Number.isNaN(rows.regressors[at][row])) store.regressors[at][cell] = rows.regressors[at][row];

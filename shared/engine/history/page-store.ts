@@ -32,6 +32,7 @@ export class PageStore implements Pages, PageContent {
   regressors: Float64Array[];
   /** Open addressing from (leaf, block) to page; -1 is free. */
   #slots = new Int32Array(0);
+  #oldestBlock = Infinity;
 
   /** Copies `content`. */
   constructor(content: PageContent) {
@@ -81,7 +82,7 @@ export class PageStore implements Pages, PageContent {
    */
   dropBefore(period: number): number[] | undefined {
     const firstBlock = Math.floor(period / PAGE);
-    if (!this.blocks.subarray(0, this.count).some((block) => block < firstBlock)) return undefined;
+    if (this.#oldestBlock >= firstBlock) return undefined;
 
     const planes = [this.values, this.remainders, this.revisions, ...this.regressors];
     const renumbered = new Int32Array(this.heads.length).fill(-1);
@@ -111,13 +112,16 @@ export class PageStore implements Pages, PageContent {
   }
 
   #allocate(leaf: number, block: number): number {
-    if (this.count === this.owners.length) this.#resize(Math.ceil(this.count * 1.5));
+    // Room that has not been written to takes no memory.
+    if (this.count === this.owners.length) this.#resize(2 * this.count);
     const page = this.count++;
     this.owners[page] = leaf;
     this.blocks[page] = block;
     this.#link(page);
-    const [from, to] = [page * PAGE, (page + 1) * PAGE];
-    this.values.fill(ABSENT, from, to);
+    const from = page * PAGE;
+    const to = from + PAGE;
+    // For so few cells, a loop is quicker than a call to `fill`.
+    for (let cell = from; cell < to; cell++) this.values[cell] = ABSENT;
     this.remainders?.fill(0, from, to);
     this.revisions?.fill(-Infinity, from, to);
     for (const plane of this.regressors) plane.fill(ABSENT, from, to);
@@ -129,6 +133,7 @@ export class PageStore implements Pages, PageContent {
     if (leaf >= this.heads.length) this.heads = resized(this.heads, leaf * 2 + 16).fill(-1, this.heads.length);
     this.next[page] = this.heads[leaf];
     this.heads[leaf] = page;
+    if (this.blocks[page] < this.#oldestBlock) this.#oldestBlock = this.blocks[page];
     this.#slots[this.#slotOf(leaf, this.blocks[page])] = page;
   }
 
@@ -148,6 +153,7 @@ export class PageStore implements Pages, PageContent {
   #reindex(): void {
     this.#slots.fill(-1);
     this.heads.fill(-1);
+    this.#oldestBlock = Infinity;
     for (let page = 0; page < this.count; page++) this.#link(page);
   }
 }

@@ -10,7 +10,7 @@ import { isProtocolError, protocolError } from './kafkajs.js';
 import { findExtents } from './offsets.js';
 
 /** A broker sends a first batch that is larger than this all the same, so no record is too large to read. */
-const FETCH_BYTES = 2 << 20;
+const FETCH_BYTES = 4 << 20;
 /** A long wait is made of short ones, so that a silent broker is noticed. */
 const MAX_FETCH_WAIT_MS = 5000;
 const FETCH_TIMEOUT_MS = 10_000;
