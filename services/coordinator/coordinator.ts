@@ -61,7 +61,7 @@ class Coordinator implements Processor<CoordinatorState> {
   }
 
   get problem(): string | undefined {
-    return this.state.open?.refusals.at(0)?.message ?? this.state.failure;
+    return this.state.open?.refusals.at(0)?.message ?? this.state.disagreement ?? this.state.failure;
   }
 
   async process(records: readonly LogRecord[], position: number): Promise<Effects | undefined> {
@@ -75,7 +75,9 @@ class Coordinator implements Processor<CoordinatorState> {
     let effects: Effects | undefined;
     if (state.open?.awaited.length === 0) effects = await this.#finish(state.open, position);
     else {
+      const { disagreement } = state;
       const barrier = this.#schedule.next(extents, position, now);
+      if (state.disagreement && state.disagreement !== disagreement) this.#context.logger.error(state.disagreement);
       if (barrier) effects = this.#send(barrier);
     }
     this.#label();

@@ -4,11 +4,12 @@ import type { Extent } from '../../shared/log/port.js';
 import type { CoordinatorState, OpenRun, Waiting } from '../../shared/stream/coordinator-state.js';
 import { describeDifferences } from '../../shared/stream/fingerprint.js';
 import type { Barrier, Bounds, Progress, WorkerNotice } from '../../shared/stream/messages.js';
+import { readingFingerprint } from '../../shared/stream/reading.js';
 import type { StreamDefinition } from '../../shared/stream/stream.js';
 import { Watermark } from './watermark.js';
 
 /** With this much waiting, workers are told to take rows in though no run is due, so that a close finds little left. */
-const MAX_UNCOVERED_BYTES = 16 * 2 ** 20;
+const MAX_UNCOVERED_BYTES = 4 * 2 ** 20;
 /** When several periods close at once, a backfill may be under way: the run waits until none has closed for this long. */
 const BACKFILL_QUIET_MS = 1000;
 
@@ -83,14 +84,24 @@ export class Schedule {
     const { holders, isDeclared } = this.#watermark.advance(extents, now);
     const ends = extents.map(({ end }) => end);
     const origin = this.#dueOrigin();
-    const delay = state.open
-      ? awaiting(state.open)
-      : origin === undefined
-        ? this.#idle(ends, holders)
-        : this.#delay(origin, ends, isDeclared, now);
+    state.disagreement = this.#disagreement();
+    const delay =
+      (state.open && awaiting(state.open)) ??
+      (state.disagreement === undefined ? undefined : AGREEMENT) ??
+      (origin === undefined ? this.#idle(ends, holders) : this.#delay(origin, ends, isDeclared, now));
     if (delay === undefined) return this.#openRun(origin!, position, now);
     state.waiting = delay;
     return state.hasStaleRows || state.uncoveredBytes > MAX_UNCOVERED_BYTES ? this.#barrier() : undefined;
+  }
+
+  #disagreement(): string | undefined {
+    const own = readingFingerprint(this.#stream.settings);
+    for (const [partition, { reading = own }] of this.#state.inputs.entries()) {
+      const differences = describeDifferences(own, reading, `in the ingest of partition ${partition}`);
+      if (!differences) continue;
+      return `The coordinator opens no run: ${differences}. Restart one so that both have the same settings, and correct any rows that were misread.`;
+    }
+    return undefined;
   }
 
   #dueOrigin(): number | undefined {
@@ -199,6 +210,7 @@ export class Schedule {
 }
 
 const INGEST: Waiting = { for: 'ingest', detail: 'ingest to catch up with the observations' };
+const AGREEMENT: Waiting = { for: 'ingest', detail: 'ingest and the coordinator to have the same settings' };
 
 function awaiting({ run, awaited }: OpenRun): Waiting {
   return { for: 'shards', detail: `the workers to report on run ${run} for shard ${awaited.join(', ')}` };

@@ -7,7 +7,7 @@ import { STATE_PARTITION } from '../../shared/log/topics.js';
 import { KEYS, valueName, type Progress } from '../../shared/stream/messages.js';
 import { encodeRows } from '../../shared/stream/payloads.js';
 import type { Effects, Processor, ProcessorContext, Service } from '../../shared/stream/processor.js';
-import { readingOf, type Reading } from '../../shared/stream/reading.js';
+import { readingFingerprint, readingOf, type Reading } from '../../shared/stream/reading.js';
 import { Rejections } from '../../shared/stream/rejections.js';
 import type { Stream } from '../../shared/stream/stream.js';
 import { decodeArrow } from '../../shared/table/arrow.js';
@@ -61,6 +61,7 @@ class Ingest implements Processor<IngestState> {
     // Moving past transaction markers is progress too: the coordinator waits for the very end of each partition.
     if (position === this.state.next && !this.#hasNewReading) return undefined;
     this.state = { ...this.state, next: position };
+    const reading = this.#hasNewReading ? readingFingerprint(this.#stream.settings) : undefined;
     this.#hasNewReading = false;
     const { topics, metrics } = this.#stream;
     const { partition, logger } = this.#context;
@@ -79,7 +80,7 @@ class Ingest implements Processor<IngestState> {
         ...toChunks({ topic: topics.shards, partition: shard }, valueName('rows', partition, position), value),
       );
     }
-    const progress: Progress = { partition, next: position, bytes, ...batch.summary() };
+    const progress: Progress = { partition, next: position, bytes, reading, ...batch.summary() };
     outgoing.push({ topic: topics.reports, partition: 0, key: KEYS.progress, value: encodeRecord(progress) });
     done();
     return {

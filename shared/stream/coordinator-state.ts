@@ -7,6 +7,7 @@ export interface InputState {
   next: number;
   /** Its greatest event time. */
   latestTime?: number | undefined;
+  reading?: Fingerprint | undefined;
 }
 
 /** A run whose barrier is out. */
@@ -65,6 +66,8 @@ export interface CoordinatorState {
   };
   /** Why the last run that was opened could not be published. */
   failure?: string | undefined;
+  /** How an ingest process reads rows otherwise than the coordinator's settings say. No run opens meanwhile. */
+  disagreement?: string | undefined;
 
   waiting: Waiting;
   /** `closed` and `watermark` as text, for readers that have no calendar. */

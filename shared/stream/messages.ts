@@ -16,6 +16,8 @@ export interface Progress {
   readonly firstRegressorPeriod?: number;
   /** The last period that a close record declared complete. */
   readonly close?: number;
+  /** How this ingest reads rows: in its first report after a start that changed it. */
+  readonly reading?: Fingerprint | undefined;
 }
 
 /** What workers may hold. It travels in barriers, so that a replay refuses just the rows that were refused at first. */

@@ -5,6 +5,7 @@ import type { Log } from '../log/port.js';
 import { partitionCount, STATE_PARTITION, type Topics } from '../log/topics.js';
 import type { Table } from '../table/table.js';
 import { StateStore } from './checkpoint.js';
+import { fingerprintOf, type Fingerprint } from './fingerprint.js';
 
 export interface Reading {
   readonly settings: Partial<
@@ -21,6 +22,11 @@ export function readingOf(settings: Settings): Reading {
     settings: { time, value, frequency, timeZone, dateOrder, fiscalYearStart },
     sideColumns: regressors.concat(idColumn ?? [], revisionColumn ?? []),
   };
+}
+
+/** What processes must agree on beyond the manifest, or the same row would mean one thing here and another there. */
+export function readingFingerprint({ time = 'ds', value = 'y', dateOrder, fiscalYearStart }: Settings): Fingerprint {
+  return fingerprintOf({ time, value, dateOrder, fiscalYearStart });
 }
 
 /** That of partition 0, where files go; undefined until ingest has run. */

@@ -30,7 +30,7 @@ export interface Status {
     readonly awaitedShards: readonly number[];
   } | null;
   readonly waiting: Waiting;
-  /** Refusals by workers, and why the last run failed if it did. */
+  /** Processes that disagree, and why the last run failed if it did. */
   readonly problems: readonly string[];
 }
 
@@ -48,7 +48,7 @@ export async function readCoordinatorState(log: Log, topics: Topics): Promise<Co
 export function problemsOf(state: CoordinatorState | undefined): string[] {
   return [
     ...(state?.open?.refusals.map(({ message }) => message) ?? []),
-    ...(state?.failure === undefined ? [] : [state.failure]),
+    ...[state?.disagreement, state?.failure].filter((problem) => problem !== undefined),
   ];
 }
 

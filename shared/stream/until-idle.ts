@@ -7,7 +7,7 @@ import { problemsOf, readCoordinatorState } from './status.js';
 import type { Stream } from './stream.js';
 
 const POLL_MS = 50;
-/** A refusal may be left from a worker that has since been restarted; its greeting clears it within this time. */
+/** A refusal may be left from a process that has since been restarted; its greeting clears it within this time. */
 const REFUSAL_PATIENCE_MS = 10_000;
 
 /**
@@ -29,12 +29,18 @@ export async function untilIdle(stream: Stream, runners: readonly Runner[], sign
     }
     const state = await retry(() => readCoordinatorState(log, topics));
     const [problem] = problemsOf(state);
-    refusedAt = state?.open?.refusals.length ? (refusedAt ?? stream.now()) : undefined;
+    refusedAt = state?.open?.refusals.length || state?.disagreement ? (refusedAt ?? stream.now()) : undefined;
     if (refusedAt !== undefined && stream.now() - refusedAt > REFUSAL_PATIENCE_MS)
       throw new TreecastError('MISMATCH', problem);
     if (state?.waiting.for !== 'data' || ends.some((end, partition) => (state.inputs.at(partition)?.next ?? 0) < end))
       continue;
     if (state.failure !== undefined) throw new TreecastError('BAD_SETTING', state.failure);
+    if (state.firstPeriod === undefined && ends.some((end) => end > 0)) {
+      throw new TreecastError(
+        'BAD_INPUT',
+        `${topics.observations} holds no observation that could be accepted. See why: treecast tail rejected --from earliest.`,
+      );
+    }
     return logger.info({ run: state.last?.run }, `idle: the next run waits for ${state.waiting.detail}`);
   }
 }

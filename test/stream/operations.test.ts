@@ -69,6 +69,20 @@ describe('settings that change', () => {
     },
   );
 
+  it.each(['ingest', 'coordinator'])('holds runs while a restarted %s reads dates in another order', async (first) => {
+    const { stream, rows } = await published({ dateOrder: 'dmy' });
+    await stream.restart({ dateOrder: 'mdy' }, [first]);
+    await stream.send([sales(LEAVES, 30, 31), { close: month(30) }]);
+    expect((await stream.settle()).run).toBe(1);
+    expect((await stream.status()).problems).toEqual([
+      expect.stringMatching(/dateOrder is "..y" here and "..y" in the ingest of partition 0. Restart/),
+    ]);
+
+    await stream.restart({}, [first === 'ingest' ? 'coordinator' : 'ingest', 'worker']);
+    expect(rowsOf(await stream.settle())).toEqual(await stream.batch([...rows, ...sales(LEAVES, 30, 31)]));
+    expect((await stream.status()).problems).toEqual([]);
+  });
+
   it('loses no history to a coordinator that was started with too short a one', async () => {
     const { stream, rows } = await published();
     await stream.restart({ history: 3 }, ['coordinator']);

@@ -50,13 +50,13 @@ describe('send', () => {
     await expect(send(rows.slice(4), { ...where, close: true })).rejects.toThrow(/no period to close/);
   });
 
-  it('has status point to the rejects when no row was accepted', async () => {
+  it('has run fail, and status point to the rejects, when no row was accepted', async () => {
     const { where, run } = streamOf({ levels: 'shop' });
     await send(
       six((t) => ({ ds: month(t), y: t })),
       where,
     );
-    await run();
+    await expect(run()).rejects.toThrow(/no observation that could be accepted/);
     expect((await status(where)).waiting.detail).toContain('tail rejected');
   });
 });
