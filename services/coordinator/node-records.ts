@@ -14,7 +14,6 @@ export interface Destination {
 }
 
 const json = JSON.stringify;
-const numberText = (value: number): string => (Number.isFinite(value) ? `${value}` : 'null');
 
 /** A node's records always go to the same partition, or compaction could not replace them. */
 export function nodeRecord({ topic, partitions }: Destination, key: string, value: string | null): Outgoing {
@@ -39,19 +38,18 @@ function* recordsOf(
 
 /** Returns a function that gives a node's points in `block`, as a JSON array. */
 function pointsWriter({ periods, fields }: Block, withFrequency: boolean): (node: number) => string {
-  const openings = periods.map(
-    ({ ds, frequency }, step) =>
-      `${step ? ',' : ''}{${withFrequency ? `"frequency":${json(frequency)},` : ''}"ds":${json(ds)}`,
-  );
-  const [names, columns] = [fields.map(([name]) => `,${json(name)}:`), fields.map(([, values]) => values)];
+  // Filling the same objects for `JSON.stringify` takes half the time of joining the numbers' texts.
+  const points = periods.map(({ ds, frequency }): Record<string, unknown> => ({
+    ...(withFrequency && { frequency }),
+    ds,
+    ...Object.fromEntries(fields.map(([name]) => [name, NaN])),
+  }));
+  const [names, columns] = [fields.map(([name]) => name), fields.map(([, values]) => values)];
   return (node) => {
-    let points = '[';
     for (let step = 0, at = node * periods.length; step < periods.length; step++, at++) {
-      points += openings[step];
-      for (let field = 0; field < names.length; field++) points += names[field] + numberText(columns[field][at]);
-      points += '}';
+      for (let field = 0; field < names.length; field++) points[step][names[field]] = columns[field][at];
     }
-    return `${points}]`;
+    return json(points);
   };
 }
 

@@ -55,7 +55,7 @@ type ReportMeta = Pick<ShardReport['nodes'], 'findings' | 'estimated'> & Pick<Sh
 
 export function encodeReport({ leaves, nodes, partials }: ShardReport): Uint8Array {
   const { ids, models, fallbacks, findings, estimated } = nodes;
-  const matrices = Object.fromEntries(BASE_MATRICES.map((name) => [name, nodes[name].values]));
+  const matrices = Object.fromEntries(BASE_MATRICES.map((name) => [name, narrowed(nodes[name].values)]));
   const { window, first, high } = partials;
   // Sums of counts are exact, so their remainders need not travel.
   const low = partials.low.some((remainder) => remainder !== 0) ? partials.low : undefined;
