@@ -6,8 +6,7 @@ type Given = Record<string, unknown>;
 
 export const kebabCase = (name: string): string => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 
-export const variableOf = (setting: string): string =>
-  `TREECAST_${kebabCase(setting).replaceAll('-', '_').toUpperCase()}`;
+const variableOf = (setting: string): string => `TREECAST_${kebabCase(setting).replaceAll('-', '_').toUpperCase()}`;
 
 /**
  * The settings that the user gave, not yet checked. Flags win over `TREECAST_*` variables, and those over the file.

@@ -26,7 +26,7 @@ export interface SendResult {
   readonly notes: readonly string[];
 }
 
-const ROWS_A_RECORD = 32_768;
+const SAMPLE_ROWS = 16_384;
 
 /**
  * Writes a table to the observations topic as Arrow, in one transaction: all of it arrives or none. It goes to
@@ -55,7 +55,7 @@ export async function sendTable(
     const place = { topic: topics.observations, partition: 0 };
     function* records(): Generator<Outgoing> {
       if (!earlier) {
-        for (const value of encodeWithinLimit(table, ROWS_A_RECORD)) yield { ...place, value };
+        for (const value of encodeWithinLimit(table, rowsThatFit(table))) yield { ...place, value };
         yield { topic: topics.registry, partition: 0, key, value: encodeRecord({ at: new Date().toISOString() }) };
       }
       if (close) yield { ...place, value: JSON.stringify({ close: last }) };
@@ -70,6 +70,12 @@ export async function sendTable(
   } finally {
     await writer.close();
   }
+}
+
+/** Every record costs ingest its schema and its leaves, so fewer are better. The first rows tell about how many fit. */
+function rowsThatFit(table: Table): number {
+  const sample = sliceRows(table, 0, SAMPLE_ROWS);
+  return Math.ceil((0.9 * MAX_RECORD_BYTES * sample.rowCount) / encodeArrow(sample).length);
 }
 
 /**

@@ -93,7 +93,8 @@ function isNested(type: DataType): boolean {
 function toBatch({ rowCount, columns }: Table, style: 'plain' | 'coded' | 'narrow'): RecordBatch {
   const children = columns.map((column, at) => {
     if (column.kind === 'number') return numberData(style === 'narrow' ? narrowed(column.values) : column.values);
-    if (column.time) return timeData(column);
+    // Dates repeat, so their codes are narrower than they are.
+    if (column.time && !(style === 'narrow' && column.time === 'date')) return timeData(column);
     return style === 'plain' ? plainText(column) : codedText(column, at, style === 'narrow');
   });
   const fields = columns.map(({ name }, at) => new Field(name, children[at].type, true));
