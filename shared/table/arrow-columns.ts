@@ -168,13 +168,25 @@ function recode(out: Int32Array, chunk: Data, codes: Int32Array, codeOf: (index:
   // Copied first, so that the loop meets one type of array whatever the width of the indices.
   if (indices.BYTES_PER_ELEMENT < 8) out.set((indices as Int32Array).subarray(0, out.length));
   else for (let row = 0; row < out.length; row++) out[row] = Math.max(-1, Math.min(Number(indices[row]), codes.length));
-  const isValid = chunk.nullBitmap?.length ? validityOf(chunk) : undefined;
+  const isValid = validityOf(chunk);
   for (let row = 0; row < out.length; row++) {
+    if (!chunk.nullBitmap?.length && (row = recodeKnown(out, row, codes)) === out.length) return;
     const index = out[row];
-    if (isValid && !isValid(row)) out[row] = -1;
+    if (!isValid(row)) out[row] = -1;
     else {
       need(index >= 0 && index < codes.length);
       out[row] = codes[index] === UNSEEN ? (codes[index] = codeOf(index)) : codes[index];
     }
   }
+}
+
+/** The loop that most rows take, kept free of calls. Returns the first row from `from` on whose entry is not known. */
+function recodeKnown(out: Int32Array, from: number, codes: Int32Array): number {
+  const [rowCount, entryCount] = [out.length, codes.length];
+  for (let row = from; row < rowCount; row++) {
+    const index = out[row];
+    if (index < 0 || index >= entryCount || codes[index] === UNSEEN) return row;
+    out[row] = codes[index];
+  }
+  return rowCount;
 }

@@ -86,10 +86,11 @@ export class History {
   /** Merges in the rows, or only those that `admit` passes. */
   add(rows: Observations, admit?: (row: number) => boolean): void {
     const store = this.#store;
-    const { leaves, leaf, period, value, id } = rows;
+    const { leaves, leaf, period, id } = rows;
     const numbers = new Int32Array(leaves.length).fill(-1);
-    const isPlain = !store.revisions && rows.regressors.length === 0;
+    const isPlain = !admit && !id && !store.revisions && rows.regressors.length === 0;
     for (let row = 0, latest = -1; row < leaf.length; row++) {
+      if (isPlain && (row = fillAbsent(store, rows, numbers, row)) === leaf.length) break;
       if (admit && !admit(row)) continue;
       const given = leaf[row];
       if (id?.[row] && !this.#ids.add(leaves[given], id[row], period[row])) {
@@ -98,10 +99,6 @@ export class History {
       }
       if (numbers[given] < 0) numbers[given] = latest = this.#enrol(leaves[given], latest + 1);
       const cell = store.cellOf(numbers[given], period[row]);
-      if (isPlain && Number.isNaN(store.values[cell]) && !Number.isNaN(value[row])) {
-        store.values[cell] = value[row];
-        continue;
-      }
       if (!this.#merge(cell, rows, row)) continue;
       for (let at = 0; at < rows.regressors.length; at++) {
         if (!Number.isNaN(rows.regressors[at][row])) store.regressors[at][cell] = rows.regressors[at][row];
@@ -180,6 +177,25 @@ export class History {
     this.#leaves = leaves;
     this.#numbers = new Map(leaves.map((leaf, number) => [leaf, number]));
   }
+}
+
+/**
+ * The loop that most rows take, kept free of calls: a value for an untouched cell on its leaf's newest page. Returns the
+ * first row from `from` on that is anything else.
+ */
+function fillAbsent({ heads, blocks, values }: Pages, rows: Observations, numbers: Int32Array, from: number): number {
+  const { leaf, period, value } = rows;
+  for (let row = from; row < leaf.length; row++) {
+    const number = numbers[leaf[row]];
+    if (number < 0) return row;
+    const page = heads[number];
+    const place = period[row] - blocks[page] * PAGE;
+    if (!(place >= 0 && place < PAGE)) return row;
+    const cell = page * PAGE + (place | 0);
+    if (!Number.isNaN(values[cell]) || Number.isNaN(value[row])) return row;
+    values[cell] = value[row];
+  }
+  return leaf.length;
 }
 
 const hasRegressor = (rows: Observations, row: number): boolean =>
