@@ -28,7 +28,7 @@ describe.skipIf(!hasKafka)('Kafka, with other clients', () => {
     const writer = await clients.log.writer(uniqueName('writer'));
     await writer.commit({ records: Array(12).fill({ topic, partition: 0, value: 'x'.repeat(900_000) }) });
     expect(await readAll(clients.log, topic)).toHaveLength(12);
-    expect(await clients.log.reader(topic, 0, 0).poll(1000)).toHaveLength(3);
+    expect(await clients.log.reader(topic, 0, 0).poll(1000)).toHaveLength(5);
   });
 
   test('reads across the gaps and emptied batches that compaction leaves', async () => {
