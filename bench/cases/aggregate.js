@@ -10,6 +10,7 @@ import { aggregate } from '../../dist/shared/toolkit/aggregate.js';
 import { peer, report, timed } from '../harness.js';
 
 const CLI = join(import.meta.dirname, '../../dist/services/cli/main.js');
+const RUNS = 5;
 const LEVELS = 'state/store/item';
 const [STATES, STORES, ITEMS] = [10, 10, 100];
 
@@ -33,20 +34,19 @@ async function besidePeer(folder) {
   await writeTable([(await readTable(csv, {}, { numbers: ['y'], others: 'text' })).table], path, {});
   const data = tableFromIPC(readFileSync(path));
   await aggregate(data.slice(0, 50_000), { levels: LEVELS });
-  const before = process.cpuUsage();
-  const { seconds, result } = await timed(() => aggregate(data, { levels: LEVELS }));
-  const { user, system } = process.cpuUsage(before);
+  const runs = [];
+  while (runs.length < RUNS) runs.push(await timed(() => aggregate(data, { levels: LEVELS })));
+  const { seconds, result } = runs.sort((a, b) => a.seconds - b.seconds)[RUNS >> 1];
 
   const keys = ['all', ...LEVELS.split('/')];
-  const theirs = peer('aggregate.py', { path, spec: keys.map((_, at) => keys.slice(0, at + 1)) });
+  const theirs = peer('aggregate.py', { path, runs: RUNS, spec: keys.map((_, at) => keys.slice(0, at + 1)) });
   const sum = result.column('y').reduce((a, b) => a + b);
   if (theirs.rows !== result.rowCount || Math.abs(sum / theirs.sum - 1) > 1e-9) throw new Error('The results differ.');
-  const cpu = (cpuSeconds) => `${cpuSeconds.toFixed(2)} s of CPU`;
   report(
-    `aggregate: ${theirs.nodes.toLocaleString('en-US')} nodes, 100 days, a million rows in memory`,
+    `aggregate: ${theirs.nodes.toLocaleString('en-US')} nodes, 100 days, a million rows in memory, median of ${RUNS}`,
     [
-      { name: 'Treecast', seconds, note: cpu((user + system) / 1e6) },
-      { name: 'hierarchicalforecast, sparse_s', seconds: theirs.seconds, note: cpu(theirs.cpuSeconds) },
+      { name: 'Treecast', seconds },
+      { name: 'hierarchicalforecast, sparse_s', seconds: theirs.seconds },
     ],
     `${(theirs.seconds / seconds).toFixed(1)} times faster (target: 10)`,
   );

@@ -1,5 +1,6 @@
-"""Times hierarchicalforecast's aggregate on a table that is already in memory. Reads {"path", "spec"}."""
+"""Times hierarchicalforecast's aggregate on a table that is already in memory. Reads {"path", "spec", "runs"}."""
 import json
+import statistics
 import sys
 import time
 
@@ -16,9 +17,12 @@ data = data.astype({key: str for key in keys}).assign(ds=pd.to_datetime(data["ds
 
 # The sparse summing matrix is the peer's faster path, and is what Treecast makes.
 aggregate(data.head(1000), given["spec"], sparse_s=True)
-start, cpu = time.perf_counter(), time.process_time()
-series, _, tags = aggregate(data, given["spec"], sparse_s=True)
-seconds, cpu = time.perf_counter() - start, time.process_time() - cpu
+times = []
+for _ in range(given["runs"]):
+    start = time.perf_counter()
+    series, _, tags = aggregate(data, given["spec"], sparse_s=True)
+    times.append(time.perf_counter() - start)
+seconds = statistics.median(times)
 
 nodes = sum(len(ids) for ids in tags.values())
-print(json.dumps({"seconds": seconds, "cpuSeconds": cpu, "nodes": nodes, "rows": len(series), "sum": series["y"].sum()}))
+print(json.dumps({"seconds": seconds, "nodes": nodes, "rows": len(series), "sum": series["y"].sum()}))

@@ -27,7 +27,7 @@ export function slotsOf(period: Float64Array): { periods: Float64Array; slot: In
   const arrivals = new Map<number, number>();
   const slot = new Int32Array(period.length);
   for (let row = 0; row < period.length; row++) {
-    let arrival = arrivals.get(period[row]);
+    let arrival = row > 0 && period[row] === period[row - 1] ? slot[row - 1] : arrivals.get(period[row]);
     if (arrival === undefined) arrivals.set(period[row], (arrival = arrivals.size));
     slot[row] = arrival;
   }

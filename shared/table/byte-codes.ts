@@ -24,10 +24,10 @@ export class ByteCodes {
 
   /** Fills `codes` with those of the texts that lie between consecutive `offsets`. */
   fill(codes: Int32Array, offsets: ArrayLike<number | bigint>): void {
-    for (let at = 0, from = Number(offsets[0]); at < codes.length; at++) {
-      const to = Number(offsets[at + 1]);
-      codes[at] = this.#at(from, to);
-      from = to;
+    const narrow = offsets instanceof Int32Array ? offsets : undefined;
+    for (let at = 0; at < codes.length; at++) {
+      codes[at] = this.#at(Number(offsets[at]), Number(offsets[at + 1]));
+      if (narrow) at = fillRepeats(codes, at, narrow, this.#view);
     }
   }
 
@@ -53,4 +53,22 @@ export class ByteCodes {
     slots.set([from, length, head, tail, code], slot);
     return code;
   }
+}
+
+/** Sorted keys repeat the text before them. Gives those after `at` its code, and returns the last that has it. */
+function fillRepeats(codes: Int32Array, at: number, offsets: Int32Array, view: DataView): number {
+  const first = offsets[at];
+  const length = offsets[at + 1] - first;
+  const end = view.byteLength;
+  if (first < 0 || length < 4 || first + length > end) return at;
+  const code = codes[at];
+  const tail = view.getInt32(first + length - 4, true);
+  for (; at + 1 < codes.length; codes[++at] = code) {
+    const from = offsets[at + 1];
+    const to = offsets[at + 2];
+    if (to - from !== length || to > end || view.getInt32(to - 4, true) !== tail) return at;
+    for (let word = 0; word < length - 4; word += 4)
+      if (view.getInt32(from + word, true) !== view.getInt32(first + word, true)) return at;
+  }
+  return at;
 }
