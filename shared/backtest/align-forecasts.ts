@@ -40,7 +40,11 @@ export function alignForecasts(
     const column = table.texts.get(name);
     return column && (column.dictionary[column.codes[row]] ?? '');
   };
-  const coarse = coarseFrequencies(table.texts.get('frequency')?.dictionary ?? [], data && calendar);
+  const coarse = coarseFrequencies(
+    table.texts.get('frequency')?.dictionary ?? [],
+    calendar.spec.unit === 'step',
+    data && calendar,
+  );
   const rows = [...periods.keys()].filter((row) => !coarse.has(textAt('frequency', row) ?? ''));
   if (rows.length === 0) {
     const problem = `every forecast is for a longer period than a ${calendar.name} (${listNames([...coarse])})`;

@@ -5,10 +5,15 @@ import { calendarSpecOf } from './frequency.js';
 
 /**
  * Those texts of a `frequency` column that name windows of several periods, as `temporal` adds. Any other text is only a
- * label. Without the calendar of the data, the finest frequency named is taken for theirs.
+ * label, as is a frequency of dates beside whole-number steps. Without the calendar of the data, the finest
+ * frequency named is taken for theirs.
  */
-export function coarseFrequencies(texts: readonly string[], ofData: Calendar | undefined): Set<string> {
-  const lengths = texts.map((text) => periodLengthOf(text, ofData?.spec.unit === 'step'));
+export function coarseFrequencies(
+  texts: readonly string[],
+  isStep: boolean,
+  ofData: Calendar | undefined,
+): Set<string> {
+  const lengths = texts.map((text) => periodLengthOf(text, isStep));
   const own = ofData?.periodLength ?? lengths.reduce((least, length) => (length < least ? length : least), Infinity);
   return new Set(texts.filter((text, at) => lengths[at] > own || (/^k\d+$/.test(text) && text !== 'k1')));
 }

@@ -2,6 +2,7 @@
 import type { Calendar } from '../calendar/calendar.js';
 import type { Settings } from '../config/settings.js';
 import { coarseFrequencies } from '../calendar/coarse-frequencies.js';
+import { BARE_NUMBER } from '../calendar/parse-time.js';
 import { quote, TreecastError } from '../errors.js';
 import { listNames } from '../table/column-plan.js';
 import { asText, TextCells, textColumn } from '../table/columns.js';
@@ -100,7 +101,10 @@ export function tableForecasts(frame: Frame, { nodes, ofRow }: RowNodes, request
 /** Those of the data's own frequency, and of the latest origin. */
 function rowsToDraw(frame: Frame, { settings, calendar }: Request): { rows: Int32Array; cautions: string[] } {
   const frequency = textIn(frame, 'frequency');
-  const coarse = coarseFrequencies(frequency?.dictionary ?? [], calendar);
+  const isStep = calendar
+    ? calendar.spec.unit === 'step'
+    : textColumn(frame.table, frame.time!).dictionary.every((time) => BARE_NUMBER.test(time));
+  const coarse = coarseFrequencies(frequency?.dictionary ?? [], isStep, calendar);
   const rows = new Int32Array(frame.table.rowCount)
     .map((_, row) => row)
     .filter((row) => !coarse.has(frequency?.dictionary[frequency.codes[row]] ?? ''));
