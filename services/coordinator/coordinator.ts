@@ -7,6 +7,7 @@ import { STATE_PARTITION } from '../../shared/log/topics.js';
 import type { CoordinatorState, OpenRun } from '../../shared/stream/coordinator-state.js';
 import { KEYS, numbersOf, type Barrier, type WorkerNotice } from '../../shared/stream/messages.js';
 import type { Effects, Processor, ProcessorContext, Service } from '../../shared/stream/processor.js';
+import { problemsOf } from '../../shared/stream/status.js';
 import type { Stream } from '../../shared/stream/stream.js';
 import { Publisher } from './publisher.js';
 import { Schedule } from './schedule.js';
@@ -61,7 +62,7 @@ class Coordinator implements Processor<CoordinatorState> {
   }
 
   get problem(): string | undefined {
-    return this.state.open?.refusals.at(0)?.message ?? this.state.disagreement ?? this.state.failure;
+    return problemsOf(this.state).at(0);
   }
 
   async process(records: readonly LogRecord[], position: number): Promise<Effects | undefined> {

@@ -2,7 +2,7 @@ import { planAt, windowStart } from '../../shared/engine/plan.js';
 import { TreecastError } from '../../shared/errors.js';
 import type { Extent } from '../../shared/log/port.js';
 import type { CoordinatorState, OpenRun, Waiting } from '../../shared/stream/coordinator-state.js';
-import { describeDifferences } from '../../shared/stream/fingerprint.js';
+import { describeDifferences, type Fingerprint } from '../../shared/stream/fingerprint.js';
 import type { Barrier, Bounds, Progress, WorkerNotice } from '../../shared/stream/messages.js';
 import { readingFingerprint } from '../../shared/stream/reading.js';
 import type { StreamDefinition } from '../../shared/stream/stream.js';
@@ -26,6 +26,7 @@ export class Schedule {
   readonly #stream: StreamDefinition;
   readonly #state: CoordinatorState;
   readonly #watermark: Watermark;
+  readonly #reading: Fingerprint;
   #catchUp: CatchUp | undefined;
   /** Whether the last run must be opened again, though no row has come. */
   #mustRepeat: boolean;
@@ -35,6 +36,7 @@ export class Schedule {
     this.#stream = stream;
     this.#state = state;
     this.#watermark = new Watermark(stream, state);
+    this.#reading = readingFingerprint(stream.settings);
     this.#checkHistory();
     const hasNewSettings = describeDifferences(stream.fingerprint, state.settings ?? stream.fingerprint, '') !== '';
     this.#mustRepeat = hasNewSettings || state.failure !== undefined;
@@ -95,9 +97,8 @@ export class Schedule {
   }
 
   #disagreement(): string | undefined {
-    const own = readingFingerprint(this.#stream.settings);
-    for (const [partition, { reading = own }] of this.#state.inputs.entries()) {
-      const differences = describeDifferences(own, reading, `in the ingest of partition ${partition}`);
+    for (const [partition, { reading = this.#reading }] of this.#state.inputs.entries()) {
+      const differences = describeDifferences(this.#reading, reading, `in the ingest of partition ${partition}`);
       if (!differences) continue;
       return `The coordinator opens no run: ${differences}. Restart one so that both have the same settings, and correct any rows that were misread.`;
     }

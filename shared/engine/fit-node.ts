@@ -1,3 +1,4 @@
+import { modulo } from '../calendar/civil.js';
 import type { Series } from '../models/model.js';
 import { hashNumbers, hashPair, hashText } from '../numeric/hash.js';
 import type { CachedFit } from './fit-cache.js';
@@ -35,7 +36,7 @@ export function fitNode(
   const { history, refitEvery } = plan;
   const { length } = series.values;
   const origin = series.start + length - 1;
-  const sinceRefit = (((origin + hashText(key)) % refitEvery) + refitEvery) % refitEvery;
+  const sinceRefit = modulo(origin + hashText(key), refitEvery);
   // A young series changes too much with each period to live on old parameters.
   const end = length - sinceRefit < Math.min(refitEvery, history) ? length : length - sinceRefit;
   const begin = Math.max(0, end - history);

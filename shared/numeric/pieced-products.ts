@@ -28,6 +28,7 @@ function operandsOn(values: Float64Array, rows: number, height: number, width: n
 
 /** How a product treats the rows `from` up to `to`: by itself, or by loading a desk and taking the result from it. */
 interface Pieces {
+  /** Works the piece out, and returns what takes it into the result once the pieces before it are in. */
   alone(from: number, to: number): () => void;
   load(desk: Operands, from: number, to: number): void;
   take(desk: Operands, from: number, to: number): void;
@@ -48,12 +49,14 @@ function inPieces(kind: number, rows: number, height: number, width: number, pie
       handed.push([desk, operands, next]);
       next += step;
     }
-    const finish = pieces.alone(next, (next = Math.min(rows, next + step)));
+    const end = Math.min(rows, next + step);
+    const finish = pieces.alone(next, end);
     for (const [desk, operands, from] of handed) {
       if (collect(desk)) pieces.take(operands, from, from + step);
       else pieces.alone(from, from + step)();
     }
     finish();
+    next = end;
   }
 }
 
