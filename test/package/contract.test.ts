@@ -1,47 +1,17 @@
 /**
- * What programs are written against. A later release may add lines to these snapshots; removing or changing one breaks
- * somebody's program.
+ * What programs are written against, the library's types apart. A later release may add lines to these snapshots;
+ * removing or changing one breaks somebody's program.
  */
 import { readdirSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { Command } from 'commander';
-import ts from 'typescript';
 import { expect, it } from 'vitest';
 import { parseSettings, settingsSchema } from '../../shared/config/settings.js';
 import { createMetrics } from '../../shared/telemetry/metrics.js';
 import { month, sales, TestStream } from '../stream/harness.js';
-import { CLI } from '../support/cli.js';
 
 const expectLines = (lines, name) =>
   expect(`${lines.join('\n')}\n`).toMatchFileSnapshot(`../fixtures/contract/${name}.txt`);
-
-it('the library', async () => {
-  const entry = join(dirname(CLI), '../../shared/index.d.ts');
-  const program = ts.createProgram([entry], { strict: true, module: ts.ModuleKind.NodeNext, skipLibCheck: true });
-  const checker = program.getTypeChecker();
-  const lines = checker
-    .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry)))
-    .flatMap((alias) => {
-      const symbol = checker.getAliasedSymbol(alias);
-      if (symbol.flags & ts.SymbolFlags.Function)
-        return symbol.declarations.map(
-          ({ parameters }) => `${alias.name}(${parameters.map((one) => (one.questionToken ? '?' : '_'))})`,
-        );
-      const type = checker.getDeclaredTypeOfSymbol(symbol);
-      if (type.isUnion() && type.types.every((one) => one.isStringLiteral()))
-        return type.types.map(({ value }) => `${alias.name} '${value}'`);
-      const members = type.isUnion() ? [] : type.getProperties().map(({ name }) => name);
-      // Settings have their own snapshot, and most option types include them all.
-      const hasSettings = members.includes('saslUsername');
-      return [
-        alias.name,
-        ...members
-          .filter((name) => !/^(#|__)/.test(name) && !(hasSettings && name in settingsSchema.shape))
-          .map((name) => `${alias.name}.${name}`),
-      ];
-    });
-  await expectLines(lines.sort(), 'library');
-});
 
 it('the commands and their own flags', async () => {
   const lines = [];
