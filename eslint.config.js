@@ -3,12 +3,17 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const PURE = ['numeric', 'calendar', 'hierarchy', 'models', 'reconcile', 'evaluate'];
+/** Each imports only those before it. */
+const LAYERS = ['core', 'config', 'table', 'input', 'engine', 'api', 'render', 'stream'];
 const SERVICES = ['ingest', 'worker', 'coordinator', 'gateway', 'cli'];
 
-const kafka = { regex: '^kafkajs', message: 'Only shared/log/kafka imports kafkajs.' };
+const kafka = { regex: '^kafkajs', message: 'Only shared/stream/log/kafka imports kafkajs.' };
 const folders = (names, message) => ({ regex: `^(\\.\\./)+(services/|shared/)?(${names.join('|')})/`, message });
 const services = { regex: '/services/', message: 'Imports point downward: shared/ never imports a service.' };
+const upward = (layer) => ({
+  regex: `^(\\.\\./)+(${[...LAYERS.slice(LAYERS.indexOf(layer) + 1).map((later) => `${later}/`), 'index\\.js'].join('|')})`,
+  message: `${layer} imports only the layers before it: ${LAYERS.join(', ')}.`,
+});
 
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
 
@@ -25,17 +30,18 @@ export default defineConfig(
     rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' },
   },
 
-  forbid(['shared/**'], kafka, services),
-  forbid(['shared/log/kafka/**'], services),
-  forbid(
-    PURE.map((name) => `shared/${name}/**`),
-    kafka,
-    services,
-    folders(['engine', 'log', 'table', 'plot', 'config', 'telemetry'], 'A pure folder imports only pure folders.'),
-    { regex: '^(node:|piscina|lmdb|pino|prom-client)', message: 'A pure folder has no I/O, clock or threads.' },
-  ),
+  LAYERS.map((layer) => forbid([`shared/${layer}/**`], kafka, services, upward(layer))),
+  forbid(['shared/stream/log/kafka/**'], services, upward('stream')),
+  forbid(['shared/engine/**'], kafka, services, upward('engine'), {
+    regex: '^node:fs',
+    message: 'The engine opens no files: input reads them.',
+  }),
+  forbid(['shared/core/**'], kafka, services, upward('core'), {
+    regex: '^(node:|piscina|lmdb|pino|prom-client)',
+    message: 'The core has no I/O, clock or threads.',
+  }),
   {
-    files: PURE.map((name) => `shared/${name}/**`),
+    files: ['shared/core/**'],
     rules: {
       'no-restricted-globals': ['error', 'process', 'performance', 'setTimeout', 'console'],
       'no-restricted-properties': [

@@ -1,5 +1,5 @@
 // What the cases that time one model on a few series share.
-import { createCalendar } from '../dist/shared/calendar/create-calendar.js';
+import { createCalendar } from '../dist/shared/core/calendar/create-calendar.js';
 import { timed } from './harness.js';
 
 export function contextOf(unit) {

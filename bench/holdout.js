@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import Papa from 'papaparse';
-import { forecast } from '../dist/shared/engine/forecast.js';
+import { forecast } from '../dist/shared/api/forecast/forecast.js';
 
 /** `season` is the lag of the naive errors that scale MASE and RMSSE. */
 export const DATA_SETS = {

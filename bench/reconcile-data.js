@@ -1,9 +1,9 @@
 // Generated base forecasts for the reconciliation cases.
-import { Hierarchy } from '../dist/shared/hierarchy/hierarchy.js';
-import { levelStructure } from '../dist/shared/hierarchy/levels.js';
-import { Random } from '../dist/shared/numeric/random.js';
-import { partsOf, sumLeaves } from '../dist/shared/reconcile/parts.js';
-import { reconcileForecasts } from '../dist/shared/reconcile/reconcile.js';
+import { Hierarchy } from '../dist/shared/core/hierarchy/hierarchy.js';
+import { levelStructure } from '../dist/shared/core/hierarchy/levels.js';
+import { Random } from '../dist/shared/core/numeric/random.js';
+import { partsOf, sumLeaves } from '../dist/shared/core/reconcile/parts.js';
+import { reconcileForecasts } from '../dist/shared/core/reconcile/reconcile.js';
 import { peakMegabytes, report, timed } from './harness.js';
 
 /** A tree whose nodes at each depth have this many children. */

@@ -1,5 +1,5 @@
 // Generated daily sales for the stream and scale cases: shops of 100 items, so `leaves` gives about 1.01 times as many nodes.
-import { Random } from '../dist/shared/numeric/random.js';
+import { Random } from '../dist/shared/core/numeric/random.js';
 
 export const ITEMS = 100;
 export const SETTINGS = { levels: 'shop/item', frequency: 'day', horizon: 14, model: 'ets' };

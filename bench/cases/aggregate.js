@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { tableFromIPC } from 'apache-arrow';
 import { readTable } from '../../dist/shared/table/read-table.js';
 import { writeTable } from '../../dist/shared/table/write-table.js';
-import { aggregate } from '../../dist/shared/toolkit/aggregate.js';
+import { aggregate } from '../../dist/shared/api/aggregate/aggregate.js';
 import { peer, report, timed } from '../harness.js';
 
 const CLI = join(import.meta.dirname, '../../dist/services/cli/main.js');

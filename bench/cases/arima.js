@@ -1,6 +1,6 @@
 // Automatic ARIMA beside statsforecast's AutoARIMA: the same generated series, one thread, fit and forecast with intervals.
-import { arima } from '../../dist/shared/models/arima/arima.js';
-import { Random } from '../../dist/shared/numeric/random.js';
+import { arima } from '../../dist/shared/core/models/arima/arima.js';
+import { Random } from '../../dist/shared/core/numeric/random.js';
 import { contextOf, rowsOf, timeModel } from '../forecasting.js';
 import { peer, report } from '../harness.js';
 

@@ -1,7 +1,7 @@
 // Automatic ETS beside statsforecast's AutoETS: the same generated series, one thread, fit and forecast with intervals.
-import { createCalendar } from '../../dist/shared/calendar/create-calendar.js';
+import { createCalendar } from '../../dist/shared/core/calendar/create-calendar.js';
 import { loadModels, resolveModels } from '../../dist/shared/engine/model-setup.js';
-import { Random } from '../../dist/shared/numeric/random.js';
+import { Random } from '../../dist/shared/core/numeric/random.js';
 import { peer, report, timed } from '../harness.js';
 
 const SETS = [

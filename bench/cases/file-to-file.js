@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import Papa from 'papaparse';
-import { Random } from '../../dist/shared/numeric/random.js';
+import { Random } from '../../dist/shared/core/numeric/random.js';
 import { peer, report } from '../harness.js';
 import { command, scratchFolder } from '../processes.js';
 

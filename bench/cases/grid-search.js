@@ -5,8 +5,8 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parse, stringify } from 'yaml';
-import { tune } from '../../dist/shared/backtest/tune.js';
-import { Random } from '../../dist/shared/numeric/random.js';
+import { tune } from '../../dist/shared/api/backtest/tune.js';
+import { Random } from '../../dist/shared/core/numeric/random.js';
 import { peer, report, timed } from '../harness.js';
 
 const root = join(import.meta.dirname, '../..');

@@ -1,6 +1,6 @@
 // Rows a second from a full Kafka topic into the workers' state, beside a kafkajs loop that only parses the records.
 import { Kafka, logLevel } from 'kafkajs';
-import { ensureTopics } from '../../dist/shared/log/topics.js';
+import { ensureTopics } from '../../dist/shared/stream/log/topics.js';
 import { toRows } from '../../dist/shared/table/convert.js';
 import { report } from '../harness.js';
 import { openStream, until, withKafka } from '../processes.js';

@@ -1,6 +1,6 @@
 // `prophet` beside Python's Prophet: the same generated daily series, one thread, fit and forecast with intervals.
-import { prophet } from '../../dist/shared/models/prophet/prophet.js';
-import { Random } from '../../dist/shared/numeric/random.js';
+import { prophet } from '../../dist/shared/core/models/prophet/prophet.js';
+import { Random } from '../../dist/shared/core/numeric/random.js';
 import { contextOf, rowsOf, timeModel } from '../forecasting.js';
 import { peer, report } from '../harness.js';
 

@@ -1,6 +1,6 @@
 // Exact mint_shrink with intervals on the twelve crossed levels of the M5 competition.
-import { Hierarchy } from '../../dist/shared/hierarchy/hierarchy.js';
-import { levelStructure } from '../../dist/shared/hierarchy/levels.js';
+import { Hierarchy } from '../../dist/shared/core/hierarchy/hierarchy.js';
+import { levelStructure } from '../../dist/shared/core/hierarchy/levels.js';
 import { reportScale } from '../reconcile-data.js';
 
 const STORES = { CA: 4, TX: 3, WI: 3 };

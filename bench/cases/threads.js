@@ -2,7 +2,7 @@
 import { parseSettings } from '../../dist/shared/config/settings.js';
 import { forecastBatch, loadBatch } from '../../dist/shared/engine/batch.js';
 import { openPool } from '../../dist/shared/engine/executor.js';
-import { toArrow } from '../../dist/shared/table/arrow.js';
+import { toArrow } from '../../dist/shared/table/arrow/arrow.js';
 import { report, timed } from '../harness.js';
 import { nodeCount, salesTable, SETTINGS } from '../shops.js';
 

@@ -1,4 +1,4 @@
-// The kernel of shared/numeric/matrix-product.ts, in AssemblyScript. Pointers and strides are in bytes.
+// The kernel of shared/core/numeric/matrix-product.ts, in AssemblyScript. Pointers and strides are in bytes.
 // After a change, run `node scripts/wasm/build.js`.
 
 /**

@@ -1,4 +1,4 @@
-import type { Status } from '../../shared/stream/status.js';
+import type { Status } from '../../shared/stream/client/status.js';
 import { count, listCounts } from './terminal.js';
 
 export function describeRun({

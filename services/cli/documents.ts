@@ -5,8 +5,8 @@ import { tmpdir } from 'node:os';
 import { join, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { Command } from 'commander';
-import { TreecastError } from '../../shared/errors.js';
-import type { Picture, Report } from '../../shared/plot/document.js';
+import { TreecastError } from '../../shared/core/errors.js';
+import type { Picture, Report } from '../../shared/render/plot/document.js';
 import { progressBar, say, type ProgressBar } from './terminal.js';
 
 export function addSceneFlags(command: Command, format: string): Command {
@@ -35,7 +35,7 @@ export async function writeDocument(
   make: Make,
 ): Promise<void> {
   const path = out === '-' ? undefined : out;
-  if (path !== undefined) await (await import('../../shared/plot/document.js')).checkPath(path, format);
+  if (path !== undefined) await (await import('../../shared/render/plot/document.js')).checkPath(path, format);
   else if (out === undefined && process.stdout.isTTY) {
     throw new TreecastError(
       'BAD_SETTING',

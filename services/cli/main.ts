@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { parseSettings } from '../../shared/config/settings.js';
 import { gatherOptions } from '../../shared/config/sources.js';
-import { hasCode, TreecastError } from '../../shared/errors.js';
+import { hasCode, TreecastError } from '../../shared/core/errors.js';
 import type { CommandDefinition } from './command.js';
 import { addSettingFlags } from './setting-flags.js';
 import { harmless } from './terminal.js';

@@ -1,17 +1,17 @@
 import type { Settings } from '../../shared/config/settings.js';
 import { openPool, type Pool } from '../../shared/engine/executor.js';
-import { hasCode } from '../../shared/errors.js';
-import { openLog } from '../../shared/log/open.js';
-import { patiently } from '../../shared/log/retry.js';
-import { topicsOf } from '../../shared/log/topics.js';
-import type { Role, Service } from '../../shared/stream/processor.js';
+import { hasCode } from '../../shared/core/errors.js';
+import { openLog } from '../../shared/stream/log/open.js';
+import { patiently } from '../../shared/stream/log/retry.js';
+import { topicsOf } from '../../shared/stream/log/topics.js';
+import type { Role, Service } from '../../shared/stream/runner/processor.js';
 import { prepareStream } from '../../shared/stream/registry.js';
-import { Runner } from '../../shared/stream/runner.js';
+import { Runner } from '../../shared/stream/runner/runner.js';
 import { defineStream, type Stream } from '../../shared/stream/stream.js';
-import { untilIdle } from '../../shared/stream/until-idle.js';
-import { createLogger } from '../../shared/telemetry/logger.js';
-import { createMetrics, watchProcess } from '../../shared/telemetry/metrics.js';
-import { createServer, listen } from '../../shared/telemetry/server.js';
+import { untilIdle } from '../../shared/stream/runner/until-idle.js';
+import { createLogger } from '../../shared/stream/telemetry/logger.js';
+import { createMetrics, watchProcess } from '../../shared/stream/telemetry/metrics.js';
+import { createServer, listen } from '../../shared/stream/telemetry/server.js';
 import { tokenFor } from '../gateway/access.js';
 
 export type RoleName = Role | 'gateway';

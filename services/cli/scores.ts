@@ -1,9 +1,9 @@
 /** What the commands that score forecasts share. */
 import { Option, type Command } from 'commander';
-import type { Breakdown } from '../../shared/backtest/score-tables.js';
-import type { BacktestSummary } from '../../shared/backtest/summary.js';
+import type { Breakdown } from '../../shared/api/backtest/score-tables.js';
+import type { BacktestSummary } from '../../shared/api/backtest/summary.js';
 import type { Options, Settings } from '../../shared/config/settings.js';
-import type { TableResult } from '../../shared/toolkit/table-result.js';
+import type { TableResult } from '../../shared/table/table-result.js';
 import { count } from './terminal.js';
 
 export interface ScoreFlags {

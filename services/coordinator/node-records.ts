@@ -2,9 +2,9 @@
 import { rowOf } from '../../shared/engine/base-task.js';
 import { gridOf, type Block } from '../../shared/engine/forecast-table.js';
 import type { Run } from '../../shared/engine/run.js';
-import type { Outgoing } from '../../shared/log/port.js';
-import { VERSION } from '../../shared/log/records.js';
-import { hashText } from '../../shared/numeric/hash.js';
+import type { Outgoing } from '../../shared/stream/log/port.js';
+import { VERSION } from '../../shared/core/format-version.js';
+import { hashText } from '../../shared/core/numeric/hash.js';
 import type { StreamDefinition } from '../../shared/stream/stream.js';
 
 /** A topic with its number of partitions. */

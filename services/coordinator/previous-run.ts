@@ -1,7 +1,7 @@
 import type { Run } from '../../shared/engine/run.js';
-import type { Outlook } from '../../shared/evaluate/outlook.js';
-import { PublishedRuns } from '../../shared/log/published.js';
-import { recordKey, type LevelAccuracy } from '../../shared/log/records.js';
+import type { Outlook } from '../../shared/core/scoring/outlook.js';
+import { PublishedRuns } from '../../shared/stream/log/published.js';
+import { recordKey, type LevelAccuracy } from '../../shared/stream/log/records.js';
 import type { Stream } from '../../shared/stream/stream.js';
 
 /** What the next run needs of the last: the nodes, for tombstones, and the forecasts, to score them. */

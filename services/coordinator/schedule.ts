@@ -1,6 +1,6 @@
 import { planAt, windowStart } from '../../shared/engine/plan.js';
-import { TreecastError } from '../../shared/errors.js';
-import type { Extent } from '../../shared/log/port.js';
+import { TreecastError } from '../../shared/core/errors.js';
+import type { Extent } from '../../shared/stream/log/port.js';
 import type { CoordinatorState, OpenRun, Waiting } from '../../shared/stream/coordinator-state.js';
 import { describeDifferences, type Fingerprint } from '../../shared/stream/fingerprint.js';
 import type { Barrier, Bounds, Progress, WorkerNotice } from '../../shared/stream/messages.js';

@@ -1,4 +1,4 @@
-import type { Extent } from '../../shared/log/port.js';
+import type { Extent } from '../../shared/stream/log/port.js';
 import type { CoordinatorState } from '../../shared/stream/coordinator-state.js';
 import type { Progress } from '../../shared/stream/messages.js';
 import type { StreamDefinition } from '../../shared/stream/stream.js';

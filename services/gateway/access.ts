@@ -3,7 +3,7 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { BlockList, isIP } from 'node:net';
 import { readSecret } from '../../shared/config/secrets.js';
-import { quote, TreecastError } from '../../shared/errors.js';
+import { quote, TreecastError } from '../../shared/core/errors.js';
 import { Refusal } from './refusal.js';
 
 export const SECURITY_HEADERS = {

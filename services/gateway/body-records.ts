@@ -1,7 +1,7 @@
 /** From the body of a request to records for the observations topic. Only its form is checked: rows are ingest's job. */
 import { isUtf8 } from 'node:buffer';
-import { hasCode, messageOf, quote } from '../../shared/errors.js';
-import { MAX_RECORD_BYTES } from '../../shared/log/port.js';
+import { hasCode, messageOf, quote } from '../../shared/core/errors.js';
+import { MAX_RECORD_BYTES } from '../../shared/stream/log/port.js';
 import { Refusal } from './refusal.js';
 
 export interface BodyRecords {
@@ -73,8 +73,8 @@ function splitArray(body: Buffer): Buffer[] {
 }
 
 async function arrowRecords(body: Buffer, limitBytes: number): Promise<BodyRecords> {
-  const { decodeArrow } = await import('../../shared/table/arrow.js');
-  const { encodeWithinLimit } = await import('../../shared/stream/send.js');
+  const { decodeArrow } = await import('../../shared/table/arrow/arrow.js');
+  const { encodeWithinLimit } = await import('../../shared/stream/client/send.js');
   const { rowCount: rows, columns } = decodeArrow(body, limitBytes);
   if (rows === 0 || body.length <= MAX_RECORD_BYTES) return { rows, values: rows > 0 ? [body] : [] };
 

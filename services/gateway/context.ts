@@ -1,8 +1,8 @@
 import type { Settings } from '../../shared/config/settings.js';
-import type { Log } from '../../shared/log/port.js';
-import type { Topics } from '../../shared/log/topics.js';
-import type { Logger } from '../../shared/telemetry/logger.js';
-import type { Metrics } from '../../shared/telemetry/metrics.js';
+import type { Log } from '../../shared/stream/log/port.js';
+import type { Topics } from '../../shared/stream/log/topics.js';
+import type { Logger } from '../../shared/stream/telemetry/logger.js';
+import type { Metrics } from '../../shared/stream/telemetry/metrics.js';
 
 /** All that the gateway needs from outside. It knows no hierarchy or frequency: each run describes itself. */
 export interface GatewayContext {

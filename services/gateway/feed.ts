@@ -1,8 +1,8 @@
 import { EventEmitter, once } from 'node:events';
-import { hasCode, TreecastError } from '../../shared/errors.js';
-import { PublishedRuns } from '../../shared/log/published.js';
-import type { AlertRecord, RejectedRecord, RunRecord } from '../../shared/log/records.js';
-import { patiently } from '../../shared/log/retry.js';
+import { hasCode, TreecastError } from '../../shared/core/errors.js';
+import { PublishedRuns } from '../../shared/stream/log/published.js';
+import type { AlertRecord, RejectedRecord, RunRecord } from '../../shared/stream/log/records.js';
+import { patiently } from '../../shared/stream/log/retry.js';
 import type { GatewayContext } from './context.js';
 import { loadSnapshot } from './load-snapshot.js';
 import type { Snapshot } from './snapshot.js';

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { hasCode, messageOf, TreecastError } from '../../shared/errors.js';
-import type { OffsetRange } from '../../shared/log/records.js';
-import type { Writer, Written } from '../../shared/log/port.js';
-import { ensureTopics } from '../../shared/log/topics.js';
+import { hasCode, messageOf, TreecastError } from '../../shared/core/errors.js';
+import type { OffsetRange } from '../../shared/stream/log/records.js';
+import type { Writer, Written } from '../../shared/stream/log/port.js';
+import { ensureTopics } from '../../shared/stream/log/topics.js';
 import type { GatewayContext } from './context.js';
 import { Refusal } from './refusal.js';
 

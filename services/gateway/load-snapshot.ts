@@ -1,9 +1,9 @@
 /** Reads a run into a snapshot. The log's readers yield between polls, and so does each step here. */
 import { setImmediate as breathe } from 'node:timers/promises';
 import type { Block } from '../../shared/engine/forecast-table.js';
-import { groupRows, recode } from '../../shared/hierarchy/row-groups.js';
-import type { PublishedRuns } from '../../shared/log/published.js';
-import type { ForecastPoint, ForecastRecord, RunRecord } from '../../shared/log/records.js';
+import { groupRows, recode } from '../../shared/core/hierarchy/row-groups.js';
+import type { PublishedRuns } from '../../shared/stream/log/published.js';
+import type { ForecastPoint, ForecastRecord, RunRecord } from '../../shared/stream/log/records.js';
 import { findNode, Snapshot, type Columns, type Links, type NodeIndex } from './snapshot.js';
 
 /** Undefined if compaction has removed part of the run. */

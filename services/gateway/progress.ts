@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { hasCode, messageOf } from '../../shared/errors.js';
-import { readStatus, type Status } from '../../shared/stream/status.js';
+import { hasCode, messageOf } from '../../shared/core/errors.js';
+import { readStatus, type Status } from '../../shared/stream/client/status.js';
 import type { GatewayContext } from './context.js';
 
 const FRESH_MS = 500;

@@ -1,5 +1,5 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { hasCode, TreecastError } from '../../shared/errors.js';
+import { hasCode, TreecastError } from '../../shared/core/errors.js';
 import type { GatewayContext } from './context.js';
 
 /** The codes in the API's errors, with their HTTP status and what each means. */

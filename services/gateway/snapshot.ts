@@ -1,8 +1,8 @@
-import type { Calendar } from '../../shared/calendar/calendar.js';
-import { createCalendar } from '../../shared/calendar/create-calendar.js';
+import type { Calendar } from '../../shared/core/calendar/calendar.js';
+import { createCalendar } from '../../shared/core/calendar/create-calendar.js';
 import type { Block, ForecastGrid } from '../../shared/engine/forecast-table.js';
-import { encodeKey } from '../../shared/hierarchy/node-id.js';
-import type { RunRecord } from '../../shared/log/records.js';
+import { encodeKey } from '../../shared/core/hierarchy/node-id.js';
+import type { RunRecord } from '../../shared/stream/log/records.js';
 
 /** The nodes linked to node `n` are `nodes[offsets[n] .. offsets[n + 1]]`, in ascending order. */
 export interface Links {

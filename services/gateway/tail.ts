@@ -1,8 +1,8 @@
-import { hasCode } from '../../shared/errors.js';
-import type { Log, LogRecord } from '../../shared/log/port.js';
-import { decodeRecord } from '../../shared/log/records.js';
-import { backoffMs, pause, type Warner } from '../../shared/log/retry.js';
-import { findLast } from '../../shared/log/scan.js';
+import { hasCode } from '../../shared/core/errors.js';
+import type { Log, LogRecord } from '../../shared/stream/log/port.js';
+import { decodeRecord } from '../../shared/stream/log/records.js';
+import { backoffMs, pause, type Warner } from '../../shared/stream/log/retry.js';
+import { findLast } from '../../shared/stream/log/scan.js';
 
 const POLL_MS = 250;
 

@@ -1,5 +1,5 @@
-import { DAY_MS } from '../../shared/calendar/civil.js';
-import { TreecastError } from '../../shared/errors.js';
+import { DAY_MS } from '../../shared/core/calendar/civil.js';
+import { TreecastError } from '../../shared/core/errors.js';
 import { lastPeriodOfSetting, periodOfSetting } from '../../shared/engine/period-settings.js';
 import type { StreamDefinition } from '../../shared/stream/stream.js';
 

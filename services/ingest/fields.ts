@@ -1,7 +1,7 @@
-import { quote, TreecastError } from '../../shared/errors.js';
+import { quote, TreecastError } from '../../shared/core/errors.js';
 import type { StreamDefinition } from '../../shared/stream/stream.js';
 import { meansUnknown, parseNumber } from '../../shared/table/numbers.js';
-import { parseRevision } from '../../shared/table/read-observations.js';
+import { parseRevision } from '../../shared/input/read-observations.js';
 
 /** Of one key value or id, in UTF-16 units. */
 const MAX_TEXT_LENGTH = 1000;

@@ -1,4 +1,4 @@
-import { quote } from '../../shared/errors.js';
+import { quote } from '../../shared/core/errors.js';
 import { badRow, matchName, missingField, numberOfText, revisionOfText, textOfNumber, type Fields } from './fields.js';
 import type { RowBatch, RowTime } from './row-batch.js';
 

@@ -1,6 +1,6 @@
-import { quote } from '../../shared/errors.js';
-import { isInnerLeaf } from '../../shared/hierarchy/tree-structure.js';
-import { hashText } from '../../shared/numeric/hash.js';
+import { quote } from '../../shared/core/errors.js';
+import { isInnerLeaf } from '../../shared/core/hierarchy/tree-structure.js';
+import { hashText } from '../../shared/core/numeric/hash.js';
 import type { StreamDefinition } from '../../shared/stream/stream.js';
 import { badRow, checkText } from './fields.js';
 

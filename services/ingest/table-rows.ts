@@ -1,7 +1,7 @@
-import { hasCode, quote } from '../../shared/errors.js';
+import { hasCode, quote } from '../../shared/core/errors.js';
 import { asText, sliceRows } from '../../shared/table/columns.js';
 import { toRows } from '../../shared/table/convert.js';
-import { groupRows } from '../../shared/table/leaves.js';
+import { groupRows } from '../../shared/input/leaves.js';
 import type { Column, Table } from '../../shared/table/table.js';
 import { badRow, matchName, missingField, numberOfText, revisionOfText, textOfNumber, type Fields } from './fields.js';
 import type { PlainRows, RowBatch, RowTime } from './row-batch.js';

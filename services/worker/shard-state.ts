@@ -1,7 +1,7 @@
 import { decodeHistory, encodeHistory } from '../../shared/engine/history/history-format.js';
 import { History } from '../../shared/engine/history/history.js';
-import { ChunkJoiner, chunkOf } from '../../shared/log/chunks.js';
-import type { Backlog } from '../../shared/stream/backlog.js';
+import { ChunkJoiner, chunkOf } from '../../shared/stream/log/chunks.js';
+import type { Backlog } from '../../shared/stream/runner/backlog.js';
 import { numbersOf, type Barrier } from '../../shared/stream/messages.js';
 import { decodeRows, type RoutedRows } from '../../shared/stream/payloads.js';
 import type { Rejections } from '../../shared/stream/rejections.js';

@@ -1,13 +1,13 @@
 import type { Executor } from '../../shared/engine/executor.js';
 import { ShardForecaster } from '../../shared/engine/shard-forecaster.js';
-import { toChunks } from '../../shared/log/chunks.js';
-import type { LogRecord, Outgoing } from '../../shared/log/port.js';
-import { decodeRecord, encodeRecord } from '../../shared/log/records.js';
-import { STATE_PARTITION } from '../../shared/log/topics.js';
+import { toChunks } from '../../shared/stream/log/chunks.js';
+import type { LogRecord, Outgoing } from '../../shared/stream/log/port.js';
+import { decodeRecord, encodeRecord } from '../../shared/stream/log/records.js';
+import { STATE_PARTITION } from '../../shared/stream/log/topics.js';
 import { describeDifferences } from '../../shared/stream/fingerprint.js';
 import { KEYS, valueName, type Barrier, type WorkerNotice } from '../../shared/stream/messages.js';
 import { encodeReport } from '../../shared/stream/payloads.js';
-import type { Effects, Processor, ProcessorContext, Service, Snapshots } from '../../shared/stream/processor.js';
+import type { Effects, Processor, ProcessorContext, Service, Snapshots } from '../../shared/stream/runner/processor.js';
 import { Rejections } from '../../shared/stream/rejections.js';
 import type { Stream } from '../../shared/stream/stream.js';
 import { ShardState, type Intake } from './shard-state.js';

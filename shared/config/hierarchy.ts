@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import type { ChildMap } from '../hierarchy/tree-from-parents.js';
-import type { Tree, TreeJson } from '../hierarchy/tree.js';
-import type { TableSource } from '../table/table.js';
+import type { ChildMap } from '../core/hierarchy/tree-from-parents.js';
+import type { Tree, TreeJson } from '../core/hierarchy/tree.js';
 import { list, text } from './fields.js';
+import type { TableSource } from './table-source.js';
 
 /** A table of children and parents, of paths or of levels; a list of paths; a map of node to children; or a Tree. */
 export type TreeSource = TableSource | readonly string[] | ChildMap | Tree | TreeJson;

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { TreecastError } from '../errors.js';
+import { TreecastError } from '../core/errors.js';
 
 /** The value of `variable`, or the text of the file that `<variable>_FILE` names. No error shows either. */
 export function readSecret(variable: string, environment = process.env): string | undefined {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { TreecastError } from '../errors.js';
+import { TreecastError } from '../core/errors.js';
 import { integer, list, text } from './fields.js';
 
 /** How rows become series. */

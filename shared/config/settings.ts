@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { parseOptions } from '../options.js';
+import { parseOptions } from '../core/options.js';
 import { backtestSettings, scoreSettings, searchSettings } from './backtest.js';
 import { dataSettings } from './data.js';
 import { hierarchySettings } from './hierarchy.js';

@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import { messageOf, TreecastError } from '../errors.js';
+import { messageOf, TreecastError } from '../core/errors.js';
 import { settingsSchema } from './settings.js';
 
 type Given = Record<string, unknown>;

@@ -1,5 +1,5 @@
-import type { Hierarchy } from '../hierarchy/hierarchy.js';
-import type { Structure } from '../hierarchy/structure.js';
+import type { Hierarchy } from '../core/hierarchy/hierarchy.js';
+import type { Structure } from '../core/hierarchy/structure.js';
 import { addFindings, BaseForecaster, baseRows, type EngineOptions, type NodeForecasts } from './base-forecaster.js';
 import { BASE_MATRICES, rowOf, setTail } from './base-task.js';
 import { hierarchyOf } from './history-view.js';

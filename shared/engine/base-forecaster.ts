@@ -1,5 +1,5 @@
-import { createCalendar } from '../calendar/create-calendar.js';
-import type { CalendarEvent } from '../models/model.js';
+import { createCalendar } from '../core/calendar/create-calendar.js';
+import type { CalendarEvent } from '../core/models/model.js';
 import type { BaseRows, BaseTask } from './base-task.js';
 import { loadEvents } from './events.js';
 import { overRanges, type Controls, type Executor } from './executor.js';

@@ -1,9 +1,9 @@
-import type { Calendar } from '../calendar/calendar.js';
-import { createCalendar } from '../calendar/create-calendar.js';
-import { quote, TreecastError } from '../errors.js';
-import type { CalendarEvent, Series } from '../models/model.js';
-import { hashText } from '../numeric/hash.js';
-import type { NodeMatrix } from '../reconcile/types.js';
+import type { Calendar } from '../core/calendar/calendar.js';
+import { createCalendar } from '../core/calendar/create-calendar.js';
+import { quote, TreecastError } from '../core/errors.js';
+import type { CalendarEvent, Series } from '../core/models/model.js';
+import { hashText } from '../core/numeric/hash.js';
+import type { NodeMatrix } from '../core/reconcile/types.js';
 import { decodeFits, encodeFits, entryOf, nodeKey, packFits, type PackedFits } from './fit-cache.js';
 import { fitNode } from './fit-node.js';
 import { loadModels, type ModelSet } from './model-setup.js';

@@ -1,10 +1,10 @@
-import type { Calendar } from '../calendar/calendar.js';
+import type { Calendar } from '../core/calendar/calendar.js';
 import { unsearchedNotes } from '../config/backtest.js';
 import type { Settings } from '../config/settings.js';
-import { quote, TreecastError } from '../errors.js';
-import type { Structure } from '../hierarchy/structure.js';
-import { loadObservations, type LoadedObservations } from '../toolkit/load-observations.js';
-import type { Data } from '../toolkit/table-result.js';
+import { quote, TreecastError } from '../core/errors.js';
+import type { Structure } from '../core/hierarchy/structure.js';
+import { loadObservations, type LoadedObservations } from '../input/load-observations.js';
+import type { Data } from '../table/table-result.js';
 import type { EngineOptions } from './base-forecaster.js';
 import { lastPeriodOf, periodsWithValues, spanNotes, unfinishedNote, valuelessNote } from './data-span.js';
 import { History } from './history/history.js';

@@ -1,8 +1,8 @@
 /** Public holidays from the optional package date-holidays, which is large and so is loaded only for a country code. */
 import type Holidays from 'date-holidays';
-import { DAY_MS, dayOfDate, monthOf } from '../calendar/civil.js';
-import { quote, TreecastError } from '../errors.js';
-import type { WindowedEvent } from '../models/design/events.js';
+import { DAY_MS, dayOfDate, monthOf } from '../core/calendar/civil.js';
+import { quote, TreecastError } from '../core/errors.js';
+import type { WindowedEvent } from '../core/models/design/events.js';
 
 /** A country, and optionally a state and a region in it: `US`, `DE-BY`, `DE-BY-A`. */
 export const COUNTRY_CODE = /^[a-z]{2}(-[a-z0-9]{1,12}){0,2}$/i;

@@ -1,8 +1,8 @@
 /** Which periods a table has values for, and what that means for a forecast from it. */
-import type { Calendar } from '../calendar/calendar.js';
-import { quote, TreecastError } from '../errors.js';
+import type { Calendar } from '../core/calendar/calendar.js';
+import { quote, TreecastError } from '../core/errors.js';
 import { listNames } from '../table/column-plan.js';
-import type { Observations } from '../table/observations.js';
+import type { Observations } from '../input/observations.js';
 import { MAX_MAGNITUDE } from './history/history.js';
 import { windowStart, type Plan } from './plan.js';
 

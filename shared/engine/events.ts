@@ -1,6 +1,6 @@
-import type { CalendarSpec } from '../calendar/calendar.js';
-import { TreecastError } from '../errors.js';
-import type { CalendarEvent } from '../models/model.js';
+import type { CalendarSpec } from '../core/calendar/calendar.js';
+import { TreecastError } from '../core/errors.js';
+import type { CalendarEvent } from '../core/models/model.js';
 import { COUNTRY_CODE, countryHolidays } from './country-holidays.js';
 
 export interface EventSettings {
@@ -25,7 +25,7 @@ export async function loadEvents(settings: EventSettings, firstDay: number, last
     lists.push(countries.size > 1 ? events.map((event) => ({ ...event, name: `${event.name} (${code})` })) : events);
   }
   for (const path of holidays.filter((source) => !COUNTRY_CODE.test(source))) {
-    lists.push(await (await import('./event-table.js')).tableEvents(path, calendar?.dateOrder));
+    lists.push(await (await import('../input/event-table.js')).tableEvents(path, calendar?.dateOrder));
   }
   return lists.flat().filter(({ day }) => day >= firstDay && day <= lastDay);
 }

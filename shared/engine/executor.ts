@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import { throwIfCancelled, TreecastError } from '../errors.js';
-import { sharedArray } from '../numeric/shared-array.js';
+import { throwIfCancelled, TreecastError } from '../core/errors.js';
+import { sharedArray } from '../core/numeric/shared-array.js';
 import type { Reply } from './pool-thread.js';
 import { runTask, type Task, type TaskKind, type TaskResult } from './tasks.js';
 

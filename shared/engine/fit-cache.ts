@@ -1,5 +1,5 @@
 import { deserialize, serialize } from 'node:v8';
-import type { SafeFit } from '../models/safe.js';
+import type { SafeFit } from '../core/models/safe.js';
 
 /** A node's parameters as last estimated. Only a cache: the same series always gives the same entry again. */
 export interface CachedFit {

@@ -1,6 +1,6 @@
-import { modulo } from '../calendar/civil.js';
-import type { Series } from '../models/model.js';
-import { hashNumbers, hashPair, hashText } from '../numeric/hash.js';
+import { modulo } from '../core/calendar/civil.js';
+import type { Series } from '../core/models/model.js';
+import { hashNumbers, hashPair, hashText } from '../core/numeric/hash.js';
 import type { CachedFit } from './fit-cache.js';
 import type { Plan } from './plan.js';
 import type { SafeFit, SafeModel } from './model-setup.js';

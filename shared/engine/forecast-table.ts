@@ -1,7 +1,7 @@
-import type { Calendar } from '../calendar/calendar.js';
+import type { Calendar } from '../core/calendar/calendar.js';
 import type { Column, Table, TextColumn } from '../table/table.js';
-import { nodeColumns, type NodeNames } from '../toolkit/node-columns.js';
-import { timeKindOf } from '../toolkit/time-column.js';
+import { nodeColumns, type NodeNames } from '../table/node-columns.js';
+import { timeKindOf } from '../table/time-column.js';
 import type { Run } from './run.js';
 
 /** Forecasts for some periods: `forecast`, `base` and the bounds, each nodes × periods. */

@@ -1,5 +1,5 @@
-import { Hierarchy } from '../hierarchy/hierarchy.js';
-import type { Structure } from '../hierarchy/structure.js';
+import { Hierarchy } from '../core/hierarchy/hierarchy.js';
+import type { Structure } from '../core/hierarchy/structure.js';
 import type { History } from './history/history.js';
 import type { LeafSource, Window } from './node-sums.js';
 import { windowStart, type Plan } from './plan.js';

@@ -1,16 +1,16 @@
 import { resolve } from 'node:path';
 import type { Choice } from '../config/model.js';
 import type { Settings } from '../config/settings.js';
-import { quote, TreecastError } from '../errors.js';
-import type { ModelContext } from '../models/model.js';
-import { MODELS } from '../models/registry.js';
-import { type SafeModel, safeModel } from '../models/safe.js';
-import { boxCox, log } from '../models/transform/box-cox.js';
-import type { Transform } from '../models/transform/transform.js';
-import { transformed } from '../models/transform/transformed.js';
+import { quote, TreecastError } from '../core/errors.js';
+import type { ModelContext } from '../core/models/model.js';
+import { MODELS } from '../core/models/registry.js';
+import { type SafeModel, safeModel } from '../core/models/safe.js';
+import { boxCox, log } from '../core/models/transform/box-cox.js';
+import type { Transform } from '../core/models/transform/transform.js';
+import { transformed } from '../core/models/transform/transformed.js';
 import { isModulePath, loadUserModel, loadUserTransform } from './user-module.js';
 
-export type { SafeFit, SafeModel } from '../models/safe.js';
+export type { SafeFit, SafeModel } from '../core/models/safe.js';
 
 /** A built-in name or a module's absolute path, with options. */
 interface Named {

@@ -1,6 +1,6 @@
-import type { Series } from '../models/model.js';
-import type { Summing } from '../hierarchy/summing.js';
-import { addExactly } from '../numeric/exact-sum.js';
+import type { Series } from '../core/models/model.js';
+import type { Summing } from '../core/hierarchy/summing.js';
+import { addExactly } from '../core/numeric/exact-sum.js';
 import { fillGaps, type Filled } from './history/fill.js';
 import { readCells, type Pages } from './history/pages.js';
 import type { Plan } from './plan.js';

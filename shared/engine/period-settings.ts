@@ -1,8 +1,8 @@
 /** Settings that name a period, such as `origin`. */
-import type { Calendar } from '../calendar/calendar.js';
-import { readStamp } from '../calendar/time-text.js';
-import { zoneOf } from '../calendar/zone.js';
-import { messageOf, TreecastError } from '../errors.js';
+import type { Calendar } from '../core/calendar/calendar.js';
+import { readStamp } from '../core/calendar/time-text.js';
+import { zoneOf } from '../core/calendar/zone.js';
+import { messageOf, TreecastError } from '../core/errors.js';
 
 /** The months and days in the span that a spelling names. */
 const LENGTHS = { day: [0, 1], week: [0, 7], month: [1, 0], quarter: [3, 0], year: [12, 0] } as const;

@@ -1,11 +1,11 @@
-import type { Calendar, CalendarSpec } from '../calendar/calendar.js';
-import { createCalendar } from '../calendar/create-calendar.js';
+import type { Calendar, CalendarSpec } from '../core/calendar/calendar.js';
+import { createCalendar } from '../core/calendar/create-calendar.js';
 import { reconcileSettings } from '../config/reconcile.js';
 import { checkRevisions } from '../config/series.js';
 import type { Settings } from '../config/settings.js';
-import { quote, TreecastError } from '../errors.js';
-import type { Structure } from '../hierarchy/structure.js';
-import { checkReconcileOptions, reconcileNeeds } from '../reconcile/reconcile.js';
+import { quote, TreecastError } from '../core/errors.js';
+import type { Structure } from '../core/hierarchy/structure.js';
+import { checkReconcileOptions, reconcileNeeds } from '../core/reconcile/reconcile.js';
 import { loadEvents } from './events.js';
 import type { MissingPolicy } from './history/fill.js';
 import { loadModels, resolveModels, type ModelPlan } from './model-setup.js';

@@ -1,5 +1,5 @@
 import { workerData } from 'node:worker_threads';
-import { TreecastError, type ErrorCode } from '../errors.js';
+import { TreecastError, type ErrorCode } from '../core/errors.js';
 import { runTask, type Task } from './tasks.js';
 
 /** An error loses its class and code on the way between threads, so ours travel as data. */

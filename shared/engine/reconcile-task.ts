@@ -1,8 +1,8 @@
-import { createCalendar } from '../calendar/create-calendar.js';
-import { withCrew, type Desk } from '../numeric/crew.js';
-import { namesOf } from '../reconcile/names.js';
-import { reconcileForecasts } from '../reconcile/reconcile.js';
-import type { BaseForecasts, NodeMatrix, Reconciled } from '../reconcile/types.js';
+import { createCalendar } from '../core/calendar/create-calendar.js';
+import { withCrew, type Desk } from '../core/numeric/crew.js';
+import { namesOf } from '../core/reconcile/names.js';
+import { reconcileForecasts } from '../core/reconcile/reconcile.js';
+import type { BaseForecasts, NodeMatrix, Reconciled } from '../core/reconcile/types.js';
 import type { Plan } from './plan.js';
 import { sumWindows, type CoarseForecasts } from './temporal/coarse-sums.js';
 

@@ -1,8 +1,8 @@
-import type { Hierarchy } from '../hierarchy/hierarchy.js';
-import { reconcileNeeds } from '../reconcile/reconcile.js';
-import type { BaseForecasts, NodeMatrix } from '../reconcile/types.js';
-import { closeDesk, createDesk } from '../numeric/crew.js';
-import { sharedArray } from '../numeric/shared-array.js';
+import type { Hierarchy } from '../core/hierarchy/hierarchy.js';
+import { reconcileNeeds } from '../core/reconcile/reconcile.js';
+import type { BaseForecasts, NodeMatrix } from '../core/reconcile/types.js';
+import { closeDesk, createDesk } from '../core/numeric/crew.js';
+import { sharedArray } from '../core/numeric/shared-array.js';
 import type { NodeForecasts } from './base-forecaster.js';
 import { rowOf, setTail } from './base-task.js';
 import type { Executor } from './executor.js';

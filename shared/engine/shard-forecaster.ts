@@ -1,5 +1,5 @@
-import type { Hierarchy } from '../hierarchy/hierarchy.js';
-import type { Structure } from '../hierarchy/structure.js';
+import type { Hierarchy } from '../core/hierarchy/hierarchy.js';
+import type { Structure } from '../core/hierarchy/structure.js';
 import { BaseForecaster, type EngineOptions, type NodeForecasts, type NodeList } from './base-forecaster.js';
 import { overRanges } from './executor.js';
 import { hierarchyOf, HistoryViewer } from './history-view.js';

@@ -1,4 +1,4 @@
-import type { Diagnostics } from '../reconcile/types.js';
+import type { Diagnostics } from '../core/reconcile/types.js';
 import type { Batch } from './batch.js';
 import { tally, type Run } from './run.js';
 

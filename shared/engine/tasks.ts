@@ -1,4 +1,4 @@
-import { helpWithProducts } from '../numeric/pieced-products.js';
+import { helpWithProducts } from '../core/numeric/pieced-products.js';
 import { runBaseTask } from './base-task.js';
 import { runReconcileTask } from './reconcile-task.js';
 import { runSumTask } from './sum-task.js';

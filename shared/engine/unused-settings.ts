@@ -1,4 +1,4 @@
-import { MODELS } from '../models/registry.js';
+import { MODELS } from '../core/models/registry.js';
 import type { Plan } from './plan.js';
 
 const INPUTS = [

@@ -1,9 +1,9 @@
 /** Loads the models and transforms that users write themselves. */
 import { parse } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { messageOf, TreecastError } from '../errors.js';
-import type { Model, ModelContext, ModelDefinition } from '../models/model.js';
-import type { Scale, Transform } from '../models/transform/transform.js';
+import { messageOf, TreecastError } from '../core/errors.js';
+import type { Model, ModelContext, ModelDefinition } from '../core/models/model.js';
+import type { Scale, Transform } from '../core/models/transform/transform.js';
 
 type Options = Readonly<Record<string, unknown>>;
 

@@ -1,4 +1,4 @@
-import { sharedArray } from '../numeric/shared-array.js';
+import { sharedArray } from '../core/numeric/shared-array.js';
 
 /**
  * Shared arrays that one owner reuses from run to run. Shared memory is freed only once every thread that has seen it

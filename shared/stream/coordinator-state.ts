@@ -1,4 +1,4 @@
-import type { RunFigures } from '../telemetry/stream-gauges.js';
+import type { RunFigures } from './telemetry/stream-gauges.js';
 import type { Fingerprint } from './fingerprint.js';
 import type { Bounds } from './messages.js';
 

@@ -1,11 +1,11 @@
 /** The large values that the services send each other, as Arrow frames. */
 import { BASE_MATRICES, type BaseRows } from '../engine/base-task.js';
 import type { ShardReport } from '../engine/shard-forecaster.js';
-import { decodeFrames, encodeFrames, numberedColumns } from '../log/frames.js';
-import { fromRunLengths, toRunLengths } from '../log/run-length.js';
-import { narrowed } from '../numeric/narrow.js';
-import type { NodeMatrix } from '../reconcile/types.js';
-import type { Observations } from '../table/observations.js';
+import { decodeFrames, encodeFrames, numberedColumns } from '../table/arrow/frames.js';
+import { fromRunLengths, toRunLengths } from './log/run-length.js';
+import { narrowed } from '../core/numeric/narrow.js';
+import type { NodeMatrix } from '../core/reconcile/types.js';
+import type { Observations } from '../input/observations.js';
 
 /** Rows on their way to a shard, each with the offset of the record it came in. */
 export interface RoutedRows extends Observations {

@@ -1,10 +1,10 @@
 /** How ingest reads rows. It stores this, so that `send` reads a file in the same way without being told. */
 import type { Settings } from '../config/settings.js';
-import { quote, TreecastError } from '../errors.js';
-import type { Log } from '../log/port.js';
-import { partitionCount, STATE_PARTITION, type Topics } from '../log/topics.js';
+import { quote, TreecastError } from '../core/errors.js';
+import type { Log } from './log/port.js';
+import { partitionCount, STATE_PARTITION, type Topics } from './log/topics.js';
 import type { Table } from '../table/table.js';
-import { StateStore } from './checkpoint.js';
+import { StateStore } from './runner/checkpoint.js';
 import { fingerprintOf, type Fingerprint } from './fingerprint.js';
 
 export interface Reading {

@@ -1,11 +1,11 @@
 /** The `registry` topic: what a stream was started with, and which files it has been sent. */
 import { randomUUID } from 'node:crypto';
-import { TreecastError } from '../errors.js';
-import { keepsLeaves } from '../hierarchy/tree-structure.js';
-import type { Log } from '../log/port.js';
-import { decodeRecord, encodeRecord } from '../log/records.js';
-import { scanAll } from '../log/scan.js';
-import { ensureTopics, type Topics } from '../log/topics.js';
+import { TreecastError } from '../core/errors.js';
+import { keepsLeaves } from '../core/hierarchy/tree-structure.js';
+import type { Log } from './log/port.js';
+import { decodeRecord, encodeRecord } from './log/records.js';
+import { scanAll } from './log/scan.js';
+import { ensureTopics, type Topics } from './log/topics.js';
 import { describeDifferences, fingerprintOf, type Fingerprint } from './fingerprint.js';
 import type { Stream } from './stream.js';
 

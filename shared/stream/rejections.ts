@@ -1,7 +1,8 @@
 import { isUtf8 } from 'node:buffer';
-import type { Outgoing } from '../log/port.js';
-import { encodeRecord, textOf, type RejectedRecord } from '../log/records.js';
-import type { Topics } from '../log/topics.js';
+import type { Outgoing } from './log/port.js';
+import { textOf } from '../table/text/text-of.js';
+import { encodeRecord, type RejectedRecord } from './log/records.js';
+import type { Topics } from './log/topics.js';
 
 /** JSON can take six bytes to write one, and the result must still fit a record. */
 const MAX_ORIGINAL_BYTES = 150_000;

@@ -1,16 +1,16 @@
-import type { Calendar } from '../calendar/calendar.js';
-import { createCalendar } from '../calendar/create-calendar.js';
-import { calendarSpecOf } from '../calendar/frequency.js';
+import type { Calendar } from '../core/calendar/calendar.js';
+import { createCalendar } from '../core/calendar/create-calendar.js';
+import { calendarSpecOf } from '../core/calendar/frequency.js';
 import type { Settings } from '../config/settings.js';
 import { carrying, makePlan, type Plan } from '../engine/plan.js';
 import { unusedNotes } from '../engine/unused-settings.js';
-import { TreecastError } from '../errors.js';
-import type { Structure } from '../hierarchy/structure.js';
-import { MAX_RECORD_BYTES, type Log } from '../log/port.js';
-import { topicsOf, type Topics } from '../log/topics.js';
-import type { Logger } from '../telemetry/logger.js';
-import type { Metrics } from '../telemetry/metrics.js';
-import { loadStructure } from '../toolkit/load-structure.js';
+import { TreecastError } from '../core/errors.js';
+import type { Structure } from '../core/hierarchy/structure.js';
+import { MAX_RECORD_BYTES, type Log } from './log/port.js';
+import { topicsOf, type Topics } from './log/topics.js';
+import type { Logger } from './telemetry/logger.js';
+import type { Metrics } from './telemetry/metrics.js';
+import { loadStructure } from '../input/load-structure.js';
 import { fingerprintOf, type Fingerprint } from './fingerprint.js';
 
 /** Scoring what was published needs some history, even if none is published. */

@@ -1,5 +1,5 @@
 /** Matches a request with the columns that the input has. */
-import { quote, TreecastError } from '../errors.js';
+import { quote, TreecastError } from '../core/errors.js';
 import { asText, sliceRows } from './columns.js';
 import { asNumbers, numbersIfAll } from './number-cells.js';
 import { badCell, badInput, type ColumnChoice, type Place, type PlacedTable, type Reading } from './reading.js';

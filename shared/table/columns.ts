@@ -1,5 +1,5 @@
 /** Finding, building and rearranging columns. */
-import { quote, TreecastError } from '../errors.js';
+import { quote, TreecastError } from '../core/errors.js';
 import { detached } from './detached.js';
 import type { Column, NumberColumn, Table, TextColumn } from './table.js';
 

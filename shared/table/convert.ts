@@ -1,5 +1,5 @@
 /** Between tables and arrays of objects. */
-import { quote } from '../errors.js';
+import { quote } from '../core/errors.js';
 import { ValueCells } from './columns.js';
 import { badInput, type Place } from './reading.js';
 import type { Row, Table } from './table.js';

@@ -1,4 +1,4 @@
-import { quote } from '../errors.js';
+import { quote } from '../core/errors.js';
 import { expectedNames, planColumns, type PlannedColumn, PREVIEW_ROWS, unnamed } from './column-plan.js';
 import { TextCells } from './columns.js';
 import { type Cell, findHeader, type GridRow, widthOf } from './header.js';

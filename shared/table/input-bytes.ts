@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { messageOf, TreecastError } from '../errors.js';
+import { messageOf, TreecastError } from '../core/errors.js';
 import { badInput } from './reading.js';
 
 /** An input that can be read once. */

@@ -1,5 +1,5 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { quote, TreecastError } from '../errors.js';
+import { quote, TreecastError } from '../core/errors.js';
 import { beginsWith, type InputBytes } from './input-bytes.js';
 import { badInput, type Reading } from './reading.js';
 

@@ -1,4 +1,4 @@
-import { hasCode, quote } from '../errors.js';
+import { hasCode, quote } from '../core/errors.js';
 import { doubled } from './columns.js';
 import { type Mark, meansUnknown, readSpelling } from './numbers.js';
 import { badCell, type MarkClues, type Place, type Reading } from './reading.js';

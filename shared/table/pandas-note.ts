@@ -1,6 +1,6 @@
 /** pandas stores a note beside Parquet and Arrow data, which holds what those formats' own types do not say. */
-import { DAY_MS, firstDayOf, HOUR_MS, MINUTE_MS } from '../calendar/civil.js';
-import { monthNamed, weekdayNamed } from '../calendar/names.js';
+import { DAY_MS, firstDayOf, HOUR_MS, MINUTE_MS } from '../core/calendar/civil.js';
+import { monthNamed, weekdayNamed } from '../core/calendar/names.js';
 import type { Column } from './table.js';
 import { timesAsText } from './timestamps.js';
 

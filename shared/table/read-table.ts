@@ -1,10 +1,10 @@
 import type { Table as ArrowTable } from 'apache-arrow';
-import { hasCode, TreecastError } from '../errors.js';
+import { hasCode, TreecastError } from '../core/errors.js';
 import { selectColumns } from './column-plan.js';
 import { fromRows } from './convert.js';
 import { allBytes, beginsWith, type InputBytes, openBytes } from './input-bytes.js';
 import { textLines } from './input-text.js';
-import { readJson } from './read-json.js';
+import { readJson } from './json/read-json.js';
 import { badInput, type PlacedTable, type Reading, type ReadSettings, type TableRequest } from './reading.js';
 import type { Row, Table, TableSource } from './table.js';
 
@@ -46,7 +46,7 @@ export function sourceName(source: TableSource): string {
 async function inMemory(source: readonly Row[] | ArrowTable): Promise<Table> {
   if (Array.isArray(source)) return fromRows(source, (row) => `the data, row ${row + 1}`);
   if (Array.isArray((source as Partial<ArrowTable> | undefined)?.batches)) {
-    return (await import('./arrow.js')).fromArrow(source as ArrowTable);
+    return (await import('./arrow/arrow.js')).fromArrow(source as ArrowTable);
   }
   throw new TreecastError('BAD_INPUT', "The data must be a file's path, an array of objects or an Arrow table.");
 }
@@ -60,11 +60,12 @@ async function readBytes(bytes: InputBytes, reading: Reading): Promise<PlacedTab
   const is = (magic: string): boolean => beginsWith(bytes.head, magic);
   // A header may begin with the same letters as a binary format, but has no control characters after them.
   if (is('PAR1') && bytes.head[4] < 0x20) {
-    const { readParquet } = await import('./read-parquet.js');
+    const { readParquet } = await import('./parquet/read-parquet.js');
     return typed(await readParquet(await allBytes(bytes), source), reading);
   }
   if (is('ARROW1\0') || is('\xff\xff\xff\xff')) return typed(await readArrow(await allBytes(bytes), source), reading);
-  if (is('PK\x03\x04')) return (await import('./read-workbook.js')).readWorkbook(await allBytes(bytes), reading);
+  if (is('PK\x03\x04'))
+    return (await import('./workbook/read-workbook.js')).readWorkbook(await allBytes(bytes), reading);
   const [, problem] = UNREADABLE.find(([magic]) => is(magic)) ?? [];
   if (problem) throw badInput(source, problem);
 
@@ -75,11 +76,11 @@ async function readBytes(bytes: InputBytes, reading: Reading): Promise<PlacedTab
   }
   if (/^\s*<(!doctype|html|\?xml)/i.test(first))
     throw badInput(source, 'it is HTML or XML. Save the table as CSV or xlsx.');
-  return (await import('./read-delimited.js')).readDelimited(first, pieces, reading);
+  return (await import('./text/read-delimited.js')).readDelimited(first, pieces, reading);
 }
 
 async function readArrow(bytes: Buffer, source: string): Promise<Table> {
-  const { decodeArrow } = await import('./arrow.js');
+  const { decodeArrow } = await import('./arrow/arrow.js');
   try {
     return decodeArrow(bytes, Infinity);
   } catch (error) {

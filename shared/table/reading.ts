@@ -1,6 +1,6 @@
 /** What every reader of a format is given, and what it gives back. */
 import type { Settings } from '../config/settings.js';
-import { quote, TreecastError } from '../errors.js';
+import { quote, TreecastError } from '../core/errors.js';
 import type { Mark } from './numbers.js';
 import type { Table } from './table.js';
 

@@ -1,4 +1,4 @@
-import type { Table as ArrowTable } from 'apache-arrow';
+export type { Row, TableSource } from '../config/table-source.js';
 
 /** Dictionary-coded text. A code of -1 is an empty cell. */
 export interface TextColumn {
@@ -28,8 +28,3 @@ export interface Table {
   readonly rowCount: number;
   readonly columns: readonly Column[];
 }
-
-export type Row = Record<string, unknown>;
-
-/** A file's path (`-` is standard input), an array of objects, or an Arrow table. */
-export type TableSource = string | readonly Row[] | ArrowTable;

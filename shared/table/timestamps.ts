@@ -1,6 +1,6 @@
-import { DAY_MS, isoDate, isoDateTime } from '../calendar/civil.js';
-import { type Zone, zoneOf } from '../calendar/zone.js';
-import { hasCode } from '../errors.js';
+import { DAY_MS, isoDate, isoDateTime } from '../core/calendar/civil.js';
+import { type Zone, zoneOf } from '../core/calendar/zone.js';
+import { hasCode } from '../core/errors.js';
 import { asText } from './columns.js';
 import type { NumberColumn, TextColumn } from './table.js';
 

@@ -6,9 +6,9 @@ import { Readable, type Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import type { Settings } from '../config/settings.js';
-import { messageOf, quote, TreecastError } from '../errors.js';
+import { messageOf, quote, TreecastError } from '../core/errors.js';
 import type { Table } from './table.js';
-import { delimitedPieces, jsonPieces } from './write-text.js';
+import { delimitedPieces, jsonPieces } from './text/write-text.js';
 
 export type WriteSettings = Partial<Pick<Settings, 'format' | 'formulaGuard'>>;
 
@@ -120,8 +120,8 @@ async function piecesOf(
 ): Promise<Pieces> {
   if (format === 'csv' || format === 'tsv') return delimitedPieces(parts, format === 'csv' ? ',' : '\t', formulaGuard);
   if (format === 'json' || format === 'jsonl') return jsonPieces(parts, format === 'jsonl');
-  if (format === 'arrow') return (await import('./write-arrow.js')).arrowPieces(parts);
-  return (await import('./write-parquet.js')).parquetPieces(parts);
+  if (format === 'arrow') return (await import('./arrow/write-arrow.js')).arrowPieces(parts);
+  return (await import('./parquet/write-parquet.js')).parquetPieces(parts);
 }
 
 async function toStandardOutput(pieces: Pieces): Promise<void> {

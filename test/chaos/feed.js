@@ -1,5 +1,5 @@
-import { patiently } from '../../dist/shared/log/retry.js';
-import { findLast } from '../../dist/shared/log/scan.js';
+import { patiently } from '../../dist/shared/stream/log/retry.js';
+import { findLast } from '../../dist/shared/stream/log/scan.js';
 
 const SHOPS = ['a', 'b', 'c', 'd', 'e'];
 const ITEMS = ['x', 'y', 'z'];

@@ -1,7 +1,7 @@
 /** Inputs that break other tools, through the whole batch engine. */
 import { describe, expect, it } from 'vitest';
-import { forecast } from '../../shared/engine/forecast.js';
-import { Random } from '../../shared/numeric/random.js';
+import { forecast } from '../../shared/api/forecast/forecast.js';
+import { Random } from '../../shared/core/numeric/random.js';
 import { month, sales } from '../stream/harness.js';
 import { expectCoherent } from '../support/coherence.js';
 

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { Command } from 'commander';
 import { expect, it } from 'vitest';
 import { parseSettings, settingsSchema } from '../../shared/config/settings.js';
-import { createMetrics } from '../../shared/telemetry/metrics.js';
+import { createMetrics } from '../../shared/stream/telemetry/metrics.js';
 import { month, sales, TestStream } from '../stream/harness.js';
 
 const expectLines = (lines, name) =>

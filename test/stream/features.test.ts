@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { MODELS } from '../../shared/models/registry.js';
+import { MODELS } from '../../shared/core/models/registry.js';
 import { expectCoherent } from '../support/coherence.js';
 import { month, rowsOf, sales, TestStream } from './harness.js';
 

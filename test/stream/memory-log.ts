@@ -2,8 +2,8 @@
  * A log in memory that behaves as Kafka does where it matters: transactions interleave, hold readers up while open,
  * leave markers and aborted records behind, and become visible one partition at a time.
  */
-import { TreecastError } from '../../shared/errors.js';
-import { MAX_RECORD_BYTES } from '../../shared/log/port.js';
+import { TreecastError } from '../../shared/core/errors.js';
+import { MAX_RECORD_BYTES } from '../../shared/stream/log/port.js';
 
 export class MemoryBroker {
   topics = new Map();

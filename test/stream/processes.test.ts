@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it, vi } from 'vitest';
 import { parseSettings } from '../../shared/config/settings.js';
-import { openLog } from '../../shared/log/open.js';
-import { latest, status } from '../../shared/stream/client.js';
+import { openLog } from '../../shared/stream/log/open.js';
+import { latest, status } from '../../shared/stream/client/client.js';
 import { scratch, startTreecast, treecast } from '../support/cli.js';
 import { dataFile, hasData } from '../support/data.js';
 import { hasKafka, uniqueName, useKafka } from '../support/kafka.js';

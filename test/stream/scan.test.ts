@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { findLast } from '../../shared/log/scan.js';
+import { findLast } from '../../shared/stream/log/scan.js';
 import { MemoryBroker } from './memory-log.js';
 
 describe('findLast', () => {

@@ -2,7 +2,7 @@
 import { describe, expect, it } from 'vitest';
 import { runRoles } from '../../services/cli/roles.js';
 import { parseSettings } from '../../shared/config/settings.js';
-import { latest, send, status } from '../../shared/stream/client.js';
+import { latest, send, status } from '../../shared/stream/client/client.js';
 import { scratch } from '../support/cli.js';
 import { batchRows, month, NEVER, rowsOf } from './harness.js';
 

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { ShardState } from '../../services/worker/shard-state.js';
 import { parseSettings } from '../../shared/config/settings.js';
-import { Backlog } from '../../shared/stream/backlog.js';
+import { Backlog } from '../../shared/stream/runner/backlog.js';
 import { valueName } from '../../shared/stream/messages.js';
 import { encodeRows } from '../../shared/stream/payloads.js';
 import { defineStream } from '../../shared/stream/stream.js';

@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { PublishedRuns } from '../../shared/log/published.js';
-import { hashText } from '../../shared/numeric/hash.js';
-import { Random } from '../../shared/numeric/random.js';
-import { readStatus } from '../../shared/stream/status.js';
-import { encodeArrow } from '../../shared/table/arrow.js';
+import { PublishedRuns } from '../../shared/stream/log/published.js';
+import { hashText } from '../../shared/core/numeric/hash.js';
+import { Random } from '../../shared/core/numeric/random.js';
+import { readStatus } from '../../shared/stream/client/status.js';
+import { encodeArrow } from '../../shared/table/arrow/arrow.js';
 import { fromRows } from '../../shared/table/convert.js';
 import { expectCoherent } from '../support/coherence.js';
 import { batchRows, month, rowsOf } from './harness.js';

@@ -1,10 +1,10 @@
 /** Runs the real services as interleaved processes under a seeded scheduler that also kills, stalls and doubles them. */
 import { parseSettings } from '../../shared/config/settings.js';
-import { hasCode } from '../../shared/errors.js';
+import { hasCode } from '../../shared/core/errors.js';
 import { prepareStream } from '../../shared/stream/registry.js';
 import { defineStream } from '../../shared/stream/stream.js';
-import { Task } from '../../shared/stream/task.js';
-import { createMetrics } from '../../shared/telemetry/metrics.js';
+import { Task } from '../../shared/stream/runner/task.js';
+import { createMetrics } from '../../shared/stream/telemetry/metrics.js';
 import { executor, listeningLogger, NEVER, SERVICES } from './harness.js';
 import { MemoryBroker } from './memory-log.js';
 

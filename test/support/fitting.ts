@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { createCalendar } from '../../shared/calendar/create-calendar.js';
-import { Random } from '../../shared/numeric/random.js';
+import { createCalendar } from '../../shared/core/calendar/create-calendar.js';
+import { Random } from '../../shared/core/numeric/random.js';
 import { dataFile } from './data.js';
 
 export const dayOf = (date) => Date.parse(date) / 86_400_000;

@@ -1,7 +1,7 @@
 import { parseSettings } from '../../shared/config/settings.js';
-import { levelStructure } from '../../shared/hierarchy/levels.js';
+import { levelStructure } from '../../shared/core/hierarchy/levels.js';
 import { toRows } from '../../shared/table/convert.js';
-import { readObservations } from '../../shared/table/read-observations.js';
+import { readObservations } from '../../shared/input/read-observations.js';
 import { readTable } from '../../shared/table/read-table.js';
 import { scratch } from './cli.js';
 

@@ -1,8 +1,8 @@
 import { inverse, Matrix } from 'ml-matrix';
-import { Hierarchy } from '../../shared/hierarchy/hierarchy.js';
-import { levelStructure } from '../../shared/hierarchy/levels.js';
-import { Random } from '../../shared/numeric/random.js';
-import { reconcileForecasts } from '../../shared/reconcile/reconcile.js';
+import { Hierarchy } from '../../shared/core/hierarchy/hierarchy.js';
+import { levelStructure } from '../../shared/core/hierarchy/levels.js';
+import { Random } from '../../shared/core/numeric/random.js';
+import { reconcileForecasts } from '../../shared/core/reconcile/reconcile.js';
 
 export const matrixOf = (rows) => ({ width: rows[0].length, values: Float64Array.from(rows.flat()) });
 

@@ -1,6 +1,6 @@
 import { Dictionary, Int32, tableFromArrays, Table, tableToIPC, Utf8, vectorFromArray } from 'apache-arrow';
 import { expect, test } from 'vitest';
-import { decodeArrow, encodeArrow, fromArrow, toArrow } from '../../shared/table/arrow.js';
+import { decodeArrow, encodeArrow, fromArrow, toArrow } from '../../shared/table/arrow/arrow.js';
 import { fromRows, toRows } from '../../shared/table/convert.js';
 import { observe } from '../support/reading.js';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { ByteCodes } from '../../shared/table/byte-codes.js';
+import { ByteCodes } from '../../shared/table/arrow/byte-codes.js';
 
 it('gives texts that differ in any one byte their own codes', () => {
   const text = fc.tuple(fc.nat(20), fc.nat(20)).map(([before, after]) => `${'a'.repeat(before)}b${'a'.repeat(after)}`);

@@ -2,7 +2,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { decodeArrow } from '../../shared/table/arrow.js';
+import { decodeArrow } from '../../shared/table/arrow/arrow.js';
 import { writeTable } from '../../shared/table/write-table.js';
 import { hasPython, python } from '../support/python.js';
 import { observe, rowsOf } from '../support/reading.js';

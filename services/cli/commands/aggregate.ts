@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
 import { InvalidArgumentError } from 'commander';
 import type { Settings } from '../../../shared/config/settings.js';
-import { TreecastError } from '../../../shared/errors.js';
-import type { AggregateOptions, AggregatePlan } from '../../../shared/toolkit/aggregate.js';
-import type { TemporalOptions } from '../../../shared/toolkit/aggregate-temporal.js';
+import { TreecastError } from '../../../shared/core/errors.js';
+import type { AggregateOptions, AggregatePlan } from '../../../shared/api/aggregate/aggregate.js';
+import type { TemporalOptions } from '../../../shared/api/aggregate/aggregate-temporal.js';
 import type { CommandDefinition } from '../command.js';
 import { collectStats } from '../stat-flag.js';
 import { count, say } from '../terminal.js';
@@ -50,8 +50,8 @@ export const command: CommandDefinition<Flags> = {
   },
   async run({ args: [data], flags, settings, options }) {
     const { checkOutput, writeTable } = await import('../../../shared/table/write-table.js');
-    const { PART_ROWS } = await import('../../../shared/toolkit/series-table.js');
-    const { tagTable } = await import('../../../shared/toolkit/summing-matrix.js');
+    const { PART_ROWS } = await import('../../../shared/api/aggregate/series-table.js');
+    const { tagTable } = await import('../../../shared/table/summing-matrix.js');
     checkFlags(flags);
     // `format` is for the main table; the files beside it go by their own extensions.
     const beside: Settings = { ...settings, format: undefined };
@@ -103,10 +103,10 @@ function unusedNotes(flags: Flags): string[] {
 async function planOf(data: string, flags: Flags, options: AggregateOptions): Promise<AggregatePlan> {
   const { values, stats, wide, factors, align, scope, partial, dateBy, series } = flags;
   if (!factors) {
-    const { planAggregate } = await import('../../../shared/toolkit/aggregate.js');
+    const { planAggregate } = await import('../../../shared/api/aggregate/aggregate.js');
     return planAggregate(data, { ...options, values, stats, wide });
   }
-  const { planTemporal } = await import('../../../shared/toolkit/aggregate-temporal.js');
+  const { planTemporal } = await import('../../../shared/api/aggregate/aggregate-temporal.js');
   return planTemporal(data, { ...options, values, stats, factors, align, scope, partial, dateBy, series });
 }
 

@@ -18,7 +18,7 @@ export const command: CommandDefinition<ScoreFlags & GridFlags & { forecasts?: s
 
   async run({ args: [data], flags, settings, options }) {
     const { checkOutput, writeTable } = await import('../../../shared/table/write-table.js');
-    const { backtest } = await import('../../../shared/backtest/backtest.js');
+    const { backtest } = await import('../../../shared/api/backtest/backtest.js');
     const { out, by, forecasts } = flags;
     checkOutput(out, settings);
     if (forecasts !== undefined) checkOutput(forecasts, settings);

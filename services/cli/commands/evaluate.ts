@@ -1,4 +1,4 @@
-import { TreecastError } from '../../../shared/errors.js';
+import { TreecastError } from '../../../shared/core/errors.js';
 import type { CommandDefinition } from '../command.js';
 import { addScoreFlags, describeLevels, type ScoreFlags } from '../scores.js';
 import { say } from '../terminal.js';
@@ -20,7 +20,7 @@ export const command: CommandDefinition<ScoreFlags> = {
 
   async run({ args: [forecasts, data], flags: { out, by }, settings, options }) {
     const { checkOutput, writeTable } = await import('../../../shared/table/write-table.js');
-    const { evaluate } = await import('../../../shared/backtest/evaluate.js');
+    const { evaluate } = await import('../../../shared/api/backtest/evaluate.js');
     checkOutput(out, settings);
     if (forecasts === '-' && data === '-') {
       throw new TreecastError('BAD_SETTING', 'Only one of the two tables can come from standard input.');

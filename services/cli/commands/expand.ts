@@ -1,4 +1,4 @@
-import type { ExpandOptions } from '../../../shared/toolkit/expand.js';
+import type { ExpandOptions } from '../../../shared/api/aggregate/expand.js';
 import type { CommandDefinition } from '../command.js';
 import { count, say } from '../terminal.js';
 
@@ -14,8 +14,8 @@ export const command: CommandDefinition<Pick<ExpandOptions, 'attributes'> & { ou
   },
   async run({ args: [data], flags: { out, attributes }, settings, options }) {
     const { checkOutput, writeTable } = await import('../../../shared/table/write-table.js');
-    const { planExpand } = await import('../../../shared/toolkit/expand.js');
-    const { PART_ROWS } = await import('../../../shared/toolkit/series-table.js');
+    const { planExpand } = await import('../../../shared/api/aggregate/expand.js');
+    const { PART_ROWS } = await import('../../../shared/api/aggregate/series-table.js');
     checkOutput(out, settings);
     const plan = await planExpand(data, { ...options, attributes });
     await writeTable(plan.parts(PART_ROWS), out, settings);

@@ -1,4 +1,4 @@
-import { TreecastError } from '../../../shared/errors.js';
+import { TreecastError } from '../../../shared/core/errors.js';
 import type { CommandDefinition } from '../command.js';
 import { describeRun } from '../describe-run.js';
 import { say } from '../terminal.js';
@@ -15,9 +15,9 @@ export const command: CommandDefinition<{ out?: string }> = {
 
   async run({ flags: { out }, settings, options }) {
     const { checkOutput, writeTable } = await import('../../../shared/table/write-table.js');
-    const { latest, status } = await import('../../../shared/stream/client.js');
+    const { latest, status } = await import('../../../shared/stream/client/client.js');
     const { forecastTable } = await import('../../../shared/engine/forecast-table.js');
-    const { gridOfPublished } = await import('../../../shared/stream/published-grid.js');
+    const { gridOfPublished } = await import('../../../shared/stream/client/published-grid.js');
     checkOutput(out, settings);
     const run = await latest(options);
     if (!run) {

@@ -1,5 +1,5 @@
 import { Argument } from 'commander';
-import { PLOT_KINDS, plotFields, type PlotKind } from '../../../shared/plot/options.js';
+import { PLOT_KINDS, plotFields, type PlotKind } from '../../../shared/render/plot/options.js';
 import type { CommandDefinition } from '../command.js';
 import { addSceneFlags, ownFlags, writeDocument } from '../documents.js';
 
@@ -24,7 +24,7 @@ export const command: CommandDefinition<{ out?: string }> = {
       .option('--width <pixels>', 'the width of the picture (default: 800)'),
 
   async run({ args: [kind, given], flags, options }) {
-    const { plot } = await import('../../../shared/plot/plot.js');
+    const { plot } = await import('../../../shared/render/plot/plot.js');
     await writeDocument({ data: given, out: flags.out, format: 'svg' }, (data, onProgress) =>
       plot(kind as PlotKind, data, { ...options, ...ownFlags(flags, plotFields), onProgress }),
     );

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { TreecastError } from '../../../shared/errors.js';
-import type { ModelDiagnostics } from '../../../shared/toolkit/reconcile/one-model.js';
+import { TreecastError } from '../../../shared/core/errors.js';
+import type { ModelDiagnostics } from '../../../shared/api/reconcile/one-model.js';
 import type { CommandDefinition } from '../command.js';
 import { count, say } from '../terminal.js';
 
@@ -45,9 +45,9 @@ export const command: CommandDefinition<Flags> = {
   },
   async run({ args, flags, settings, options }) {
     const [{ reconcile }, { checkOutput, writeTable }, { diagnosticsTable }] = await Promise.all([
-      import('../../../shared/toolkit/reconcile/reconcile.js'),
+      import('../../../shared/api/reconcile/reconcile.js'),
       import('../../../shared/table/write-table.js'),
-      import('../../../shared/toolkit/reconcile/diagnostics-table.js'),
+      import('../../../shared/api/reconcile/diagnostics-table.js'),
     ]);
     const { summing, fitted, observed, mse, inverse, columns, out, fittedOut, diagnosticsOut } = flags;
     const { formulaGuard } = settings;

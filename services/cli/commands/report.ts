@@ -19,7 +19,7 @@ export const command: CommandDefinition<{ out?: string }> = {
       .option('--search <file>', 'the summary that treecast tune wrote'),
 
   async run({ args: [given], flags, options }) {
-    const { report, reportFields } = await import('../../../shared/report/report.js');
+    const { report, reportFields } = await import('../../../shared/render/report/report.js');
     await writeDocument({ data: given, out: flags.out, format: 'html' }, (data, onProgress) =>
       report(data, { ...options, ...ownFlags(flags, reportFields), onProgress }),
     );

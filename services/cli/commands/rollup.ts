@@ -1,4 +1,4 @@
-import type { RollupOptions } from '../../../shared/toolkit/rollup.js';
+import type { RollupOptions } from '../../../shared/api/aggregate/rollup.js';
 import type { CommandDefinition } from '../command.js';
 import { collectStats } from '../stat-flag.js';
 import { count, say } from '../terminal.js';
@@ -23,7 +23,7 @@ export const command: CommandDefinition<Pick<RollupOptions, 'stats' | 'attribute
   },
   async run({ args: [data], flags: { out, stats, attributes }, settings, options }) {
     const { checkOutput } = await import('../../../shared/table/write-table.js');
-    const { rollup } = await import('../../../shared/toolkit/rollup.js');
+    const { rollup } = await import('../../../shared/api/aggregate/rollup.js');
     checkOutput(out, settings);
     const result = await rollup(data, { ...options, stats, attributes });
     await result.write(out ?? '-', settings);

@@ -1,5 +1,5 @@
 import { unsearchedNotes } from '../../../shared/config/backtest.js';
-import { TreecastError } from '../../../shared/errors.js';
+import { TreecastError } from '../../../shared/core/errors.js';
 import type { CommandDefinition } from '../command.js';
 import type { RoleName } from '../roles.js';
 import { stopSignal } from '../signals.js';

@@ -1,4 +1,4 @@
-import type { SendFlags } from '../../../shared/stream/send.js';
+import type { SendFlags } from '../../../shared/stream/client/send.js';
 import type { CommandDefinition } from '../command.js';
 import { count, say } from '../terminal.js';
 
@@ -13,7 +13,7 @@ export const command: CommandDefinition<SendFlags> = {
       .option('--force', 'send it even if the same rows have been sent before'),
 
   async run({ args: [data], flags: { close, force }, options }) {
-    const { send } = await import('../../../shared/stream/client.js');
+    const { send } = await import('../../../shared/stream/client/client.js');
     const { rows, alreadySentAt, closed, notes } = await send(data, { ...options, close, force });
     say(
       ...notes,

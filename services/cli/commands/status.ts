@@ -9,7 +9,7 @@ export const command: CommandDefinition<{ json?: boolean }> = {
   declare: (command) => command.option('--json', 'print one JSON object'),
 
   async run({ flags, options }) {
-    const { status } = await import('../../../shared/stream/client.js');
+    const { status } = await import('../../../shared/stream/client/client.js');
     const found = await status(options);
     if (flags.json) return console.log(JSON.stringify(found));
     const { watermark, closed, lag, partitions, lastRun, openRun, waiting, problems } = found;

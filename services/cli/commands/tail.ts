@@ -28,7 +28,7 @@ export const command: CommandDefinition<Flags> = {
       }),
 
   async run({ args: [topic = 'forecasts'], flags: { from, count = Infinity }, settings, options }) {
-    const { subscribe, withLog } = await import('../../../shared/stream/client.js');
+    const { subscribe, withLog } = await import('../../../shared/stream/client/client.js');
     const signal = stopSignal();
     let printed = 0;
     if (topic === 'forecasts') {
@@ -39,9 +39,9 @@ export const command: CommandDefinition<Flags> = {
       }
       return;
     }
-    const { follow } = await import('../../../shared/log/follow.js');
-    const { textOf } = await import('../../../shared/log/records.js');
-    const { topicsOf } = await import('../../../shared/log/topics.js');
+    const { follow } = await import('../../../shared/stream/log/follow.js');
+    const { textOf } = await import('../../../shared/table/text/text-of.js');
+    const { topicsOf } = await import('../../../shared/stream/log/topics.js');
     const name = topicsOf(settings)[topic as (typeof TOPICS)[number]];
     await withLog(settings, true, async (log) => {
       for await (const { value } of follow(log, name, { from, signal, logger: { warn: say } })) {

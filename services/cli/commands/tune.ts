@@ -1,8 +1,8 @@
 import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import type { TuneResult } from '../../../shared/backtest/tune.js';
-import { messageOf, TreecastError } from '../../../shared/errors.js';
+import type { TuneResult } from '../../../shared/api/backtest/tune.js';
+import { messageOf, TreecastError } from '../../../shared/core/errors.js';
 import type { CommandDefinition } from '../command.js';
 import { addGridFlags, describeFolds, describeLevels, figure, withGridFlags, type GridFlags } from '../scores.js';
 import { count, progressBar, say } from '../terminal.js';
@@ -26,7 +26,7 @@ export const command: CommandDefinition<Outputs & GridFlags> = {
 
   async run({ args: [data], flags, settings, options }) {
     const { checkOutput, writeTable } = await import('../../../shared/table/write-table.js');
-    const { tune } = await import('../../../shared/backtest/tune.js');
+    const { tune } = await import('../../../shared/api/backtest/tune.js');
     const { out, winner, forecasts } = flags;
     checkOutput(out, settings);
     if (forecasts !== undefined) checkOutput(forecasts, settings);

@@ -4,7 +4,7 @@ import { setImmediate as breathe } from 'node:timers/promises';
 import { z } from 'zod';
 import { forecastTable } from '../../../shared/engine/forecast-table.js';
 import type { Table } from '../../../shared/table/table.js';
-import { delimitedPieces } from '../../../shared/table/write-text.js';
+import { delimitedPieces } from '../../../shared/table/text/write-text.js';
 import type { Feed } from '../feed.js';
 import { Refusal } from '../refusal.js';
 import { route, type Route } from './route.js';
@@ -57,7 +57,7 @@ async function* piecesOf(parts: Iterable<Table>, extension: 'csv' | 'arrow'): As
   const pieces =
     extension === 'csv'
       ? delimitedPieces(parts, ',', true)
-      : (await import('../../../shared/table/write-arrow.js')).arrowPieces(parts);
+      : (await import('../../../shared/table/arrow/write-arrow.js')).arrowPieces(parts);
   for (const piece of pieces) {
     yield piece;
     await breathe();

@@ -1,6 +1,6 @@
 /** Reading the newest run: its record, its levels and its nodes. */
 import { z } from 'zod';
-import { quote } from '../../../shared/errors.js';
+import { quote } from '../../../shared/core/errors.js';
 import type { Feed } from '../feed.js';
 import { Refusal } from '../refusal.js';
 import type { Snapshot } from '../snapshot.js';

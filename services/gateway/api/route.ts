@@ -1,6 +1,6 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { quote } from '../../../shared/errors.js';
+import { quote } from '../../../shared/core/errors.js';
 import { Refusal, type RefusalCode } from '../refusal.js';
 
 /** What a schema describes, read-only all the way down, so that records can be passed on as they are. */

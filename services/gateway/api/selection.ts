@@ -1,6 +1,6 @@
 /** How a request names a run, a level, a node and a page. */
 import { z } from 'zod';
-import { quote } from '../../../shared/errors.js';
+import { quote } from '../../../shared/core/errors.js';
 import type { Feed } from '../feed.js';
 import { Refusal, type RefusalCode } from '../refusal.js';
 import { findNode, type Snapshot } from '../snapshot.js';

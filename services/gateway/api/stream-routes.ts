@@ -1,7 +1,7 @@
 /** The stream as it moves: observations in; status, alerts, rejections and events out. */
 import type { OutgoingHttpHeaders } from 'node:http';
 import { z } from 'zod';
-import type { RejectedRecord } from '../../../shared/log/records.js';
+import type { RejectedRecord } from '../../../shared/stream/log/records.js';
 import { recordsOfBody } from '../body-records.js';
 import type { GatewayContext } from '../context.js';
 import type { Events } from '../events.js';

@@ -1,5 +1,5 @@
 /** A history as bytes: a shard's snapshot, and the heart of a saved model. */
-import { decodeFrames, encodeFrames, numberedColumns } from '../../log/frames.js';
+import { decodeFrames, encodeFrames, numberedColumns } from '../../table/arrow/frames.js';
 import type { HistoryContent } from './history.js';
 
 /** A history, with whatever its owner needs beside it as `extra`. */

@@ -1,6 +1,6 @@
-import { roundingError } from '../../numeric/exact-sum.js';
+import { roundingError } from '../../core/numeric/exact-sum.js';
 import { detached } from '../../table/detached.js';
-import type { Observations } from '../../table/observations.js';
+import type { Observations } from '../../input/observations.js';
 import { PageStore, type PageContent } from './page-store.js';
 import { PAGE, UNKNOWN, type Pages } from './pages.js';
 import { SeenIds, type SeenIdContent } from './seen-ids.js';

@@ -1,5 +1,5 @@
-import { hashPair } from '../../numeric/hash.js';
-import { sharedArray } from '../../numeric/shared-array.js';
+import { hashPair } from '../../core/numeric/hash.js';
+import { sharedArray } from '../../core/numeric/shared-array.js';
 import { ABSENT, PAGE, type Pages } from './pages.js';
 
 /** A store's pages without their indexes: all that a snapshot needs. */

@@ -1,4 +1,4 @@
-import { hashText } from '../../numeric/hash.js';
+import { hashText } from '../../core/numeric/hash.js';
 
 /** 96 bits of hash an id: among a billion ids, the chance that any two are confused is below one in 10^11. */
 const WORDS = 3;

@@ -1,5 +1,5 @@
-import { normalQuantile } from '../../numeric/normal.js';
-import type { BaseForecasts, NodeMatrix, Reconciled } from '../../reconcile/types.js';
+import { normalQuantile } from '../../core/numeric/normal.js';
+import type { BaseForecasts, NodeMatrix, Reconciled } from '../../core/reconcile/types.js';
 import type { Plan } from '../plan.js';
 
 /** Forecasts for `plan.windows`: nodes × windows. */

@@ -1,6 +1,6 @@
-import type { Calendar } from '../../calendar/calendar.js';
-import type { Series } from '../../models/model.js';
-import { temporalReconciler } from '../../reconcile/temporal.js';
+import type { Calendar } from '../../core/calendar/calendar.js';
+import type { Series } from '../../core/models/model.js';
+import { temporalReconciler } from '../../core/reconcile/temporal.js';
 import type { CachedFit } from '../fit-cache.js';
 import { fitNode } from '../fit-node.js';
 import { loadModels } from '../model-setup.js';

@@ -1,9 +1,9 @@
-import type { Calendar, CalendarSpec } from '../../calendar/calendar.js';
-import { modulo } from '../../calendar/civil.js';
-import { createCalendar } from '../../calendar/create-calendar.js';
-import { calendarSpecOf, type CalendarSettings } from '../../calendar/frequency.js';
-import { quote, TreecastError } from '../../errors.js';
-import { calendarOpenings } from '../../hierarchy/temporal.js';
+import type { Calendar, CalendarSpec } from '../../core/calendar/calendar.js';
+import { modulo } from '../../core/calendar/civil.js';
+import { createCalendar } from '../../core/calendar/create-calendar.js';
+import { calendarSpecOf, type CalendarSettings } from '../../core/calendar/frequency.js';
+import { quote, TreecastError } from '../../core/errors.js';
+import { calendarOpenings } from '../../core/hierarchy/temporal.js';
 
 /** One entry of the `temporal` setting. */
 export interface CoarseLevel {

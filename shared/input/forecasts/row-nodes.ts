@@ -1,0 +1,94 @@
+/** What the rows of a table say about their nodes, under `levels` or a `tree`. */
+import { encodeKey, joinId, splitId, TOTAL } from '../../core/hierarchy/node-id.js';
+import { splitLabel } from '../../core/hierarchy/node-labels.js';
+import type { Structure } from '../../core/hierarchy/structure.js';
+import { levelAt, OWN_SUFFIX, TreeStructure } from '../../core/hierarchy/tree-structure.js';
+import { listNames } from '../../table/column-plan.js';
+import { numberLeaves } from '../leaves.js';
+import { badInput } from '../../table/reading.js';
+import { ID, textIn, type Frame } from './frame.js';
+
+/** How fable marks a key that a row sums over. Treecast leaves the cell empty. */
+const AGGREGATED = '<aggregated>';
+
+export interface Mention {
+  readonly id: string;
+  /** Undefined if the row does not say, and -1 if the structure has no such level. */
+  readonly level?: number;
+  /** The structure's name for the node, if it is a leaf. */
+  readonly leaf?: string;
+}
+
+/** The distinct nodes that a table names, and each row's index among them. */
+export function mentionsIn(frame: Frame, structure: Structure): { mentions: Mention[]; ofRow: Int32Array } {
+  const { keyColumns, mention } =
+    structure instanceof TreeStructure ? treeReader(frame, structure) : levelReader(frame, structure);
+  if (!keyColumns.every((name) => textIn(frame, name))) {
+    const keys = structure.keyColumns.length > 0 ? `, or the columns ${listNames(structure.keyColumns)}` : '';
+    throw badInput(frame.source, `nothing says which node a row is. Add the column ${ID}${keys}.`);
+  }
+  const { leaves, leaf } = numberLeaves(
+    frame.table,
+    { keyColumns, leafOf: (values) => JSON.stringify(values) },
+    frame.place,
+  );
+  return { mentions: leaves.map((values) => mention(JSON.parse(values) as string[])), ofRow: leaf };
+}
+
+interface Reader {
+  readonly keyColumns: readonly string[];
+  readonly mention: (values: string[]) => Mention;
+}
+
+function levelReader(frame: Frame, { keyColumns: keys, levels }: Structure): Reader {
+  const at = (id: string, level: number): Mention => ({
+    id,
+    level,
+    leaf: level === levels.length - 1 ? id : undefined,
+  });
+  if (textIn(frame, ID) && textIn(frame, 'level')?.dictionary.some((level) => levels.includes(level))) {
+    return { keyColumns: [ID, 'level'], mention: ([id, level]) => at(id, levels.indexOf(level)) };
+  }
+  if (!keys.includes(ID) && keys.every((key) => textIn(frame, key))) {
+    const mention = (values: string[]): Mention => {
+      const given = [...keys.keys()].filter((key) => values[key] !== '' && values[key] !== AGGREGATED);
+      const level =
+        given.length === keys.length ? levels.length - 1 : levels.indexOf(joinId(given.map((key) => keys[key])));
+      return at(joinId(given.map((key) => values[key])), level);
+    };
+    return { keyColumns: keys, mention };
+  }
+  const names = new Set(textIn(frame, ID)?.dictionary);
+  const mention = ([id]: string[]): Mention => {
+    const labelled = splitLabel(id, levels, names);
+    if (labelled) return at(labelled.id, labelled.level);
+    if (id.toLowerCase() === TOTAL) return at(TOTAL, 0);
+    if (keys.length === 1) return at(encodeKey(splitId(id).join('/')), levels.length - 1);
+    return splitId(id).length === keys.length ? at(id, levels.length - 1) : { id };
+  };
+  return { keyColumns: [ID], mention };
+}
+
+function treeReader(frame: Frame, structure: TreeStructure): Reader {
+  const names = new Set(textIn(frame, ID)?.dictionary);
+  const mention = ([name, level]: string[]): Mention => {
+    const labelled = structure.nodeNamed(name) ? undefined : splitLabel(name, structure.levels, names);
+    if (labelled) return mention([labelled.id, structure.levels[labelled.level]]);
+    const isOwn = name.endsWith(OWN_SUFFIX);
+    const node = structure.nodeNamed(isOwn ? name.slice(0, -OWN_SUFFIX.length) : name);
+    const isTop = level === undefined ? names.has(`${levelAt(node?.depth ?? 0)}:${name}`) : level === TOTAL;
+    const isAboveRoots = name.toLowerCase() === TOTAL && (!node || (isTop && node.depth > 0));
+    if (isAboveRoots || !node) return isAboveRoots ? { id: TOTAL, level: 0 } : { id: name, level: -1 };
+    const leaf = encodeKey(node.id);
+    const depth = node.depth + Number(isOwn);
+    return {
+      id: structure.ancestry(leaf)[depth] ?? name,
+      level: depth,
+      leaf: isOwn || node.height === 0 ? leaf : undefined,
+    };
+  };
+  return {
+    keyColumns: [textIn(frame, ID) ? ID : structure.keyColumns[0], ...(textIn(frame, 'level') ? ['level'] : [])],
+    mention,
+  };
+}

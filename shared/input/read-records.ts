@@ -1,0 +1,43 @@
+import type { Settings } from '../config/settings.js';
+import { levelStructure } from '../core/hierarchy/levels.js';
+import { textColumn } from '../table/columns.js';
+import { type LongRequest, type LongTable, readLong } from './read-long.js';
+import { revisionsOf, sideColumns } from './read-observations.js';
+import { canonicalTimes } from './read-times.js';
+import type { NumberColumn, TableSource } from '../table/table.js';
+
+export interface Records extends LongTable {
+  /** The greatest time that has a value. Later rows may bring the regressors of periods to come. */
+  readonly last: string | undefined;
+}
+
+/**
+ * A table to send to a stream, whose levels and frequency the sender need not know. It is long and keeps every column.
+ * What took a whole column to settle is spelled out, so that each row can be read alone.
+ */
+export async function readRecords(
+  source: TableSource,
+  settings: Settings,
+  request: Partial<Pick<LongRequest, 'keys' | 'findKey' | 'keysOfSeries' | 'isAccounted'>> = {},
+): Promise<Records> {
+  const keys = request.keys ?? levelStructure(settings.levels).keyColumns;
+  const long = await readLong(source, settings, {
+    ...request,
+    keys,
+    ...sideColumns(settings),
+    others: 'text',
+    exactTimes: true,
+  });
+  const { table, place, time } = long;
+  const { values } = table.columns.find(({ name }) => name === long.values[0]) as NumberColumn;
+  const { column: spelled, times, notes } = canonicalTimes(textColumn(table, time), settings, place);
+  let last = -1;
+  spelled.codes.forEach((code, row) => {
+    if (!Number.isNaN(values[row]) && (last < 0 || times[code] > times[last])) last = code;
+  });
+  const columns = table.columns.map((column) => {
+    if (column.name === settings.revisionColumn) return revisionsOf(textColumn(table, column.name), place);
+    return column.name === time ? spelled : column;
+  });
+  return { ...long, table: { ...table, columns }, last: spelled.dictionary[last], notes: [...long.notes, ...notes] };
+}

@@ -1,0 +1,84 @@
+/** All that pictures of forecasts are drawn from. */
+import type { Calendar } from '../../core/calendar/calendar.js';
+import type { Nodes } from './nodes.js';
+
+export interface Band {
+  /** In percent. */
+  readonly coverage: number;
+  readonly low: Float64Array;
+  readonly high: Float64Array;
+}
+
+/** One model's forecasts. */
+export interface Curve {
+  readonly name: string;
+  /** Whether these are the first curve's forecasts before they were reconciled. */
+  readonly isBase: boolean;
+  readonly mean: Float64Array;
+  /** Narrowest first. */
+  readonly bands: readonly Band[];
+}
+
+/** Every array is nodes × `width`, for the periods from `first` on, with NaN where there is no forecast. */
+export interface Forecasts {
+  readonly first: number;
+  readonly width: number;
+  /** At least one. */
+  readonly curves: readonly Curve[];
+  /** The model of each node, if there is just one. */
+  readonly models?: readonly string[];
+  /** Whole sentences on what was left out, which a picture must carry. */
+  readonly cautions: readonly string[];
+}
+
+export interface Scene {
+  readonly nodes: Nodes;
+  readonly calendar: Calendar;
+  readonly forecasts: Forecasts;
+  /** How many periods before the forecasts are drawn. */
+  readonly past: number;
+  /** How far back the periods lie that the forecasts are compared with: whole seasons, so that like meets like. */
+  readonly lag: number;
+  readonly hasActuals: boolean;
+  /** `count` values from the period `from` on; NaN where there is none. */
+  actualsOf(node: number, from: number, count: number): Float64Array;
+}
+
+/** A view of one node's values. */
+export const rowIn = ({ width }: Pick<Forecasts, 'width'>, values: Float64Array, node: number): Float64Array =>
+  values.subarray(node * width, (node + 1) * width);
+
+/** NaN unless all are known. */
+export const meanOf = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0) / values.length;
+
+/** A node's mean forecast. Means suit a stock, such as staff or load, as well as a flow; sums would not. */
+export const meanForecast = ({ forecasts }: Scene, node: number): number =>
+  meanOf(rowIn(forecasts, forecasts.curves[0].mean, node));
+
+/** The actuals that a node's forecasts are compared with. */
+export const earlierActuals = (scene: Scene, node: number): Float64Array =>
+  scene.actualsOf(node, scene.forecasts.first - scene.lag, scene.forecasts.width);
+
+/** In percent; NaN unless `before` is above zero. */
+export const changeOf = (value: number, before: number): number => (before > 0 ? 100 * (value / before - 1) : NaN);
+
+export function largestFirst(scene: Scene, nodes: readonly number[]): number[] {
+  const sized = nodes.map((node) => ({ node, size: Math.abs(meanForecast(scene, node)) || 0 }));
+  return sized.sort((a, b) => b.size - a.size).map(({ node }) => node);
+}
+
+/** A forecast with its intervals, from bounds named `lo-80` and `hi-80`; then `base`, if reconciling changed it. */
+export function curvesOf(
+  name: string,
+  mean: Float64Array,
+  bounds: ReadonlyMap<string, Float64Array>,
+  base?: Float64Array,
+): Curve[] {
+  const bands = [...bounds].flatMap(([bound, low]) => {
+    const high = bound.startsWith('lo-') && bounds.get(`hi${bound.slice(2)}`);
+    return high ? { coverage: Number(bound.slice(3)), low, high } : [];
+  });
+  const curve = { name, isBase: false, mean, bands: bands.sort((a, b) => a.coverage - b.coverage) };
+  const differs = base?.some((value, at) => Math.abs(value - mean[at]) > 1e-9 * Math.abs(value));
+  return base && differs ? [curve, { name: 'Before reconciling', isBase: true, mean: base, bands: [] }] : [curve];
+}

@@ -1,0 +1,114 @@
+import { createHash, randomUUID } from 'node:crypto';
+import type { Settings } from '../../config/settings.js';
+import { TreecastError } from '../../core/errors.js';
+import { MAX_RECORD_BYTES, type Log, type Outgoing } from '../log/port.js';
+import { encodeRecord } from '../log/records.js';
+import { ensureTopics, topicsOf } from '../log/topics.js';
+import { encodeArrow } from '../../table/arrow/arrow.js';
+import { sliceRows } from '../../table/columns.js';
+import type { Table } from '../../table/table.js';
+import { readRegistry } from '../registry.js';
+
+export interface SendFlags {
+  /** Declare the last period that has a value complete. */
+  readonly close?: boolean;
+  /** Send it even if the same rows have been sent before. */
+  readonly force?: boolean;
+}
+
+export interface SendResult {
+  /** Rows written: none, if they had been sent before. */
+  readonly rows: number;
+  /** When the same rows were sent before. */
+  readonly alreadySentAt?: string;
+  /** The time whose period was declared complete. */
+  readonly closed?: string;
+  readonly notes: readonly string[];
+}
+
+const SAMPLE_ROWS = 16_384;
+
+/**
+ * Writes a table to the observations topic as Arrow, in one transaction: all of it arrives or none. It goes to
+ * partition 0, so that corrections sent later are also read later.
+ */
+export async function sendTable(
+  log: Log,
+  settings: Settings,
+  { table, last }: { table: Table; last: string | undefined },
+  { close, force }: SendFlags,
+): Promise<SendResult> {
+  if (close && last === undefined) {
+    throw new TreecastError(
+      'BAD_INPUT',
+      'No row has a value, so there is no period to close. Nothing was sent; drop --close.',
+    );
+  }
+  const topics = topicsOf(settings);
+  const notes = await ensureTopics(log, settings, ['observations', 'registry']);
+  const digest = digestOf(table);
+  // Named after the rows, so that a second sender of the same file fences the first before it looks.
+  const writer = await log.writer(`${settings.name}.send.${force ? randomUUID() : digest.slice(0, 32)}`);
+  try {
+    const key = `sent/${digest}`;
+    const earlier = force ? undefined : (await readRegistry<{ at: string }>(log, topics, key)).at(-1);
+    const place = { topic: topics.observations, partition: 0 };
+    function* records(): Generator<Outgoing> {
+      if (!earlier) {
+        for (const value of encodeWithinLimit(table, rowsThatFit(table))) yield { ...place, value };
+        yield { topic: topics.registry, partition: 0, key, value: encodeRecord({ at: new Date().toISOString() }) };
+      }
+      if (close) yield { ...place, value: JSON.stringify({ close: last }) };
+    }
+    await writer.commit({ records: records() });
+    return {
+      rows: earlier ? 0 : table.rowCount,
+      ...(earlier && { alreadySentAt: earlier.at }),
+      ...(close && { closed: last }),
+      notes,
+    };
+  } finally {
+    await writer.close();
+  }
+}
+
+/** Every record costs ingest its schema and its leaves, so fewer are better. The first rows tell about how many fit. */
+function rowsThatFit(table: Table): number {
+  const sample = sliceRows(table, 0, SAMPLE_ROWS);
+  return Math.ceil((0.9 * MAX_RECORD_BYTES * sample.rowCount) / encodeArrow(sample).length);
+}
+
+/**
+ * The table as Arrow records of `recordRows` rows, each halved until the log can take it. `onEncoded` hears the size of
+ * every try, those that were too large included.
+ */
+export function* encodeWithinLimit(
+  table: Table,
+  recordRows: number,
+  onEncoded?: (byteCount: number) => void,
+): Generator<Uint8Array, void, undefined> {
+  for (let from = 0; from < table.rowCount; from += recordRows) {
+    const part = sliceRows(table, from, from + recordRows);
+    const bytes = encodeArrow(part);
+    onEncoded?.(bytes.length);
+    if (bytes.length <= MAX_RECORD_BYTES) yield bytes;
+    else if (part.rowCount > 1) yield* encodeWithinLimit(part, Math.ceil(part.rowCount / 2), onEncoded);
+    else {
+      throw new TreecastError(
+        'LIMIT',
+        `One row takes ${bytes.length} bytes, and a record holds ${MAX_RECORD_BYTES}. Nothing was sent; drop the long column.`,
+      );
+    }
+  }
+}
+
+/** Of the rows as read, so that a file is known again under another name, encoding or line end. */
+function digestOf({ columns }: Table): string {
+  const hash = createHash('sha256');
+  for (const column of columns) {
+    hash.update(JSON.stringify(column.name));
+    if (column.kind === 'text') for (const text of column.dictionary) hash.update(JSON.stringify(text));
+    hash.update(column.kind === 'text' ? column.codes : column.values);
+  }
+  return hash.digest('hex');
+}

@@ -1,0 +1,93 @@
+import { TreecastError } from '../../core/errors.js';
+import type { Log } from '../log/port.js';
+import { PublishedRuns } from '../log/published.js';
+import type { RunRecord } from '../log/records.js';
+import { partitionCount, STATE_PARTITION, type Topics } from '../log/topics.js';
+import { StateStore } from '../runner/checkpoint.js';
+import type { CoordinatorState, Waiting } from '../coordinator-state.js';
+
+export interface PartitionStatus {
+  readonly partition: number;
+  /** The end of the partition, and how many offsets before it the coordinator has yet to hear of from ingest. */
+  readonly end: number;
+  readonly lag: number;
+}
+
+/** Where a stream stands, as its log tells. */
+export interface Status {
+  /** The event time up to which the input counts as complete, and the last closed period. */
+  readonly watermark: string | null;
+  readonly closed: string | null;
+  readonly lag: number;
+  readonly partitions: readonly PartitionStatus[];
+  readonly lastRun: Pick<
+    RunRecord,
+    'run' | 'origin' | 'revision' | 'publishedAt' | 'nodes' | 'method' | 'fallbacks'
+  > | null;
+  readonly openRun: {
+    readonly run: number;
+    readonly openedAt: string;
+    readonly awaitedShards: readonly number[];
+  } | null;
+  readonly waiting: Waiting;
+  /** Processes that disagree, and why the last run failed if it did. */
+  readonly problems: readonly string[];
+}
+
+/** The coordinator's last committed state; undefined if none has run. */
+export async function readCoordinatorState(log: Log, topics: Topics): Promise<CoordinatorState | undefined> {
+  if ((await partitionCount(log, topics.state)) === undefined) return undefined;
+  const store = new StateStore<CoordinatorState>(
+    log,
+    { topic: topics.state, partition: STATE_PARTITION.coordinator },
+    'coordinator/0',
+  );
+  return (await store.readCheckpoint({ impatient: true }))?.state;
+}
+
+export function problemsOf(state: CoordinatorState | undefined): string[] {
+  return [
+    ...(state?.open?.refusals.map(({ message }) => message) ?? []),
+    ...[state?.disagreement, state?.failure].filter((problem) => problem !== undefined),
+  ];
+}
+
+/** Needs no service to be running, and no settings but the log's and the topics' names. */
+export async function readStatus(log: Log, topics: Topics): Promise<Status> {
+  if ((await partitionCount(log, topics.observations)) === undefined) {
+    throw new TreecastError(
+      'NOT_FOUND',
+      `There is no topic ${topics.observations} at ${log.location}. Check --name, or start with treecast run.`,
+    );
+  }
+  const state = await readCoordinatorState(log, topics);
+  const last = await new PublishedRuns(log, topics).last();
+  const partitions = (await log.extents(topics.observations)).map(({ start, end }, partition) => ({
+    ...{ partition, end },
+    lag: Math.max(0, end - (state?.inputs.at(partition)?.next ?? start)),
+  }));
+  const lag = partitions.reduce((sum, partition) => sum + partition.lag, 0);
+  let waiting: Waiting = state?.waiting ?? { for: 'ingest', detail: 'the services to start: treecast run' };
+  if (waiting.for === 'data' && lag > 0)
+    waiting = { for: 'ingest', detail: 'ingest and the coordinator to read the new observations' };
+  const { open } = state ?? {};
+  return {
+    ...{ watermark: state?.labels?.watermark ?? null, closed: state?.labels?.closed ?? null, lag, partitions },
+    lastRun: last
+      ? {
+          run: last.run,
+          origin: last.origin,
+          revision: last.revision,
+          publishedAt: last.publishedAt,
+          nodes: last.nodes,
+          method: last.method,
+          fallbacks: last.fallbacks,
+        }
+      : null,
+    openRun: open
+      ? { run: open.run, openedAt: new Date(open.openedAt).toISOString(), awaitedShards: open.awaited }
+      : null,
+    waiting,
+    problems: problemsOf(state),
+  };
+}

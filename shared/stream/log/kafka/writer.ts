@@ -1,0 +1,93 @@
+import { hasCode, TreecastError } from '../../../core/errors.js';
+import { fenced, spentWriter } from '../port-errors.js';
+import type { Transaction, Writer } from '../port.js';
+import type { Producer } from './api.js';
+import type { Cluster } from './cluster.js';
+import type { OffsetMirror } from './offset-mirror.js';
+import { OpenTransaction } from './transaction.js';
+
+export interface WriterContext {
+  readonly cluster: Cluster;
+  readonly mirror: OffsetMirror;
+  readonly transactionTimeoutMs: number;
+  /** The writers not yet closed. Each adds and removes itself. */
+  readonly writers: Set<Writer>;
+}
+
+/** A transactional producer. It is never repaired: after a failure its sequences and its transaction are unknown. */
+export class KafkaWriter implements Writer {
+  private readonly context: WriterContext;
+  private readonly producer: Producer;
+  private readonly sequences = new Map<string, number>();
+  /** Settles when the last commit asked for has. */
+  private queue: Promise<unknown> = Promise.resolve();
+  private spent = false;
+
+  /** The coordinator answers only once it has fenced the id's last producer and ended its transaction. */
+  static async open(context: WriterContext, transactionalId: string): Promise<Writer> {
+    const { cluster, transactionTimeoutMs: transactionTimeout } = context;
+    const { producerId, producerEpoch } = await cluster.attempt(
+      { purpose: `start the writer ${transactionalId}` },
+      async () => {
+        const coordinator = await cluster.coordinator('transaction', transactionalId);
+        return cluster.pool.call(coordinator, 'InitProducerId', { transactionalId, transactionTimeout });
+      },
+    );
+    return new KafkaWriter(context, { transactionalId, producerId, producerEpoch });
+  }
+
+  private constructor(context: WriterContext, producer: Producer) {
+    this.context = context;
+    this.producer = producer;
+    context.writers.add(this);
+  }
+
+  commit(transaction: Transaction): Promise<void> {
+    const committed = this.queue.then(() => this.run(transaction));
+    this.queue = Promise.allSettled([committed]);
+    return committed;
+  }
+
+  /** A commit in progress finishes if it is nearly done, and is aborted otherwise. */
+  async close(): Promise<void> {
+    this.queue = this.queue.then(() => this.context.writers.delete(this));
+    // After the commits already asked for have had their turn to start.
+    await Promise.resolve();
+    this.spent = true;
+    await this.queue;
+  }
+
+  private async run({ records, seal, consumed }: Transaction): Promise<void> {
+    const proceed = (): void => {
+      if (this.spent) throw spentWriter(this.producer.transactionalId);
+    };
+    proceed();
+    const startedMs = performance.now();
+    const transaction = new OpenTransaction(this.context.cluster, this.producer, this.sequences);
+    try {
+      const written = await transaction.send(records, proceed);
+      if (seal) await transaction.send(seal(written), proceed);
+      await transaction.end(true);
+    } catch (error) {
+      this.spent = true;
+      // An open transaction holds up its partitions' readers until the next writer of this id, or its timeout.
+      if (!hasCode(error, 'UNAVAILABLE')) await Promise.allSettled([transaction.end(false)]);
+      this.context.writers.delete(this);
+      throw this.explain(error, performance.now() - startedMs);
+    }
+    if (consumed) this.context.mirror.note(consumed);
+  }
+
+  /** Kafka has one code for a writer that was replaced and for one whose transaction ran out of time. */
+  private explain(error: unknown, elapsedMs: number): unknown {
+    if (!hasCode(error, 'FENCED') || !error.cause) return error;
+    const id = this.producer.transactionalId;
+    if (elapsedMs < this.context.transactionTimeoutMs) return fenced(id, error.cause);
+    return new TreecastError(
+      'UNAVAILABLE',
+      `Kafka aborted a transaction of ${id}, which had run for ${Math.round(elapsedMs / 1000)} s. ` +
+        'If this recurs, raise transactionTimeout.',
+      { cause: error.cause },
+    );
+  }
+}

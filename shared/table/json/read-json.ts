@@ -1,0 +1,91 @@
+import { messageOf, TreecastError } from '../../core/errors.js';
+import { fromRows, RowCollector } from '../convert.js';
+import { badInput, Lines, type PlacedTable } from '../reading.js';
+import type { Row } from '../table.js';
+
+/** The longest string that every supported Node can hold, with room to spare. */
+const LONGEST_DOCUMENT = 500 * 2 ** 20;
+const NEEDS_REPAIR = /[:,[]\s*(?:-?\d{16}|NaN|-?Infinity)/;
+const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?(?:\d[\d.eE+-]*|Infinity)|NaN/g;
+
+/** Reads JSON Lines as they come, or one JSON document whole, from pieces of whole lines. */
+export async function readJson(first: string, rest: AsyncIterable<string>, source: string): Promise<PlacedTable> {
+  if (isLines(first.trimStart())) return readLines(first, rest, source);
+  let text = first;
+  for await (const more of rest) {
+    if ((text += more).length <= LONGEST_DOCUMENT) continue;
+    throw new TreecastError('LIMIT', `${source}: a JSON document may be 500 MB. Use JSON Lines, which has no limit.`);
+  }
+  const place = (row: number): string => `${source}, row ${row + 1}`;
+  return { table: fromRows(rowsIn(parse(text, source), source) as Row[], place), place };
+}
+
+/** Whether the first line is a whole object, and a row rather than a table on one line. */
+function isLines(text: string): boolean {
+  const end = text.indexOf('\n');
+  const line = text.slice(0, end).trimEnd();
+  if (!line.startsWith('{') || !line.endsWith('}')) return false;
+  return text.slice(end).trim() !== '' || !/:\s*[[{]/.test(line);
+}
+
+async function readLines(first: string, rest: AsyncIterable<string>, source: string): Promise<PlacedTable> {
+  const lines = new Lines();
+  const place = (row: number): string => `${source}, line ${lines.of(row)}`;
+  const rows = new RowCollector(place);
+  let line = 0;
+  const read = (text: string): void => {
+    for (const record of text.slice(0, -1).split('\n')) {
+      line++;
+      if (record.trim() === '') continue;
+      lines.add(line);
+      rows.add(parse(record, source, line));
+    }
+  };
+  read(first);
+  for await (const text of rest) read(text);
+  return { table: rows.finish(), place };
+}
+
+/** Python writes NaN and Infinity, which JSON lacks, and `JSON.parse` would round the digits off a long id. */
+function repair(token: string): string {
+  if (token === 'NaN') return 'null';
+  return /^-?(\d{16,}|Infinity)$/.test(token) && !Number.isSafeInteger(+token) ? `"${token}"` : token;
+}
+
+function parse(text: string, source: string, line?: number): unknown {
+  const json = NEEDS_REPAIR.test(text) ? text.replace(TOKEN, repair) : text;
+  try {
+    return JSON.parse(json);
+  } catch (cause) {
+    const position = /position (\d+)/.exec(messageOf(cause))?.[1];
+    const at = line ?? (position && json.slice(0, +position).split('\n').length);
+    const problem = messageOf(cause)
+      .replace(/ in JSON at position.*| is not valid JSON$/s, '')
+      .replace(/\s+/g, ' ');
+    throw badInput(at ? `${source}, line ${at}` : source, `it is not valid JSON (${problem}). Correct it.`, cause);
+  }
+}
+
+const isObject = (value: unknown): value is Row => typeof value === 'object' && value !== null;
+const isFlat = (value: unknown): value is Row => isObject(value) && !Object.values(value).some(isObject);
+
+/** The rows of an array of objects, of an object that wraps one, or of the other shapes that pandas writes. */
+function rowsIn(document: unknown, source: string): unknown[] {
+  if (Array.isArray(document)) return document;
+  const members = isObject(document) ? Object.entries(document) : [];
+  const { columns, data } = Object.fromEntries(members);
+  if (Array.isArray(columns) && Array.isArray(data) && data.every(Array.isArray)) {
+    return data.map((cells: unknown[]) => Object.fromEntries(columns.map((name, at) => [String(name), cells[at]])));
+  }
+  const lists = members.filter(([, value]) => Array.isArray(value) && value.some(isObject));
+  if (lists.length === 1) return lists[0][1] as unknown[];
+
+  const tables = members.flatMap(([name, value]) => (isFlat(value) ? { name, cells: value } : []));
+  const index = Object.keys(tables[0]?.cells ?? {});
+  const aligned = tables.every(({ cells }) => Object.keys(cells).length === index.length);
+  if (tables.length > 0 && tables.length === members.length && aligned) {
+    if (tables.every(({ name }) => /^\d+$/.test(name))) return tables.map(({ cells }) => cells);
+    return index.map((at) => Object.fromEntries(tables.map(({ name, cells }) => [name, cells[at]])));
+  }
+  throw badInput(source, 'this JSON is not a table. Give an array of objects, or one object a line.');
+}
