@@ -2,6 +2,7 @@ import { quote, TreecastError } from '../../shared/core/errors.js';
 import type { StreamDefinition } from '../../shared/stream/stream.js';
 import { meansUnknown, parseNumber } from '../../shared/table/numbers.js';
 import { parseRevision } from '../../shared/input/read-observations.js';
+import { regressorOfWord } from '../../shared/input/regressors.js';
 
 /** Of one key value or id, in UTF-16 units. */
 const MAX_TEXT_LENGTH = 1000;
@@ -41,6 +42,12 @@ export function numberOfText(text: string, field: string): number {
   const value = parseNumber(text);
   if (!Number.isNaN(value) || text.trim() === '' || meansUnknown(text.trim())) return value;
   throw badRow(`${quote(field)} must be a number with a decimal point and no separators, not ${quote(text)}.`);
+}
+
+/** As in a file, a regressor may also be a word: a flag such as `True`, or a category. */
+export function regressorOfText(text: string, field: string): number {
+  const word = meansUnknown(text.trim()) ? NaN : regressorOfWord(text.trim());
+  return Number.isNaN(word) ? numberOfText(text, field) : word;
 }
 
 /** As in a file, a revision is a number or an ISO time. */

@@ -1,5 +1,14 @@
 import { quote } from '../../shared/core/errors.js';
-import { badRow, matchName, missingField, numberOfText, revisionOfText, textOfNumber, type Fields } from './fields.js';
+import {
+  badRow,
+  matchName,
+  missingField,
+  numberOfText,
+  regressorOfText,
+  revisionOfText,
+  textOfNumber,
+  type Fields,
+} from './fields.js';
 import type { RowBatch, RowTime } from './row-batch.js';
 
 type JsonObject = Record<string, unknown>;
@@ -35,7 +44,7 @@ export class JsonRows {
     const { extras } = batch;
     let hasRegressor = false;
     for (let at = 0; at < fields.regressors.length; at++) {
-      extras.regressors[at] = numberOf(fieldOf(row, fields.regressors[at]), fields.regressors[at]);
+      extras.regressors[at] = numberOf(fieldOf(row, fields.regressors[at]), fields.regressors[at], regressorOfText);
       hasRegressor ||= !Number.isNaN(extras.regressors[at]);
     }
     const value = numberOf(hasRegressor ? fieldOf(row, fields.value) : required(row, fields.value), fields.value);

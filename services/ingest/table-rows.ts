@@ -3,7 +3,16 @@ import { asText, sliceRows } from '../../shared/table/columns.js';
 import { toRows } from '../../shared/table/convert.js';
 import { groupRows } from '../../shared/input/leaves.js';
 import type { Column, Table } from '../../shared/table/table.js';
-import { badRow, matchName, missingField, numberOfText, revisionOfText, textOfNumber, type Fields } from './fields.js';
+import {
+  badRow,
+  matchName,
+  missingField,
+  numberOfText,
+  regressorOfText,
+  revisionOfText,
+  textOfNumber,
+  type Fields,
+} from './fields.js';
 import type { PlainRows, RowBatch, RowTime } from './row-batch.js';
 
 type Cells<Value> = (row: number) => Value;
@@ -40,7 +49,7 @@ export class TableRows {
     this.#keysOf = keys.map(texts);
     this.#keys = [...fields.keys];
     this.#valueOf = numbers(value);
-    this.#regressorsOf = regressors.map((column) => numbers(column));
+    this.#regressorsOf = regressors.map((column) => numbers(column, regressorOfText));
     this.#idOf = fields.id === undefined ? undefined : texts(find(fields.id));
     this.#revisionOf = fields.revision === undefined ? undefined : numbers(find(fields.revision), revisionOfText);
     this.#isPlain = value?.kind === 'number' && regressors.length === 0 && !this.#idOf && !this.#revisionOf;

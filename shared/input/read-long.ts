@@ -10,10 +10,13 @@ import { lengthen } from './lengthen.js';
 import { readTable, type ReadTable, sourceName } from '../table/read-table.js';
 import { timeBucketer } from './read-times.js';
 import { badInput, type ColumnChoice, type PlacedTable } from '../table/reading.js';
+import { RegressorWords } from './regressors.js';
 import { withJoinedTime } from './split-time.js';
 import type { Table, TableSource } from '../table/table.js';
 
 export interface LongRequest extends Roles {
+  /** Those of `numbers` that may also hold flags and categories. */
+  readonly regressors?: readonly string[];
   /** What becomes of the columns that have no role. The default is `drop`. */
   readonly others?: 'drop' | 'text' | 'auto';
   /** Keeps every time as it is. Otherwise, with a frequency set, a time may give way to its period's label. */
@@ -59,7 +62,8 @@ export async function readLong(source: TableSource, settings: Settings, request:
     return { text: present.concat(text, timeNames), numbers: [...layout.values, ...numbers], others, coarsen };
   };
   const expected = { text: [...keys, ...text, time], numbers: [...values, ...numbers] };
-  const input = await readTable(source, settings, { ...expected, choose });
+  const words = new RegressorWords(request.regressors ?? []);
+  const input = await readTable(source, settings, { ...expected, choose, words: words.readers });
   const { seriesKeys, times, splitTime } = layout;
   const read = splitTime ? { ...input, table: withJoinedTime(input, splitTime, time) } : input;
   const names = new Map(givenKeys.map((given, at) => [given, keys[at]]));
@@ -84,7 +88,10 @@ export async function readLong(source: TableSource, settings: Settings, request:
     if (!names.has(column.name) && taken.has(name) && long === read) return [];
     return name === column.name ? column : { ...column, name, header: column.name };
   });
-  const [table, wide] = [{ ...long.table, columns }, long !== read];
+  const settled = columns.map((column) =>
+    column.kind === 'number' ? words.settled(column, long.place, read.notes) : column,
+  );
+  const [table, wide] = [{ ...long.table, columns: settled }, long !== read];
   const { isAccounted } = request;
   const keyColumns = keys.map((key) => textColumn(table, key));
   const aboutKeys = keyNotes(keyColumns, long.place, isAccounted && ((row) => isAccounted(row, wide)));

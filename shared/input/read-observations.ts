@@ -49,8 +49,12 @@ export async function readObservations(
 }
 
 /** The columns beside keys, time and value that the settings name. */
-export function sideColumns({ idColumn, revisionColumn, regressors }: Settings): Pick<LongRequest, 'text' | 'numbers'> {
-  return { text: [idColumn, revisionColumn].filter((name) => name !== undefined), numbers: regressors };
+export function sideColumns({
+  idColumn,
+  revisionColumn,
+  regressors,
+}: Settings): Pick<LongRequest, 'text' | 'numbers' | 'regressors'> {
+  return { text: [idColumn, revisionColumn].filter((name) => name !== undefined), numbers: regressors, regressors };
 }
 
 /** A revision is a number, or a time such as that of the last update, which counts as its milliseconds. Else NaN. */

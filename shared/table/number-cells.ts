@@ -64,6 +64,8 @@ export class NumberCells {
     const spelling = text === '' ? undefined : readSpelling(text);
     if (!spelling) {
       if (text === '' || meansUnknown(text)) return NaN;
+      const word = this.#reading.request.words?.get(this.#name)?.(text) ?? NaN;
+      if (!Number.isNaN(word)) return word;
       const problem = /^[+-]?(inf(inity)?|∞|[\d.]+e\+?\d+)$/i.test(text) ? 'is not finite' : 'is not a number';
       throw this.#refuse({ text, row }, `${problem}. Correct it, or leave the cell empty if the value is not known`);
     }

@@ -23,7 +23,12 @@ export interface ColumnChoice {
   readonly coarsen?: { readonly name: string; readonly text: (cell: string) => string };
 }
 
+/** The number that a cell's text stands for, though it spells none. NaN if there is none. */
+export type WordReader = (text: string) => number;
+
 export interface TableRequest extends ColumnChoice {
+  /** For the columns of numbers that may also hold words, by name. */
+  readonly words?: ReadonlyMap<string, WordReader>;
   /**
    * Chooses the columns after a look at the first rows, which come as text under the input's own names. The columns
    * named beside it then only help to find the header. `source` names the input, for errors.

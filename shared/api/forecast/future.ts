@@ -3,6 +3,7 @@ import type { Settings } from '../../config/settings.js';
 import { toRows } from '../../table/convert.js';
 import { readTable } from '../../table/read-table.js';
 import { loadObservations } from '../../input/load-observations.js';
+import { RegressorWords } from '../../input/regressors.js';
 import { sourceOf, type Data } from '../../table/table-result.js';
 import type { Batch } from '../../engine/batch.js';
 import { History } from '../../engine/history/history.js';
@@ -13,7 +14,9 @@ export async function withFuture(
   settings: Settings,
   future: Data,
 ): Promise<History> {
-  const { table } = await readTable(await sourceOf(future), settings, { numbers: settings.regressors, others: 'text' });
+  const { regressors: numbers } = settings;
+  const words = new RegressorWords(numbers).readers;
+  const { table } = await readTable(await sourceOf(future), settings, { numbers, words, others: 'text' });
   const rows = toRows(table).map((row) => ({ ...row, [settings.value ?? 'y']: null }));
   // Read in the finest unit and then placed by the model's own calendar, which a few rows could not reproduce.
   const { unit } = calendar.spec;
