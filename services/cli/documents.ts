@@ -27,12 +27,12 @@ export function addSceneFlags(command: Command, format: string): Command {
 export const ownFlags = (flags: object, fields: object): object =>
   Object.fromEntries(Object.entries(flags).filter(([name]) => Object.hasOwn(fields, name)));
 
-type Make = (data: string | undefined, onProgress: ProgressBar['update']) => Promise<Picture | Report>;
+type MakeDocument = (data: string | undefined, onProgress: ProgressBar['update']) => Promise<Picture | Report>;
 
 /** The data are read more than once, so what comes through a pipe is kept in a file meanwhile. */
 export async function writeDocument(
   { data, out, format }: { data: string | undefined; out: string | undefined; format: 'svg' | 'html' },
-  make: Make,
+  make: MakeDocument,
 ): Promise<void> {
   const path = out === '-' ? undefined : out;
   if (path !== undefined) await (await import('../../shared/render/plot/document.js')).checkPath(path, format);

@@ -2,7 +2,7 @@ import type { Settings } from '../../shared/config/settings.js';
 import { openPool, type Pool } from '../../shared/engine/executor.js';
 import { hasCode } from '../../shared/core/errors.js';
 import { openLog } from '../../shared/stream/log/open.js';
-import { patiently } from '../../shared/stream/log/retry.js';
+import { retryWhileUnavailable } from '../../shared/stream/log/retry.js';
 import { topicsOf } from '../../shared/stream/log/topics.js';
 import type { Role, Service } from '../../shared/stream/runner/processor.js';
 import { prepareStream } from '../../shared/stream/registry.js';
@@ -76,7 +76,9 @@ async function processors(roles: readonly Role[], stream: Stream, pool: Pool | u
     problems: () => runners.flatMap(({ problem }) => problem ?? []),
     async run(stop) {
       // A run to idle is for scripts, which are better served by an error than by waiting for a broker for ever.
-      await (stream.isDraining ? prepareStream(stream) : patiently(() => prepareStream(stream), stream.logger, stop));
+      await (stream.isDraining
+        ? prepareStream(stream)
+        : retryWhileUnavailable(() => prepareStream(stream), stream.logger, stop));
       const jobs = runners.map((runner) => (signal: AbortSignal) => runner.run(signal));
       if (stream.isDraining) jobs.push((signal) => untilIdle(stream, runners, signal));
       await together(jobs, stop);

@@ -1,11 +1,11 @@
 import type { Run } from '../../shared/engine/run.js';
-import type { Outlook } from '../../shared/core/scoring/outlook.js';
+import type { PublishedForecast } from '../../shared/core/scoring/surprise.js';
 import { PublishedRuns } from '../../shared/stream/log/published.js';
 import { recordKey, type LevelAccuracy } from '../../shared/stream/log/records.js';
 import type { Stream } from '../../shared/stream/stream.js';
 
 /** What the next run needs of the last: the nodes, for tombstones, and the forecasts, to score them. */
-export interface PreviousRun extends Outlook {
+export interface PreviousRun extends PublishedForecast {
   readonly origin: number;
   /** Each node's row in the arrays, by its record's key. */
   readonly rows: ReadonlyMap<string, number>;

@@ -1,7 +1,7 @@
 /** Forecasts that check themselves: when a run moves the origin, what the run before said is compared with the facts. */
 import { rowOf } from '../../shared/engine/base-task.js';
 import type { Run } from '../../shared/engine/run.js';
-import { surpriseOf } from '../../shared/core/scoring/outlook.js';
+import { surpriseOf } from '../../shared/core/scoring/surprise.js';
 import type { Hierarchy } from '../../shared/core/hierarchy/hierarchy.js';
 import type { AlertedNode, AlertRecord, LevelAccuracy } from '../../shared/stream/log/records.js';
 import type { StreamDefinition } from '../../shared/stream/stream.js';

@@ -2,7 +2,7 @@ import { EventEmitter, once } from 'node:events';
 import { hasCode, TreecastError } from '../../shared/core/errors.js';
 import { PublishedRuns } from '../../shared/stream/log/published.js';
 import type { AlertRecord, RejectedRecord, RunRecord } from '../../shared/stream/log/records.js';
-import { patiently } from '../../shared/stream/log/retry.js';
+import { retryWhileUnavailable } from '../../shared/stream/log/retry.js';
 import type { GatewayContext } from './context.js';
 import { loadSnapshot } from './load-snapshot.js';
 import type { Snapshot } from './snapshot.js';
@@ -76,7 +76,7 @@ export class Feed extends EventEmitter<{ change: [] }> {
     const warner = { warn: (message: string) => logger.warn({ run: run.run }, (this.#loadProblem = message)) };
     try {
       const published = new PublishedRuns(log, topics, signal);
-      const snapshot = await patiently(() => loadSnapshot(published, run), warner, signal);
+      const snapshot = await retryWhileUnavailable(() => loadSnapshot(published, run), warner, signal);
       if (!snapshot) throw new TreecastError('LOG_GAP', 'Some of its records are gone. The next run will replace it.');
       [this.snapshot, this.#loadProblem, this.#hasLoaded] = [snapshot, undefined, true];
       logger.debug({ run: run.run, nodes: run.nodes, ms: Math.round(1000 * done()) }, 'run loaded');

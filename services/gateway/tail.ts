@@ -1,14 +1,14 @@
 import { hasCode } from '../../shared/core/errors.js';
 import type { Log, LogRecord } from '../../shared/stream/log/port.js';
 import { decodeRecord } from '../../shared/stream/log/records.js';
-import { backoffMs, pause, type Warner } from '../../shared/stream/log/retry.js';
+import { backoffMs, pause, type WarningLogger } from '../../shared/stream/log/retry.js';
 import { findLast } from '../../shared/stream/log/scan.js';
 
 const POLL_MS = 250;
 
 export interface TailOptions {
   readonly log: Log;
-  readonly logger: Warner;
+  readonly logger: WarningLogger;
   readonly onChange: () => void;
 }
 

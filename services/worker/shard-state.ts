@@ -16,7 +16,7 @@ interface Marks {
   origin?: number;
 }
 
-export interface Intake {
+export interface AppliedCounts {
   applied: number;
   late: number;
   repeated: number;
@@ -61,7 +61,7 @@ export class ShardState {
   }
 
   /** Takes in the batches that the barrier at `offset` covers. Those past its cut stay held, though they came first. */
-  async advance(barrier: Barrier, offset: number, backlog: Backlog, rejections?: Rejections): Promise<Intake> {
+  async advance(barrier: Barrier, offset: number, backlog: Backlog, rejections?: Rejections): Promise<AppliedCounts> {
     const marks = this.#marks;
     const intake = { applied: 0, late: 0, repeated: 0 };
     const joiner = new ChunkJoiner();
@@ -88,7 +88,7 @@ export class ShardState {
     rows: RoutedRows,
     partition: number,
     { maxSeries, bounds }: Barrier,
-    intake: Intake,
+    intake: AppliedCounts,
     rejections?: Rejections,
   ): void {
     const { history } = this;

@@ -10,7 +10,7 @@ import { encodeReport } from '../../shared/stream/payloads.js';
 import type { Effects, Processor, ProcessorContext, Service, Snapshots } from '../../shared/stream/runner/processor.js';
 import { Rejections } from '../../shared/stream/rejections.js';
 import type { Stream } from '../../shared/stream/stream.js';
-import { ShardState, type Intake } from './shard-state.js';
+import { ShardState, type AppliedCounts } from './shard-state.js';
 
 /** Owns subtrees: keeps their history, and answers each run's barrier with their base forecasts. */
 export function workerService(stream: Stream, executor: Executor): Service<undefined> {
@@ -61,7 +61,7 @@ class Worker implements Processor<undefined> {
     this.#hasGreeted = true;
 
     const rejections = new Rejections(topics);
-    const intakes: Intake[] = [];
+    const intakes: AppliedCounts[] = [];
     // A later run's barrier means that the coordinator has given the earlier one up.
     const wanted = barriers.findLast(([barrier]) => barrier.run)?.[0];
     for (const [barrier, offset] of barriers) {
@@ -111,7 +111,7 @@ class Worker implements Processor<undefined> {
     return { topic: this.#stream.topics.reports, partition: 0, key: KEYS.notice, value };
   }
 
-  #measure(intakes: readonly Intake[], rejections: Rejections): void {
+  #measure(intakes: readonly AppliedCounts[], rejections: Rejections): void {
     const { metrics } = this.#stream;
     const { logger, partition: shard } = this.#context;
     for (const { applied, late, repeated } of intakes) {

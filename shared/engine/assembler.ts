@@ -3,7 +3,7 @@ import type { Structure } from '../core/hierarchy/structure.js';
 import { addFindings, BaseForecaster, baseRows, type EngineOptions, type NodeForecasts } from './base-forecaster.js';
 import { BASE_MATRICES, rowOf, setTail } from './base-task.js';
 import { hierarchyOf } from './history-view.js';
-import { NodeSums, type Window } from './node-sums.js';
+import { NodeSums, type TaskPeriods } from './node-sums.js';
 import { planAt, type Plan } from './plan.js';
 import type { BaseRun } from './run.js';
 import { listOf, sumRows, type ShardReport } from './shard-forecaster.js';
@@ -62,7 +62,7 @@ export class Assembler {
   async #spanning(
     plan: Plan,
     hierarchy: Hierarchy,
-    window: Window,
+    window: TaskPeriods,
     reports: readonly ShardReport[],
   ): Promise<NodeForecasts> {
     const shares = new Map<number, { report: ShardReport; row: number }[]>();

@@ -4,7 +4,7 @@ import type { BaseRows, BaseTask } from './base-task.js';
 import { loadEvents } from './events.js';
 import { overRanges, type Controls, type Executor } from './executor.js';
 import { entryOf, nodeKey, packFits } from './fit-cache.js';
-import type { Findings, Window } from './node-sums.js';
+import type { Findings, TaskPeriods } from './node-sums.js';
 import type { Plan } from './plan.js';
 import { Workspace } from './workspace.js';
 
@@ -50,7 +50,7 @@ export class BaseForecaster {
   /** `places` says where in `source` each of `nodes` is. */
   async forecast(
     plan: Plan,
-    window: Window,
+    window: TaskPeriods,
     source: BaseTask['source'],
     nodes: NodeList,
     places: readonly number[],
@@ -107,7 +107,7 @@ export function addFindings(total: Findings, part: Findings): void {
 }
 
 /** The range moves in whole years, because a change to the events voids cached fits. */
-export async function eventsOf(plan: Plan, { start, length }: Window): Promise<CalendarEvent[]> {
+export async function eventsOf(plan: Plan, { start, length }: TaskPeriods): Promise<CalendarEvent[]> {
   const calendar = createCalendar(plan.calendar);
   const yearOf = (period: number): number => Math.floor(calendar.wallStartOf(period) / DAY_MS / YEAR_DAYS);
   return loadEvents(plan, (yearOf(start) - 1) * YEAR_DAYS, (yearOf(start + length + plan.horizon) + 2) * YEAR_DAYS);

@@ -7,7 +7,7 @@ import type { NodeMatrix } from '../core/reconcile/types.js';
 import { decodeFits, encodeFits, entryOf, nodeKey, packFits, type PackedFits } from './fit-cache.js';
 import { fitNode } from './fit-node.js';
 import { loadModels, type ModelSet } from './model-setup.js';
-import { NodeSums, type Findings, type LeafSource, type SumRows, type Window } from './node-sums.js';
+import { NodeSums, type Findings, type LeafSource, type SumRows, type TaskPeriods } from './node-sums.js';
 import type { Plan } from './plan.js';
 import { temporalStep } from './temporal/node-step.js';
 
@@ -22,7 +22,7 @@ export type BaseRows = Readonly<Record<(typeof BASE_MATRICES)[number], NodeMatri
 export interface BaseTask {
   readonly plan: Plan;
   readonly events: readonly CalendarEvent[];
-  readonly window: Window;
+  readonly window: TaskPeriods;
   readonly source: LeafSource | SumRows;
   /** For each node of the range: its place in `source`, its level and its id. */
   readonly nodes: readonly number[];

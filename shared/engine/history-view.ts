@@ -1,7 +1,7 @@
 import { Hierarchy } from '../core/hierarchy/hierarchy.js';
 import type { Structure } from '../core/hierarchy/structure.js';
 import type { History } from './history/history.js';
-import type { LeafSource, Window } from './node-sums.js';
+import type { LeafSource, TaskPeriods } from './node-sums.js';
 import { windowStart, type Plan } from './plan.js';
 import { Workspace } from './workspace.js';
 
@@ -9,7 +9,7 @@ import { Workspace } from './workspace.js';
 export interface HistoryView {
   /** Of the leaves with a value in the window, retired or not. */
   readonly hierarchy: Hierarchy;
-  readonly window: Window;
+  readonly window: TaskPeriods;
   readonly source: LeafSource;
 }
 

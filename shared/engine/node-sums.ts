@@ -6,7 +6,7 @@ import { readCells, type Pages } from './history/pages.js';
 import type { Plan } from './plan.js';
 
 /** The periods that a task works on: `length` of history from `start`, and then `ahead` more for regressors. */
-export interface Window {
+export interface TaskPeriods {
   readonly start: number;
   readonly length: number;
   readonly ahead: number;
@@ -24,7 +24,7 @@ export interface LeafSource {
 
 /** Unrounded sums, a row a node, laid out as in `NodeSums`. */
 export interface SumRows {
-  readonly window: Window;
+  readonly window: TaskPeriods;
   /** Each node's first period. */
   readonly first: Float64Array;
   readonly high: Float64Array;
@@ -40,7 +40,7 @@ export interface Findings extends Filled {
 }
 
 /** Values in one row of sums. */
-export function sumWidth(window: Window, regressors: number): number {
+export function sumWidth(window: TaskPeriods, regressors: number): number {
   return (1 + 2 * regressors) * (window.length + window.ahead);
 }
 
@@ -54,13 +54,13 @@ export class NodeSums {
   /** The node's first period. */
   first = Infinity;
   readonly #plan: Plan;
-  readonly #window: Window;
+  readonly #window: TaskPeriods;
   /** One row's worth, for a leaf on its way in and the rounded sums on their way out. */
   readonly #row: Float64Array;
   readonly #planes: Float64Array[];
   readonly #values: Float64Array;
 
-  constructor(plan: Plan, window: Window) {
+  constructor(plan: Plan, window: TaskPeriods) {
     const width = sumWidth(window, plan.regressors.length);
     const stride = window.length + window.ahead;
     this.#plan = plan;

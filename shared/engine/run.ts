@@ -1,12 +1,12 @@
 import type { Hierarchy } from '../core/hierarchy/hierarchy.js';
 import { reconcileNeeds } from '../core/reconcile/reconcile.js';
 import type { BaseForecasts, NodeMatrix } from '../core/reconcile/types.js';
-import { closeDesk, createDesk } from '../core/numeric/crew.js';
 import { sharedArray } from '../core/numeric/shared-array.js';
 import type { NodeForecasts } from './base-forecaster.js';
 import { rowOf, setTail } from './base-task.js';
 import type { Executor } from './executor.js';
 import { planAt, type Plan } from './plan.js';
+import { closeHelperChannel, createHelperChannel } from './product-helpers.js';
 import type { ReconcileResult } from './reconcile-task.js';
 
 /** Base forecasts for every node of a hierarchy, in its order. */
@@ -23,7 +23,7 @@ export interface Run extends BaseRun, ReconcileResult {
 
 /** With fewer residuals in all, the products are over before another thread could help. */
 const LEAST_SHARED_RESIDUALS = 2 ** 21;
-/** The lead copies every piece, which keeps about this many busy. */
+/** One thread hands out the work, and cannot feed more helpers than this. */
 const MOST_HELPERS = 7;
 
 /**
@@ -39,15 +39,17 @@ export async function reconcileRun(
   const plan = planAt(given, base.origin);
   const forecasts = reconcilable(base, plan);
   const isLarge = (forecasts.residuals?.values.length ?? 0) >= LEAST_SHARED_RESIDUALS;
-  const crew = Array.from({ length: isLarge ? Math.min(threads - 1, MOST_HELPERS) : 0 }, createDesk);
+  const crew = Array.from({ length: isLarge ? Math.min(threads - 1, MOST_HELPERS) : 0 }, createHelperChannel);
   const input = { plan, origin: base.origin, base: forecasts, ids: base.hierarchy.ids, coarse: base.coarse, crew };
   const reconciling = executor.run({ kind: 'reconcile', input });
-  // If a helper's thread dies, the lead does that piece itself.
-  const helping = crew.map((desk) => executor.run({ kind: 'help', input: desk }).catch(() => closeDesk(desk)));
+  // If a helper's thread dies, the reconciling thread does that piece itself.
+  const helping = crew.map((channel) =>
+    executor.run({ kind: 'help', input: channel }).catch(() => closeHelperChannel(channel)),
+  );
   try {
     return { ...base, plan, ...(await reconciling) };
   } finally {
-    crew.forEach(closeDesk);
+    crew.forEach(closeHelperChannel);
     await Promise.all(helping);
   }
 }

@@ -4,7 +4,7 @@ import { BaseForecaster, type EngineOptions, type NodeForecasts, type NodeList }
 import { overRanges } from './executor.js';
 import { hierarchyOf, HistoryViewer } from './history-view.js';
 import type { History } from './history/history.js';
-import { sumWidth, type LeafSource, type SumRows, type Window } from './node-sums.js';
+import { sumWidth, type LeafSource, type SumRows, type TaskPeriods } from './node-sums.js';
 import { planAt, type Plan } from './plan.js';
 import type { BaseRun } from './run.js';
 import { Workspace } from './workspace.js';
@@ -74,7 +74,7 @@ export class ShardForecaster {
     };
   }
 
-  async #sum(window: Window, source: LeafSource, nodes: number[]): Promise<SumRows> {
+  async #sum(window: TaskPeriods, source: LeafSource, nodes: number[]): Promise<SumRows> {
     const plan = this.#plan;
     const out = sumRows(this.#workspace, plan, nodes.length, window);
     await overRanges(nodes.length, this.#options, (from, to) =>
@@ -91,7 +91,7 @@ export function listOf(hierarchy: Hierarchy, nodes: readonly number[]): NodeList
   return { levels: nodes.map((node) => hierarchy.nodeLevels[node]), ids: nodes.map((node) => hierarchy.ids[node]) };
 }
 
-export function sumRows(workspace: Workspace, plan: Plan, count: number, window: Window): SumRows {
+export function sumRows(workspace: Workspace, plan: Plan, count: number, window: TaskPeriods): SumRows {
   const cells = count * sumWidth(window, plan.regressors.length);
   return {
     window,

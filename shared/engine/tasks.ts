@@ -1,5 +1,5 @@
-import { helpWithProducts } from '../core/numeric/pieced-products.js';
 import { runBaseTask } from './base-task.js';
+import { helpWithProducts } from './product-helpers.js';
 import { runReconcileTask } from './reconcile-task.js';
 import { runSumTask } from './sum-task.js';
 

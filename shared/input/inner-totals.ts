@@ -8,7 +8,7 @@ import { total } from '../core/hierarchy/statistics.js';
 import type { Structure } from '../core/hierarchy/structure.js';
 import { badInput, type Place } from '../table/reading.js';
 import { countedRows, type LeafRows } from './leaf-rows.js';
-import type { Claim } from './placement.js';
+import type { StatedTotal } from './placement.js';
 
 /** A difference below this share of the children's size is arithmetic; below the next, it is taken for rounding. */
 const NOISE = 1e-9;
@@ -26,7 +26,7 @@ export interface WithoutTotals {
 /** `checkTotals`, and then the rows without them. */
 export function stripTotals(
   rows: LeafRows,
-  resolved: readonly (string | Claim)[],
+  resolved: readonly (string | StatedTotal)[],
   settings: Settings,
   place: Place,
 ): WithoutTotals {
@@ -41,26 +41,26 @@ export function stripTotals(
 /** `resolved` says what each of `rows.leaves` is. Returns notes; throws BAD_INPUT for a total that does not add up. */
 export function checkTotals(
   rows: LeafRows,
-  resolved: readonly (string | Claim)[],
+  resolved: readonly (string | StatedTotal)[],
   settings: Settings,
   place: Place,
 ): string[] {
-  const claims = resolved.flatMap((claim, leaf) => (typeof claim === 'string' ? [] : { ...claim, leaf }));
-  if (claims.length === 0) return [];
+  const totals = resolved.flatMap((total, leaf) => (typeof total === 'string' ? [] : { ...total, leaf }));
+  if (totals.length === 0) return [];
   const firstRowOf = ({ leaf }: { leaf: number }): string => place(rows.leaf.indexOf(leaf));
-  const structures = new Set(claims.map(({ structure }) => structure));
+  const structures = new Set(totals.map(({ structure }) => structure));
   const finders = new Map([...structures].map((structure) => [structure, leafFinder(structure, resolved)]));
-  const under = claims.map((claim) =>
-    finders.get(claim.structure)!(claim, (problem) => badInput(firstRowOf(claim), problem)),
+  const under = totals.map((total) =>
+    finders.get(total.structure)!(total, (problem) => badInput(firstRowOf(total), problem)),
   );
-  const offsets = new Int32Array(claims.length + 1);
+  const offsets = new Int32Array(totals.length + 1);
   under.forEach((members, at) => (offsets[at + 1] = offsets[at] + members.length + 1));
-  // A claim's own rows come first in each period, and its children's after them.
-  const members = Int32Array.from(claims.flatMap(({ leaf }, at) => [leaf, ...under[at]]));
+  // A total's own rows come first in each period, and its children's after them.
+  const members = Int32Array.from(totals.flatMap(({ leaf }, at) => [leaf, ...under[at]]));
   const grouper = new NodeGrouper({ offsets, members }, countedRows(rows, settings), rows.slot, rows.slotCount);
 
   let largest = 0;
-  claims.forEach(({ name, leaf }, at) => {
+  totals.forEach(({ name, leaf }, at) => {
     const groups = grouper.groupsOf(at);
     groups.slots.forEach((_, group) => {
       const cell = groups.rows.subarray(groups.offsets[group], groups.offsets[group + 1]);
@@ -81,7 +81,7 @@ export function checkTotals(
       }
     });
   });
-  const which = claims.length === 1 ? `${quote(claims[0].name)} against its` : `${claims.length} parents against their`;
+  const which = totals.length === 1 ? `${quote(totals[0].name)} against its` : `${totals.length} parents against their`;
   const rounded = largest > 0 ? ` They differ by up to ${Number(largest.toPrecision(3))}, as if by rounding.` : '';
   return [`Checked ${which} children, and used only the children.${rounded}`];
 }
@@ -95,11 +95,11 @@ function roundingOf(values: Float64Array, rows: Int32Array): number {
   return 0;
 }
 
-/** Gives the positions in `resolved` of the leaves under a claim's node. */
+/** Gives the positions in `resolved` of the leaves under a total's node. */
 function leafFinder(
   structure: Structure,
-  resolved: readonly (string | Claim)[],
-): (claim: Claim, refuse: (problem: string) => Error) => number[] {
+  resolved: readonly (string | StatedTotal)[],
+): (total: StatedTotal, refuse: (problem: string) => Error) => number[] {
   const positions = new Map(resolved.flatMap((leaf, at) => (typeof leaf === 'string' ? [[leaf, at] as const] : [])));
   const hierarchy = new Hierarchy(structure, positions.keys());
   const byLabel = new Map(nodeLabels(hierarchy).map((label, node) => [label, node]));

@@ -23,7 +23,7 @@ export interface Roles {
 }
 
 /** Names are those to ask the reader for. */
-export interface Layout {
+export interface TableLayout {
   readonly time?: string;
   /** Instead of `time`. */
   readonly splitTime?: SplitTime;
@@ -45,7 +45,7 @@ export function timeRemedy(candidates: readonly string[]): string {
 
 const namesOf = (columns: readonly TextColumn[]): string[] => columns.map(({ name }) => name);
 
-export function findLayout(preview: Table, source: string, roles: Roles, settings: LayoutSettings): Layout {
+export function findLayout(preview: Table, source: string, roles: Roles, settings: LayoutSettings): TableLayout {
   const columns = preview.columns as readonly TextColumn[];
   const names = namesOf(columns);
   const find = nameFinder(names);

@@ -11,7 +11,7 @@ import { findNodeColumn } from './tree/find-nodes.js';
 import { namedTotal } from './summed-keys.js';
 
 /** A series that states the total of a node. */
-export interface Claim {
+export interface StatedTotal {
   /** As the input names it. */
   readonly name: string;
   /** The structure in which the node is looked for. */
@@ -37,7 +37,7 @@ export class Placement {
   readonly #source: string;
   /** The wide columns that are parents, by their stand-in key, with the keys that the table has as columns. */
   readonly #parents = new Map<string, { name: string; given: string[] }>();
-  readonly #claims = new Map<string, Claim>();
+  readonly #totals = new Map<string, StatedTotal>();
   /** For each wide column that is an inner node's own values, by its stand-in key, the node. */
   readonly #owned = new Map<string, string>();
   /** For each set of keys that a total has, a structure whose first level below the top is theirs. */
@@ -106,23 +106,23 @@ export class Placement {
     const isId = isTree && this.#listsNodes && !given[0].startsWith(STAND_IN);
     const values = isId ? this.hooks.keysOfSeries(given[0], this.keyColumns) : given;
     const standIn = values.find((value) => this.#parents.has(value));
-    if (standIn !== undefined) return this.#claim(values, this.#claimOfColumn(standIn, values));
+    if (standIn !== undefined) return this.#addTotal(values, this.#totalOfColumn(standIn, values));
     if (this.#owned.has(values[0])) return joinId(values);
     if (!isTree && values.includes('') && this.hasTotals(false)) {
       const keys = (this.#hasIds ? undefined : namedTotal(values)) ?? values.map((value) => value || undefined);
-      return this.#claim([STAND_IN, ...values], this.#claimOfKeys(keys));
+      return this.#addTotal([STAND_IN, ...values], this.#totalOfKeys(keys));
     }
     const isTopRow = isTree && isTotal(values[0]) && !structure.tree.find(values[0]);
-    if (isTopRow) return this.#claim([STAND_IN + values[0]], { name: values[0], structure, id: TOTAL, level: 0 });
+    if (isTopRow) return this.#addTotal([STAND_IN + values[0]], { name: values[0], structure, id: TOTAL, level: 0 });
     return structure.leafOf(values);
   }
 
   /** What the leaves that `leafOf` gave turn out to be, once the layout is known. Undefined if each is just itself. */
-  resolve(leaves: readonly string[], wide: boolean): (string | Claim)[] | undefined {
+  resolve(leaves: readonly string[], wide: boolean): (string | StatedTotal)[] | undefined {
     const resolved = leaves.map((leaf) => this.#resolve(leaf, wide));
     // A table whose every series is called a total has nothing to check them against, and they are its leaves.
     if (
-      this.#claims.size === 0 &&
+      this.#totals.size === 0 &&
       !(this.#structure instanceof TreeStructure) &&
       resolved.every((leaf) => typeof leaf !== 'string')
     )
@@ -130,22 +130,22 @@ export class Placement {
     return resolved.some((leaf, at) => leaf !== leaves[at]) ? resolved : undefined;
   }
 
-  #resolve(leaf: string, wide: boolean): string | Claim {
+  #resolve(leaf: string, wide: boolean): string | StatedTotal {
     const structure = this.#structure;
     const areTotals = this.hasTotals(wide);
-    const claim = this.#claims.get(leaf);
-    if (claim && (areTotals || wide)) return claim;
-    if (claim) {
+    const total = this.#totals.get(leaf);
+    if (total && (areTotals || wide)) return total;
+    if (total) {
       const remedy = 'Set innerValues to totals to check such rows, or remove them';
       throw new TreecastError(
         'BAD_INPUT',
-        `${this.#source}: ${quote(claim.name)} is not a node of the tree. ${remedy}.`,
+        `${this.#source}: ${quote(total.name)} is not a node of the tree. ${remedy}.`,
       );
     }
     if (!(structure instanceof TreeStructure)) {
       const keys = areTotals && !this.#hasIds && this.keyColumns.length > 0 && namedTotal(splitId(leaf));
       return keys
-        ? this.#claimOfKeys(
+        ? this.#totalOfKeys(
             keys,
             splitId(leaf)
               .filter((key) => key !== BLANK)
@@ -160,23 +160,23 @@ export class Placement {
     return { name, structure, id: structure.ancestry(leaf)[level]!, level };
   }
 
-  #claim(values: readonly string[], claim: Claim): string {
-    this.#claims.set(joinId(values), claim);
+  #addTotal(values: readonly string[], total: StatedTotal): string {
+    this.#totals.set(joinId(values), total);
     return joinId(values);
   }
 
-  #claimOfColumn(standIn: string, values: readonly string[]): Claim {
+  #totalOfColumn(standIn: string, values: readonly string[]): StatedTotal {
     const { name, given } = this.#parents.get(standIn)!;
     if (given.length === 0) return { name, structure: this.#structure, id: name, level: isTotal(name) ? 0 : undefined };
     // Beside key columns, `total` is the total of each row.
-    return this.#claimOfKeys(
+    return this.#totalOfKeys(
       values.map((value) => (value === standIn || isTotal(value) ? undefined : value)),
       name,
     );
   }
 
   /** `keys` is undefined where the total sums over a key. */
-  #claimOfKeys(keys: readonly (string | undefined)[], name?: string): Claim {
+  #totalOfKeys(keys: readonly (string | undefined)[], name?: string): StatedTotal {
     const given = this.keyColumns.filter((_, at) => keys[at] !== undefined);
     const [level, id] = [JSON.stringify(given), joinId(keys.filter((key) => key !== undefined))];
     if (!this.#structures.has(level)) this.#structures.set(level, levelStructure([this.keyColumns, given]));

@@ -5,7 +5,7 @@ import { listNames, missingColumn } from '../table/column-plan.js';
 import { withCornerKey } from './column-kinds.js';
 import { textColumn } from '../table/columns.js';
 import { keyNotes } from './key-notes.js';
-import { findLayout, IF_WIDE, type Layout, type Roles } from './layout.js';
+import { findLayout, IF_WIDE, type TableLayout, type Roles } from './layout.js';
 import { lengthen } from './lengthen.js';
 import { readTable, type ReadTable, sourceName } from '../table/read-table.js';
 import { timeBucketer } from './read-times.js';
@@ -46,7 +46,7 @@ export async function readLong(source: TableSource, settings: Settings, request:
   const { keys, text = [], numbers = [], others = 'drop' } = request;
   const time = settings.time ?? 'ds';
   const values = request.values ?? [settings.value ?? 'y'];
-  let layout!: Layout;
+  let layout!: TableLayout;
   let givenKeys = keys;
   let header: string[] = [];
   const choose = (preview: Table, name: string): ColumnChoice => {

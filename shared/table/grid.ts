@@ -7,7 +7,7 @@ import { badInput, Lines, type Place, type PlacedTable, type Reading } from './r
 import type { Column, Table } from './table.js';
 
 /** Turns the rows of a text file or a sheet into the requested columns, holding on to the first few rows only. */
-export class Grid {
+export class GridReader {
   readonly #reading: Reading;
   /** Undefined for a sheet. */
   readonly #delimiter: string | undefined;

@@ -11,7 +11,7 @@ import { gridOfPublished } from '../../shared/stream/client/published-grid.js';
 import { prepareStream } from '../../shared/stream/registry.js';
 import { readStatus } from '../../shared/stream/client/status.js';
 import { defineStream } from '../../shared/stream/stream.js';
-import { Task } from '../../shared/stream/runner/task.js';
+import { PartitionTask } from '../../shared/stream/runner/task.js';
 import { toRows } from '../../shared/table/convert.js';
 import { createMetrics } from '../../shared/stream/telemetry/metrics.js';
 import { MemoryBroker } from './memory-log.js';
@@ -60,7 +60,7 @@ export class TestStream {
     for (const role of roles) {
       const service = SERVICES[role](stream, executor);
       for (const partition of (await this.log.extents(service.input)).keys()) {
-        const task = new Task(stream, service, partition, NEVER);
+        const task = new PartitionTask(stream, service, partition, NEVER);
         await task.open();
         this.tasks.set(`${role}/${partition}`, task);
       }

@@ -3,7 +3,7 @@ import { parseSettings } from '../../shared/config/settings.js';
 import { hasCode } from '../../shared/core/errors.js';
 import { prepareStream } from '../../shared/stream/registry.js';
 import { defineStream } from '../../shared/stream/stream.js';
-import { Task } from '../../shared/stream/runner/task.js';
+import { PartitionTask } from '../../shared/stream/runner/task.js';
 import { createMetrics } from '../../shared/stream/telemetry/metrics.js';
 import { executor, listeningLogger, NEVER, SERVICES } from './harness.js';
 import { MemoryBroker } from './memory-log.js';
@@ -103,7 +103,7 @@ export class Simulation {
       const service = eager(SERVICES[role](stream, executor), random);
       for (let gaps = 0; !lease.isLost;) {
         try {
-          const task = new Task(stream, service, partition, NEVER);
+          const task = new PartitionTask(stream, service, partition, NEVER);
           await task.open();
           for (let steps = 0; !lease.isLost || steps++ < 5; gaps = 0) await task.step();
         } catch (error) {

@@ -5,7 +5,7 @@ import { list, toggle } from '../../config/fields.js';
 import type { Options } from '../../config/settings.js';
 import { quote, TreecastError } from '../../core/errors.js';
 import type { SlotGroups } from '../../core/hierarchy/row-groups.js';
-import type { Alignment, Factors, TemporalLevel, Window } from '../../core/hierarchy/temporal.js';
+import type { Alignment, Factors, TemporalLevel, PeriodRange } from '../../core/hierarchy/temporal.js';
 import { temporalLevels, temporalSumming } from '../../core/hierarchy/temporal.js';
 import { Aggregated, type AggregatePlan, measureFields, type MeasureOptions } from './aggregate.js';
 import { loadSeries } from './load-series.js';
@@ -14,7 +14,7 @@ import { measuresOf } from './measures.js';
 import { type NamedWindow, NamedWindows } from './named-windows.js';
 import { parseOwnOptions } from '../own-options.js';
 import { type Block, type SeriesTable, seriesParts } from './series-table.js';
-import type { Series } from './series.js';
+import type { GroupedRows } from './series.js';
 import { SummingMatrix } from '../../table/summing-matrix.js';
 import { type Data, sourceOf } from '../../table/table-result.js';
 
@@ -87,7 +87,7 @@ export async function planTemporal(data: Data, options: TemporalOptions): Promis
   };
 }
 
-function checkedSpan(periods: Float64Array, calendar: Calendar): Window {
+function checkedSpan(periods: Float64Array, calendar: Calendar): PeriodRange {
   const [from, last] = [periods[0], periods[periods.length - 1]];
   if (last - from < MOST_PERIODS) return { from, to: last + 1 };
   throw new TreecastError(
@@ -121,7 +121,7 @@ function blockOf(
   return { codes, rows, starts: new Int32Array(starts), ends: new Int32Array(ends) };
 }
 
-function gapNotes(series: Series, spans: readonly Window[]): string[] {
+function gapNotes(series: GroupedRows, spans: readonly PeriodRange[]): string[] {
   const gappy = spans.filter(({ from, to }, at) => series.groupsOf(at).slots.length < to - from).length;
   if (gappy === 0) return [];
   return [
@@ -129,7 +129,11 @@ function gapNotes(series: Series, spans: readonly Window[]): string[] {
   ];
 }
 
-function leftOutNotes(levels: readonly TemporalLevel[], byLevel: readonly Window[][], span: Window): string[] {
+function leftOutNotes(
+  levels: readonly TemporalLevel[],
+  byLevel: readonly PeriodRange[][],
+  span: PeriodRange,
+): string[] {
   return levels.flatMap(({ name }, at) => {
     const left = byLevel[at].reduce((rest, { from, to }) => rest - (to - from), span.to - span.from);
     return left > 0 ? `Periods in no whole window of ${quote(name)}: ${left}. Set partial to keep such windows.` : [];

@@ -11,7 +11,7 @@ import { loadNodeSeries } from './load-series.js';
 import { measureColumn, measuresOf } from './measures.js';
 import { parseOwnOptions, type Stats, statsField } from '../own-options.js';
 import { type SeriesTable, seriesParts, timeLabel } from './series-table.js';
-import type { Series } from './series.js';
+import type { GroupedRows } from './series.js';
 import { checkDense, SummingMatrix, type Tags } from '../../table/summing-matrix.js';
 import { type Data, sourceOf, TableResult } from '../../table/table-result.js';
 
@@ -36,7 +36,7 @@ export const measureFields = {
 
 /** An aggregation whose input is read and whose table is yet to be made. */
 export interface AggregatePlan {
-  readonly series: Series;
+  readonly series: GroupedRows;
   readonly summing: SummingMatrix;
   readonly tags: Tags;
   readonly notes: readonly string[];
@@ -125,7 +125,7 @@ function tagsOf({ structure, levelOffsets }: Hierarchy, labels: readonly string[
 }
 
 /** With several measures a column is `<measure>:<node>`. A period in which a node has no row is an empty cell. */
-function wideTable(series: Series, { labels: times, measures }: SeriesTable, labels: readonly string[]): Table {
+function wideTable(series: GroupedRows, { labels: times, measures }: SeriesTable, labels: readonly string[]): Table {
   const { periods } = series;
   checkDense(periods.length, labels.length * measures.length, 'Ask for a long table');
   const columns: Column[] = times.map((time) => ({ ...time, codes: Int32Array.from(periods.keys()) }));

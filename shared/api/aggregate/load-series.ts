@@ -12,7 +12,7 @@ import { leafRowsOf } from '../../input/leaf-rows.js';
 import { hasHierarchy, loadStructure } from '../../input/load-structure.js';
 import { freeNames, nodeColumns } from '../../table/node-columns.js';
 import { Placement } from '../../input/placement.js';
-import { countedWithNotes, grouping, readColumns, readSlots, type Series, type SeriesRequest } from './series.js';
+import { countedWithNotes, grouping, readColumns, readSlots, type GroupedRows, type SeriesRequest } from './series.js';
 
 /** Under `levels` or `tree`, every node's series. Otherwise the table's own, as the columns `keys` name them. */
 export async function loadSeries(
@@ -20,7 +20,7 @@ export async function loadSeries(
   settings: Settings,
   request: SeriesRequest,
   keys: readonly string[] | undefined,
-): Promise<Series> {
+): Promise<GroupedRows> {
   if (!hasHierarchy(settings)) return loadOwnSeries(source, settings, request, keys);
   if (keys) throw new TreecastError('BAD_SETTING', 'series is for a table without levels or tree. Remove one of them.');
   return loadNodeSeries(source, settings, request);
@@ -31,7 +31,7 @@ export async function loadNodeSeries(
   source: TableSource,
   settings: Settings,
   request: SeriesRequest,
-): Promise<Series & { hierarchy: Hierarchy }> {
+): Promise<GroupedRows & { hierarchy: Hierarchy }> {
   const notes: string[] = [];
   const structure = await loadStructure(settings, notes);
   const placement = new Placement(structure, settings, sourceName(source));
@@ -72,7 +72,7 @@ async function loadOwnSeries(
   settings: Settings,
   request: SeriesRequest,
   keys: readonly string[] | undefined,
-): Promise<Series> {
+): Promise<GroupedRows> {
   const long = await readColumns(source, settings, request, { keys: keys ?? [], others: keys ? 'drop' : 'text' });
   const { table, values } = long;
   const called = (wanted: string): string[] =>

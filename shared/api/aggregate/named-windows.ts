@@ -1,8 +1,13 @@
-import { type TemporalLevel, temporalWindows, type Window, type WindowRule } from '../../core/hierarchy/temporal.js';
+import {
+  type TemporalLevel,
+  temporalWindows,
+  type PeriodRange,
+  type WindowRule,
+} from '../../core/hierarchy/temporal.js';
 import { TextCells } from '../../table/columns.js';
 import { type Label, timeLabel } from './series-table.js';
 
-export interface NamedWindow extends Window {
+export interface NamedWindow extends PeriodRange {
   /** Its level's name and its number in the span: `year-2`. */
   readonly id: string;
   /** One for each of `NamedWindows.labels`. */
@@ -19,7 +24,7 @@ export class NamedWindows {
   readonly #ids = new TextCells('temporal_id');
   readonly #times: string[] = [];
   readonly #timeCodes = new Map<number, number>();
-  #last: { span: Window; windows: NamedWindow[][] } | undefined;
+  #last: { span: PeriodRange; windows: NamedWindow[][] } | undefined;
 
   constructor(levels: readonly TemporalLevel[], rule: WindowRule, dateBy: 'first' | 'last') {
     this.#levels = levels;
@@ -33,7 +38,7 @@ export class NamedWindows {
   }
 
   /** A span's windows, by level. Neighbouring series mostly share their span, so the last one's are kept. */
-  within(span: Window): NamedWindow[][] {
+  within(span: PeriodRange): NamedWindow[][] {
     if (this.#last?.span.from === span.from && this.#last.span.to === span.to) return this.#last.windows;
     const windows = this.#levels.map(({ name, factor }, level) =>
       temporalWindows(factor, span, this.#rule).map(({ from, to }, at) => {

@@ -2,7 +2,7 @@ import type { Calendar } from '../../core/calendar/calendar.js';
 import { doubled } from '../../table/columns.js';
 import type { Table, TextColumn } from '../../table/table.js';
 import { type Measure, measureColumn } from './measures.js';
-import type { Series } from './series.js';
+import type { GroupedRows } from './series.js';
 import { timeKindOf } from '../../table/time-column.js';
 
 /** Rows in each part of a table that is streamed. */
@@ -33,7 +33,7 @@ export function timeLabel(calendar: Calendar, dictionary: readonly string[]): La
 }
 
 /** A long table, series by series, in parts that end with the series that takes them past `partRows`. */
-export function* seriesParts(series: Series, layout: SeriesTable, partRows: number): Generator<Table> {
+export function* seriesParts(series: GroupedRows, layout: SeriesTable, partRows: number): Generator<Table> {
   const { labels, measures, blockOf } = layout;
   const following = [...labels, ...measures].map(({ name }) => name);
   for (let from = 0, to = 0; from < series.size; from = to) {

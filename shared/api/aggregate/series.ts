@@ -19,7 +19,7 @@ export interface SeriesRequest extends Pick<LongRequest, 'values' | 'timeOptiona
 }
 
 /** An input's rows, ready to be reduced series by series. */
-export interface Series extends Measured {
+export interface GroupedRows extends Measured {
   readonly size: number;
   /** Undefined when there is no time column; all rows then share one slot. */
   readonly calendar: Calendar | undefined;
@@ -49,7 +49,7 @@ type Slots = Pick<LeafRows, 'slot' | 'slotCount'>;
 export function readSlots(
   { table, time, place }: LongTable,
   settings: Settings,
-): Pick<Series, 'calendar' | 'periods' | 'notes'> & { slots: Slots } {
+): Pick<GroupedRows, 'calendar' | 'periods' | 'notes'> & { slots: Slots } {
   if (!table.columns.some(({ name }) => name === time)) {
     const slots = { slot: new Int32Array(table.rowCount), slotCount: 1 };
     const notes = ['There is no time column, so each node has one row.'];
@@ -85,7 +85,7 @@ export function grouping(
   byLeaf: RowGroups,
   { slot, slotCount }: Slots,
   { stats }: SeriesRequest,
-): Series['groupsOf'] {
+): GroupedRows['groupsOf'] {
   const grouper = new NodeGrouper(summing, byLeaf, slot, slotCount);
   if (!stats.some(isOrdered)) return (series) => grouper.groupsOf(series);
   return (series) => {

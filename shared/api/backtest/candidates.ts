@@ -1,6 +1,6 @@
 import type { Settings } from '../../config/settings.js';
 import { quote, toJson, TreecastError } from '../../core/errors.js';
-import { drawCandidates, gridHolding, isMapping, keyOf, overlay, type Grid } from '../../core/scoring/grid.js';
+import { drawCandidates, gridHolding, isMapping, keyOf, overlay, type SearchGrid } from '../../core/scoring/grid.js';
 
 /** The settings that change forecasts, and neither the nodes nor what they are scored against. */
 export const SEARCHABLE: readonly (keyof Settings)[] = [
@@ -14,9 +14,9 @@ export interface Candidate {
   /** The model, the reconciler and whatever else sets it apart from the others. */
   readonly label: string;
   /** Its values for the settings that the grid names. */
-  readonly params: Grid;
+  readonly params: SearchGrid;
   /** Its values for all the settings that a grid may name, as a user would write them. */
-  readonly options: Grid;
+  readonly options: SearchGrid;
 }
 
 export const nameOf = (choice: unknown): string => textOf(isMapping(choice) ? choice.name : choice);
@@ -35,7 +35,7 @@ export function candidatesOf(settings: Settings): Candidate[] {
     );
   }
   const given = Object.entries(writtenOptions(settings));
-  const those = (areSearched: boolean): Grid =>
+  const those = (areSearched: boolean): SearchGrid =>
     Object.fromEntries(given.filter(([name]) => searched.has(name) === areSearched));
   const base = overlay(gridHolding(those(true)), grid);
   const grids = overrides.length > 0 ? overrides.map((override) => overlay(base, override)) : [base];
@@ -57,7 +57,7 @@ export function candidatesOf(settings: Settings): Candidate[] {
 }
 
 /** The searchable settings that are set, with mappings where the checked settings hold pairs. */
-function writtenOptions(settings: Settings): Grid {
+function writtenOptions(settings: Settings): SearchGrid {
   const { modelByLevel, modelByNode } = settings;
   const written = {
     ...settings,
@@ -68,7 +68,7 @@ function writtenOptions(settings: Settings): Grid {
 }
 
 /** Such as `regression fit=ridge transform=log + ols`. Only what differs between the candidates is spelt out. */
-function labelsOf(candidates: readonly Grid[], hasHierarchy: boolean): string[] {
+function labelsOf(candidates: readonly SearchGrid[], hasHierarchy: boolean): string[] {
   const flatten = (value: unknown, path: string): [string, string][] =>
     isMapping(value)
       ? Object.entries(value).flatMap(([key, part]) =>

@@ -2,12 +2,12 @@ import { parseSettings, type Options, type Settings } from '../../config/setting
 import { quote, TreecastError } from '../../core/errors.js';
 import { metricsNamed, type Forecasts, type Metric } from '../../core/scoring/metrics.js';
 import { Scorecard } from '../../core/scoring/scorecard.js';
-import { emptyTruth, type Truth } from '../../core/scoring/truth.js';
+import { emptyActuals, type Actuals } from '../../core/scoring/actuals.js';
 import { listNames } from '../../table/column-plan.js';
 import { badInput } from '../../table/reading.js';
 import { loadStructure } from '../../input/load-structure.js';
 import { sourceOf, type Data } from '../../table/table-result.js';
-import { truthReader } from './actuals.js';
+import { actualsReader } from './actuals.js';
 import { alignForecasts, type Aligned, type AlignedFold } from './align-forecasts.js';
 import { readForecasts, type ForecastRows, type ModelColumns } from './read-forecasts.js';
 import { ScoreResult } from './score-tables.js';
@@ -49,12 +49,12 @@ export async function evaluate(forecasts: Data, options: EvaluateOptions = {}): 
   });
   let unknown = 0;
   folds.forEach((fold, index) => {
-    const truth = truthOfFold(aligned, fold, table, observed);
-    unknown += truth.actuals.filter((actual, cell) => Number.isNaN(actual) && fold.rows[0][cell] >= 0).length;
+    const actuals = actualsOfFold(aligned, fold, table, observed);
+    unknown += actuals.values.filter((actual, cell) => Number.isNaN(actual) && fold.rows[0][cell] >= 0).length;
     for (const { card, twin, model, at } of entrants) {
       const forecast = forecastsOf(model, fold.rows[at], horizon);
-      card.add(index, truth, forecast);
-      twin?.add(index, truth, forecast);
+      card.add(index, actuals, forecast);
+      twin?.add(index, actuals, forecast);
     }
   });
   if (entrants.every(({ card }) => card.score(metrics[0], { level: levels.length }).points === 0)) {
@@ -118,23 +118,22 @@ function metricsFor(settings: Settings, { models }: ForecastRows, hasHistory: bo
   return metrics.filter((metric) => !lackOf(metric));
 }
 
-function truthOfFold(
+function actualsOfFold(
   { matches, horizon }: Aligned,
   fold: AlignedFold,
   table: ForecastRows,
   observed?: Observed,
-): Truth {
-  const truth = emptyTruth(matches.length, horizon);
+): Actuals {
+  const actuals = emptyActuals(matches.length, horizon);
   if (observed) {
     for (const origin of new Set(fold.origins.filter(Number.isFinite))) {
-      const read = truthReader(observed, origin, horizon, observed.settings.history);
-      fold.origins.forEach((own, node) => own === origin && read(matches[node], truth, node));
+      const read = actualsReader(observed, origin, horizon, observed.settings.history);
+      fold.origins.forEach((own, node) => own === origin && read(matches[node], actuals, node));
     }
   }
-  const { actuals } = table;
-  if (actuals)
-    for (const rows of fold.rows) rows.forEach((row, cell) => row >= 0 && (truth.actuals[cell] = actuals[row]));
-  return truth;
+  const given = table.actuals;
+  if (given) for (const rows of fold.rows) rows.forEach((row, cell) => row >= 0 && (actuals.values[cell] = given[row]));
+  return actuals;
 }
 
 function forecastsOf({ mean, bounds }: ModelColumns, cells: Int32Array, horizon: number): Forecasts {

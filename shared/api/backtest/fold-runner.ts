@@ -6,8 +6,8 @@ import { Workspace } from '../../engine/workspace.js';
 import { throwIfCancelled, TreecastError } from '../../core/errors.js';
 import type { Fold } from '../../core/scoring/folds.js';
 import type { Forecasts } from '../../core/scoring/metrics.js';
-import type { Truth } from '../../core/scoring/truth.js';
-import { truthOf } from './actuals.js';
+import type { Actuals } from '../../core/scoring/actuals.js';
+import { actualsOfStudy } from './actuals.js';
 import { batchFor } from './candidate-plan.js';
 import { inSampleOf, trimmed } from './in-sample.js';
 import type { Study } from './study.js';
@@ -18,7 +18,7 @@ import type { Trial } from './trial.js';
 export interface Outcome {
   readonly trial: Trial;
   readonly fold: Fold;
-  readonly truth: Truth;
+  readonly actuals: Actuals;
   readonly forecasts: Forecasts;
   readonly run: Run;
 }
@@ -38,7 +38,7 @@ interface Family {
 interface Job {
   readonly family: Family;
   readonly fold: Fold;
-  readonly truth: Truth;
+  readonly actuals: Actuals;
 }
 
 /** The most residuals, over all nodes, that one fit keeps for its train scores: 32 MB. */
@@ -83,20 +83,20 @@ export class FoldRunner {
     }
   }
 
-  /** Fold by fold, so that only the truths of the fits under way are held. */
+  /** Fold by fold, so that only the actuals of the fits under way are held. */
   *#jobs(families: readonly Family[], folds: readonly Fold[]): Generator<Job> {
     for (const fold of folds) {
-      const { truth, unborn, unknown } = truthOf(this.#study, fold);
+      const { actuals, unborn, unknown } = actualsOfStudy(this.#study, fold);
       if (!this.#seen.has(fold)) {
         this.#seen.add(fold);
         this.unscored.unborn += unborn;
         this.unscored.unknown += unknown;
       }
-      for (const family of families) yield { family, fold, truth };
+      for (const family of families) yield { family, fold, actuals };
     }
   }
 
-  async #work({ family, fold, truth }: Job, workspace: Workspace, earlier: Promise<unknown>): Promise<void> {
+  async #work({ family, fold, actuals }: Job, workspace: Workspace, earlier: Promise<unknown>): Promise<void> {
     const { signal, onProgress } = this.#options;
     let counted = 0;
     const advance = (done: number): void => {
@@ -118,8 +118,8 @@ export class FoldRunner {
       const { fitted, fitMs } = fitting.value;
       const rows = this.#rowsOf(fitted);
       if (live()[0].train) {
-        const inSample = inSampleOf(fitted, rows, truth);
-        for (const { train } of live()) train?.add(fold.index, inSample.truth, inSample.forecasts);
+        const inSample = inSampleOf(fitted, rows, actuals);
+        for (const { train } of live()) train?.add(fold.index, inSample.actuals, inSample.forecasts);
       }
       const base = trimmed(
         fitted,
@@ -128,7 +128,7 @@ export class FoldRunner {
       for (const trial of live()) {
         const plan = { ...trial.plan!, horizon: fold.horizon };
         const run = await reconcileRun(base, plan, this.#options.executor, 1).catch((error) => fail([trial], error));
-        if (run) this.#score({ trial, fold, truth, run, forecasts: forecastsOf(run, rows) }, fitMs);
+        if (run) this.#score({ trial, fold, actuals, run, forecasts: forecastsOf(run, rows) }, fitMs);
       }
     }
     throwIfCancelled(signal);
@@ -166,9 +166,9 @@ export class FoldRunner {
   }
 
   #score(outcome: Outcome, fitMs: number): void {
-    const { trial, fold, truth, forecasts, run } = outcome;
+    const { trial, fold, actuals, forecasts, run } = outcome;
     const start = performance.now();
-    trial.test.add(fold.index, truth, forecasts);
+    trial.test.add(fold.index, actuals, forecasts);
     trial.totals.folds++;
     trial.totals.fitMs += fitMs;
     trial.totals.scoreMs += performance.now() - start;

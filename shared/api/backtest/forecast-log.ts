@@ -16,7 +16,7 @@ interface Entry extends Pick<Outcome, 'trial' | 'fold'> {
 export class ForecastLog {
   readonly #entries: Entry[] = [];
 
-  readonly add = ({ trial, fold, truth, forecasts, run }: Outcome): void => {
+  readonly add = ({ trial, fold, actuals, forecasts, run }: Outcome): void => {
     const { rows, width, mean, bounds } = forecasts;
     const { horizon } = fold;
     const nodes = [...rows.keys()].filter((node) => rows[node] >= 0);
@@ -26,7 +26,7 @@ export class ForecastLog {
       return taken;
     };
     const fields = new Map([
-      ['y', gather(truth.actuals, (node) => node * horizon)],
+      ['y', gather(actuals.values, (node) => node * horizon)],
       ['forecast', gather(mean)],
       ['base', gather(run.mean.values)],
       ...[...bounds].map(([name, values]) => [name, gather(values)] as const),

@@ -1,15 +1,15 @@
 import { rowOf } from '../../engine/base-task.js';
 import type { BaseRun } from '../../engine/run.js';
 import type { Forecasts } from '../../core/scoring/metrics.js';
-import type { Truth } from '../../core/scoring/truth.js';
+import type { Actuals } from '../../core/scoring/actuals.js';
 import type { NodeMatrix } from '../../core/reconcile/types.js';
 
 /** The history as the fit saw it, and its fitted values. */
 export function inSampleOf(
   { actuals, residuals }: BaseRun,
   rows: Int32Array,
-  scales: Truth,
-): { truth: Truth; forecasts: Forecasts } {
+  scales: Actuals,
+): { actuals: Actuals; forecasts: Forecasts } {
   const width = Math.min(actuals.width, residuals.width);
   const tail = (matrix: NodeMatrix, row: number): Float64Array => rowOf(matrix, row).subarray(-width);
   const [seen, mean] = [new Float64Array(rows.length * width), new Float64Array(rows.length * width)];
@@ -19,7 +19,7 @@ export function inSampleOf(
     seen.set(tail(actuals, row), node * width);
     for (let at = 0; at < width; at++) mean[row * width + at] = seen[node * width + at] - errors[at];
   });
-  return { truth: { ...scales, horizon: width, actuals: seen }, forecasts: { rows, width, mean, bounds: new Map() } };
+  return { actuals: { ...scales, horizon: width, values: seen }, forecasts: { rows, width, mean, bounds: new Map() } };
 }
 
 /** `base` with only its latest `width` residuals and actuals, moved in place: each reconciler would else copy them. */

@@ -1,4 +1,4 @@
-import { isMapping, keyOf, type Grid } from '../../core/scoring/grid.js';
+import { isMapping, keyOf, type SearchGrid } from '../../core/scoring/grid.js';
 import type { Scope } from '../../core/scoring/scorecard.js';
 import type { Table } from '../../table/table.js';
 import type { Candidate } from './candidates.js';
@@ -44,11 +44,11 @@ export function mixOf(study: Study, trials: readonly Trial[], best: Trial): { mi
   const changes = picks
     .filter(({ trial }) => trial !== best)
     .map(({ trial, level, id }) => ({ level, id, model: modelAt(trial, level, id) }));
-  const over = (kept: unknown, added: (readonly [string, unknown])[]): Grid => ({
-    ...(kept as Grid | undefined),
+  const over = (kept: unknown, added: (readonly [string, unknown])[]): SearchGrid => ({
+    ...(kept as SearchGrid | undefined),
     ...Object.fromEntries(added),
   });
-  const nodesOf = (level: string): Grid =>
+  const nodesOf = (level: string): SearchGrid =>
     over(
       entry(best.options.modelByNode, level),
       changes.filter((change) => change.level === level).map(({ id, model }) => [id!, model]),

@@ -35,7 +35,7 @@ export interface Winner {
   readonly testScore: number;
 }
 
-type Findings = Pick<TuneResult, 'summary' | 'winner' | 'scores' | 'test' | 'choices' | 'forecast'>;
+type SearchOutcome = Pick<TuneResult, 'summary' | 'winner' | 'scores' | 'test' | 'choices' | 'forecast'>;
 
 /** The search's summary: a row for each candidate, best first. */
 export class TuneResult extends TableResult {
@@ -50,7 +50,7 @@ export class TuneResult extends TableResult {
   /** The winner, refitted on all the data. Absent, with a note, if the data do not allow a forecast. */
   readonly forecast: ForecastResult | undefined;
 
-  constructor(table: Table, notes: readonly string[], findings: Findings) {
+  constructor(table: Table, notes: readonly string[], findings: SearchOutcome) {
     super(table, notes);
     this.summary = findings.summary;
     this.winner = findings.winner;

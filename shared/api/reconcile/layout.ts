@@ -4,25 +4,25 @@ import { namesOf } from '../../core/reconcile/names.js';
 import type { Names } from '../../core/reconcile/types.js';
 import { badInput } from '../../table/reading.js';
 import { textIn } from '../../input/forecasts/frame.js';
-import { gridOf, ranksOf, type Grid } from '../../input/forecasts/grid.js';
+import { gridOf, ranksOf, type CellRows } from '../../input/forecasts/grid.js';
 import type { NodeSet } from '../../input/forecasts/node-set.js';
 import type { Placed } from './placed.js';
 import { orderOfTime } from '../../input/forecasts/times.js';
 
 /** How the rows of one cutoff become a problem for `reconcileForecasts`. */
-export interface Layout {
+export interface ProblemLayout {
   readonly nodes: NodeSet;
   readonly names: Names;
   /** Has a row in every cell. */
-  readonly grid: Grid;
+  readonly grid: CellRows;
   /** Lays out at most the `latest` columns of rows from the past, oldest first. */
-  pastGrid(past: Placed, rows: Int32Array, latest: number): Grid;
+  pastGrid(past: Placed, rows: Int32Array, latest: number): CellRows;
   /** For each node, the series whose errors it shares with others, if there are such. */
   readonly pools?: Int32Array;
 }
 
 /** Nodes down, periods across. */
-export function acrossNodes(base: Placed, rows: Int32Array, nodes: NodeSet, settings: Settings): Layout {
+export function acrossNodes(base: Placed, rows: Int32Array, nodes: NodeSet, settings: Settings): ProblemLayout {
   const { nodeCount } = nodes.summing;
   const columns = ranksOf(rows, base.times);
   const width = columns.size;

@@ -6,7 +6,7 @@ import { badCell } from '../../table/reading.js';
 import { numbersIn, textIn } from '../../input/forecasts/frame.js';
 import { gather, scatter } from '../../input/forecasts/grid.js';
 import type { Loaded } from './inputs.js';
-import type { Layout } from './layout.js';
+import type { ProblemLayout } from './layout.js';
 import type { Revision } from './output.js';
 import { pastOf } from './past.js';
 import type { StatedSpread } from './stated-spread.js';
@@ -31,7 +31,7 @@ export interface Job {
 /** Reconciles one column of the base forecasts, in each of `layouts` by itself. */
 export function reconcileModel(
   job: Job,
-  layouts: readonly Layout[],
+  layouts: readonly ProblemLayout[],
   column: string,
   stated: StatedSpread,
   options: ReconcileOptions,

@@ -5,7 +5,7 @@ import { crossTemporalSumming } from '../../core/reconcile/cross-temporal.js';
 import { namesOf } from '../../core/reconcile/names.js';
 import { badInput } from '../../table/reading.js';
 import { gridOf, ranksOf, rowsByKey } from '../../input/forecasts/grid.js';
-import { missingForecast, type Layout } from './layout.js';
+import { missingForecast, type ProblemLayout } from './layout.js';
 import { summingFrom, type LocatedNodes, type NodeSet } from '../../input/forecasts/node-set.js';
 import type { Placed } from './placed.js';
 import { temporalLevelsIn, windowSumming, type WindowRows } from './windows.js';
@@ -20,7 +20,7 @@ export function overTime(
   across: NodeSet,
   settings: Settings,
   given?: LocatedNodes,
-): Layout {
+): ProblemLayout {
   const levels = [...rowsByKey(rows, temporalLevelsIn(base)!)]
     .map(([name, members]) => {
       const byTime = new Map(Array.from(members, (row) => [base.times[row], row]));

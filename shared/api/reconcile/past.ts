@@ -5,8 +5,8 @@ import { listNames } from '../../table/column-plan.js';
 import { badCell, badInput } from '../../table/reading.js';
 import { TREECAST } from '../../input/forecasts/dialects.js';
 import { numbersIn } from '../../input/forecasts/frame.js';
-import { gather, gridOf, type Grid } from '../../input/forecasts/grid.js';
-import type { Layout } from './layout.js';
+import { gather, gridOf, type CellRows } from '../../input/forecasts/grid.js';
+import type { ProblemLayout } from './layout.js';
 import type { NodeSet } from '../../input/forecasts/node-set.js';
 import type { Placed } from './placed.js';
 import { temporalLevelsIn } from './windows.js';
@@ -28,10 +28,10 @@ export interface Selection {
 
 export interface Past extends Pick<BaseForecasts, 'residuals' | 'actuals' | 'meanSquares' | 'fitted'> {
   /** Where `fitted` came from. */
-  readonly origin?: { readonly grid: Grid; readonly column: string };
+  readonly origin?: { readonly grid: CellRows; readonly column: string };
 }
 
-export function pastOf(tables: PastTables, layout: Layout, selection: Selection, latest: number): Past {
+export function pastOf(tables: PastTables, layout: ProblemLayout, selection: Selection, latest: number): Past {
   const { fitted, actuals, mse } = tables;
   const past: { -readonly [Key in keyof Past]: Past[Key] } = {};
   if (actuals)

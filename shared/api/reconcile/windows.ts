@@ -5,7 +5,7 @@ import { calendarSpecOf } from '../../core/calendar/frequency.js';
 import type { Settings } from '../../config/settings.js';
 import { hasCode, quote } from '../../core/errors.js';
 import type { Summing } from '../../core/hierarchy/summing.js';
-import { temporalSumming, type Window } from '../../core/hierarchy/temporal.js';
+import { temporalSumming, type PeriodRange } from '../../core/hierarchy/temporal.js';
 import { readTimes } from '../../input/read-times.js';
 import { badInput } from '../../table/reading.js';
 import { TEMPORAL_ID, textIn, type Frame } from '../../input/forecasts/frame.js';
@@ -50,7 +50,7 @@ export function windowSumming(base: Placed, levels: readonly WindowRows[], setti
       .slice(1)
       .reduce((least, date, at) => Math.min(least, date - dates[at]), range.to - range.from);
     const lengthFrom = windowLengths(name, calendar, settings, byLast ? -1 : 1, spacing);
-    return dates.map((date, at): Window => {
+    return dates.map((date, at): PeriodRange => {
       const window = byLast
         ? { from: Math.max(date + 1 - lengthFrom(date), (dates[at - 1] ?? -Infinity) + 1), to: date + 1 }
         : { from: date, to: date + lengthFrom(date) };

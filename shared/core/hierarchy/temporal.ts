@@ -29,7 +29,7 @@ export interface WindowRule {
 }
 
 /** The periods `from .. to`, the last not included. */
-export interface Window {
+export interface PeriodRange {
   readonly from: number;
   readonly to: number;
 }
@@ -63,13 +63,13 @@ export function temporalLevels(factors: Factors, bottom = 'k1'): TemporalLevel[]
  * The windows of `factor` periods within `range`, in order. A calendar day holds 23 or 25 hours when the clocks change,
  * and so does its window; every other complete window holds `factor` periods.
  */
-export function temporalWindows(factor: number, range: Window, rule: WindowRule): Window[] {
+export function temporalWindows(factor: number, range: PeriodRange, rule: WindowRule): PeriodRange[] {
   const { from, to } = range;
   const pivot = rule.align === 'start' ? from : to;
   const opens =
     (rule.align === 'calendar' ? calendarOpenings(factor, rule.calendar, rule.weekday) : undefined) ??
     ((period: number): boolean => (period - pivot) % factor === 0);
-  const windows: Window[] = [];
+  const windows: PeriodRange[] = [];
   let start = rule.partial || opens(from) ? from : undefined;
   for (let period = from + 1; period <= to; period++) {
     if (!opens(period) && !(rule.partial && period === to)) continue;
@@ -109,7 +109,7 @@ export function calendarOpenings(
  * The summing matrix whose nodes are `windows` and whose leaves are the periods of `range`. Every period must be a
  * window of its own; where two windows hold just that period, the later one is the leaf.
  */
-export function temporalSumming(windows: readonly Window[], range: Window): Summing {
+export function temporalSumming(windows: readonly PeriodRange[], range: PeriodRange): Summing {
   const offsets = new Int32Array(windows.length + 1);
   windows.forEach(({ from, to }, node) => (offsets[node + 1] = offsets[node] + to - from));
   const members = new Int32Array(offsets[windows.length]);

@@ -1,15 +1,37 @@
 /**
- * Tall products, cut into pieces of rows that a crew can share. The cuts and the order of the sums follow from the sizes
+ * Tall products, cut into pieces of rows that helpers can share. The cuts and the order of the sums follow from the sizes
  * alone, so the result has the same bits with any number of helpers.
  */
-import { collect, DESK_VALUES, handOver, serve, waitingDesks, type Desk } from './crew.js';
-import { simdCrossProduct, simdKernel, simdMultiply, type Kernel } from './simd-products.js';
+import { simdCrossProduct, simdMultiply, type Kernel } from './simd-products.js';
 import { addScaled } from './sparse-rows.js';
 
 const [MULTIPLY, CROSS, SYMMETRIC, SQUARE] = [0, 1, 2, 3];
-/** Each tall matrix of a piece gets a quarter of a desk, and the small one the rest. */
-const PIECE_VALUES = DESK_VALUES / 4;
+export const HELPER_VALUES = 2 ** 20;
+/** Each tall matrix of a piece gets a quarter of a helper's values, and the small one the rest. */
+const PIECE_VALUES = HELPER_VALUES / 4;
 const LEAST_PIECE_ROWS = 256;
+
+/** Something that computes pieces beside this thread, with `computePiece`. */
+export interface ProductHelper {
+  /** `HELPER_VALUES` long: a piece's operands, and then its result. */
+  readonly values: Float64Array;
+  isIdle(): boolean;
+  start(piece: readonly number[]): void;
+  /** Returns once the piece is done. False if the helper has gone, and the caller must do that piece itself. */
+  finish(): boolean;
+}
+
+let helpers: readonly ProductHelper[] = [];
+
+/** Does `work`, sharing its large products with these helpers. */
+export function withHelpers<Result>(given: readonly ProductHelper[], work: () => Result): Result {
+  helpers = given;
+  try {
+    return work();
+  } finally {
+    helpers = [];
+  }
+}
 
 /** `tall` has `height` columns, and `other` has `width`. `small` is `height` × `width`. */
 interface Operands {
@@ -26,33 +48,33 @@ function operandsOn(values: Float64Array, rows: number, height: number, width: n
   };
 }
 
-/** How a product treats the rows `from` up to `to`: by itself, or by loading a desk and taking the result from it. */
+/** How a product treats the rows `from` up to `to`: by itself, or by loading a helper and taking its result. */
 interface Pieces {
   /** Works the piece out, and returns what takes it into the result once the pieces before it are in. */
   alone(from: number, to: number): () => void;
-  load(desk: Operands, from: number, to: number): void;
-  take(desk: Operands, from: number, to: number): void;
+  load(operands: Operands, from: number, to: number): void;
+  take(operands: Operands, from: number, to: number): void;
 }
 
-/** Works in rounds: a piece for each waiting helper, then one for this thread. Results are taken in the rows' order. */
+/** Works in rounds: a piece for each idle helper, then one for this thread. Results are taken in the rows' order. */
 function inPieces(kind: number, rows: number, height: number, width: number, pieces: Pieces): void {
   const fitting = Math.floor(PIECE_VALUES / Math.max(height, width));
   const isShareable = fitting >= LEAST_PIECE_ROWS && height * width <= 2 * PIECE_VALUES;
   const step = isShareable ? fitting : rows;
   for (let next = 0; next < rows;) {
-    const handed: [Desk, Operands, number][] = [];
-    for (const desk of waitingDesks()) {
+    const handed: [ProductHelper, Operands, number][] = [];
+    for (const helper of helpers.filter((helper) => helper.isIdle())) {
       if (next + step >= rows) break;
-      const operands = operandsOn(desk.values, step, height, width);
+      const operands = operandsOn(helper.values, step, height, width);
       pieces.load(operands, next, next + step);
-      handOver(desk, [kind, step, height, width]);
-      handed.push([desk, operands, next]);
+      helper.start([kind, step, height, width]);
+      handed.push([helper, operands, next]);
       next += step;
     }
     const end = Math.min(rows, next + step);
     const finish = pieces.alone(next, end);
-    for (const [desk, operands, from] of handed) {
-      if (collect(desk)) pieces.take(operands, from, from + step);
+    for (const [helper, operands, from] of handed) {
+      if (helper.finish()) pieces.take(operands, from, from + step);
       else pieces.alone(from, from + step)();
     }
     finish();
@@ -111,13 +133,9 @@ export function piecedCrossProduct(
   return result;
 }
 
-/** Blocks this thread to work out pieces for the desk's lead. Returns how many it did. */
-export function helpWithProducts(desk: Desk): number {
-  const kernel = simdKernel();
-  if (!kernel) return 0;
-  return serve(desk, ([kind, rows, height, width], values) => {
-    const { tall, other, small } = operandsOn(values, rows, height, width);
-    if (kind === MULTIPLY) simdMultiply(kernel, tall, small, height, width, other);
-    else small.set(simdCrossProduct(kernel, tall, height, kind === SQUARE ? tall : other, width, kind !== CROSS));
-  });
+/** A helper's part: computes the piece whose operands are in `values`, and leaves the result there. */
+export function computePiece(kernel: Kernel, [kind, rows, height, width]: Int32Array, values: Float64Array): void {
+  const { tall, other, small } = operandsOn(values, rows, height, width);
+  if (kind === MULTIPLY) simdMultiply(kernel, tall, small, height, width, other);
+  else small.set(simdCrossProduct(kernel, tall, height, kind === SQUARE ? tall : other, width, kind !== CROSS));
 }

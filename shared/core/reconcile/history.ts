@@ -5,7 +5,7 @@ import type { BaseForecasts, NodeMatrix } from './types.js';
 const FEW_RESIDUALS = 12;
 
 /** The residuals, without the periods in which no node has one, and each node's own moments. */
-export interface History {
+export interface ResidualHistory {
   /** Only read. What is not finite is missing. */
   readonly residuals: NodeMatrix;
   /** For each column of `residuals`, how many periods before the origin it lies. */
@@ -17,7 +17,10 @@ export interface History {
   readonly enough: number;
 }
 
-export function historyOf({ summing, residuals = { width: 0, values: new Float64Array(0) } }: BaseForecasts): History {
+export function historyOf({
+  summing,
+  residuals = { width: 0, values: new Float64Array(0) },
+}: BaseForecasts): ResidualHistory {
   const { width, values } = residuals;
   const isSeen = (column: number): boolean => {
     for (let at = column; at < values.length; at += width) if (Number.isFinite(values[at])) return true;
@@ -33,7 +36,7 @@ export function historyOf({ summing, residuals = { width: 0, values: new Float64
   };
 }
 
-function momentsOf({ width, values }: NodeMatrix, nodeCount: number): Pick<History, 'counts' | 'meanSquares'> {
+function momentsOf({ width, values }: NodeMatrix, nodeCount: number): Pick<ResidualHistory, 'counts' | 'meanSquares'> {
   const counts = new Int32Array(nodeCount).fill(width);
   const meanSquares = addRowSquares(new Float64Array(nodeCount), values, width);
   for (let node = 0; node < nodeCount; node++) {

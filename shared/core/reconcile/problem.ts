@@ -1,10 +1,10 @@
 import { gapSolvers, type GapSolver } from './gap-solver.js';
-import { historyOf, type History } from './history.js';
+import { historyOf, type ResidualHistory } from './history.js';
 import { partsOf, type Parts } from './parts.js';
 import type { BaseForecasts, Diagnostics, Names, ReconcileOptions } from './types.js';
 
 /** What methods add to the diagnostics as they work. */
-type Findings = {
+type MethodDiagnostics = {
   -readonly [Key in 'method' | 'lambda' | 'flooredVariances' | 'shortSeries' | 'nonNegative']?: Diagnostics[Key];
 };
 
@@ -17,9 +17,9 @@ export class Problem {
   /** False for the method `none` alone. */
   readonly isCoherent: boolean;
   readonly isNonNegative: boolean;
-  readonly findings: Findings = {};
+  readonly findings: MethodDiagnostics = {};
   readonly warnings = new Set<string>();
-  #history?: History;
+  #history?: ResidualHistory;
   #solvers?: (variances: Float64Array) => GapSolver;
 
   constructor(base: BaseForecasts, options: ReconcileOptions, names: Names, isCoherent: boolean) {
@@ -33,7 +33,7 @@ export class Problem {
       options.nonNegative === 'exact' || (options.nonNegative === 'auto' && isCoherent && !expectsNegatives);
   }
 
-  get history(): History {
+  get history(): ResidualHistory {
     return (this.#history ??= historyOf(this.base));
   }
 

@@ -1,4 +1,4 @@
-import { temporalSumming, type Window } from '../hierarchy/temporal.js';
+import { temporalSumming, type PeriodRange } from '../hierarchy/temporal.js';
 import { gapSolvers } from './gap-solver.js';
 import { partsOf, sumLeaves } from './parts.js';
 import { Projection } from './projection.js';
@@ -24,8 +24,8 @@ export interface WindowForecasts {
  * those, less the share of periods already known.
  */
 export function temporalReconciler(
-  windows: readonly Window[],
-  range: Window,
+  windows: readonly PeriodRange[],
+  range: PeriodRange,
 ): (base: WindowForecasts, known?: ArrayLike<number>) => WindowForecasts {
   const summing = temporalSumming(windows, range);
   const parts = partsOf(summing, new Int32Array(windows.length));

@@ -5,17 +5,17 @@
 import { TreecastError } from '../errors.js';
 import { Random } from '../numeric/random.js';
 
-export type Grid = Readonly<Record<string, unknown>>;
+export type SearchGrid = Readonly<Record<string, unknown>>;
 
 const MOST_CANDIDATES = 10_000;
 
-export const isMapping = (value: unknown): value is Grid =>
+export const isMapping = (value: unknown): value is SearchGrid =>
   typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
 
 const choicesOf = (value: unknown): readonly unknown[] => (Array.isArray(value) ? value : [value]);
 
 /** The grid whose one candidate is `values`. */
-export function gridHolding(values: Grid): Grid {
+export function gridHolding(values: SearchGrid): SearchGrid {
   const held = (value: unknown): unknown => [isMapping(value) ? gridHolding(value) : value];
   return Object.fromEntries(Object.entries(values).map(([key, value]) => [key, held(value)]));
 }
@@ -24,7 +24,7 @@ export function gridHolding(values: Grid): Grid {
  * `base` with the parts that `top` names replaced. Mappings are merged: one with no `name` into every choice that the
  * base has there, and one with a `name`, or a bare name, only into the choices of that name.
  */
-export function overlay(base: Grid, top: Grid): Grid {
+export function overlay(base: SearchGrid, top: SearchGrid): SearchGrid {
   const merged = new Map(Object.entries(base));
   for (const [key, value] of Object.entries(top)) {
     const below = choicesOf(merged.get(key) ?? []);
@@ -81,7 +81,7 @@ function unionOf(choices: readonly unknown[], path: string): Space {
 }
 
 /** The last key varies fastest. A choice of null leaves its key out. */
-function productOf(grid: Grid, path: string): Space {
+function productOf(grid: SearchGrid, path: string): Space {
   const axes = Object.entries(grid).map(([key, value]) => ({
     key,
     space: unionOf(choicesOf(value), path ? `${path}.${key}` : key),
@@ -92,13 +92,13 @@ function productOf(grid: Grid, path: string): Space {
     at(index) {
       let stride = size;
       const entries = axes.map(({ key, space }) => [key, space.at((index / (stride /= space.size)) % space.size)]);
-      return Object.fromEntries(entries.filter(([, value]) => value !== null && value !== undefined)) as Grid;
+      return Object.fromEntries(entries.filter(([, value]) => value !== null && value !== undefined)) as SearchGrid;
     },
   };
 }
 
 /** The candidates of all `grids`, in order and without repeats; or `budget` of them at random, unless that is -1. */
-export function drawCandidates(grids: readonly Grid[], budget: number, seed: number): Grid[] {
+export function drawCandidates(grids: readonly SearchGrid[], budget: number, seed: number): SearchGrid[] {
   const space = unionOf(grids, '');
   if ((budget < 0 || budget > MOST_CANDIDATES) && space.size > MOST_CANDIDATES) {
     throw new TreecastError(
@@ -106,11 +106,11 @@ export function drawCandidates(grids: readonly Grid[], budget: number, seed: num
       `The grid has ${space.size.toLocaleString('en-US')} candidates. Set budget to ${MOST_CANDIDATES} or fewer.`,
     );
   }
-  const drawn = new Map<string, { index: bigint; values: Grid }>();
+  const drawn = new Map<string, { index: bigint; values: SearchGrid }>();
   const next = budget < 0 ? (turn: bigint): bigint => turn : shuffled(space.size, new Random(seed));
   for (let turn = 0n; turn < space.size && drawn.size !== budget; turn++) {
     const index = next(turn);
-    const values = space.at(index) as Grid;
+    const values = space.at(index) as SearchGrid;
     if (!drawn.has(keyOf(values))) drawn.set(keyOf(values), { index, values });
   }
   return [...drawn.values()].sort((a, b) => (a.index < b.index ? -1 : 1)).map(({ values }) => values);

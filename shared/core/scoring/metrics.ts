@@ -1,7 +1,7 @@
 import { quote, TreecastError } from '../errors.js';
-import type { Truth } from './truth.js';
+import type { Actuals } from './actuals.js';
 
-/** Rows of `width` values, of which the first `Truth.horizon` are scored. NaN is no forecast. */
+/** Rows of `width` values, of which the first `Actuals.horizon` are scored. NaN is no forecast. */
 export interface Forecasts {
   /** Each node's row, or -1. */
   readonly rows: Int32Array;
@@ -17,7 +17,7 @@ type Term = (actual: number, at: number, node: number) => number;
 /** A score is a sum of terms, divided by their number or by the sum of their absolute actuals. */
 export interface Metric {
   readonly name: string;
-  readonly termOf: (forecasts: Forecasts, truth: Truth) => Term;
+  readonly termOf: (forecasts: Forecasts, actuals: Actuals) => Term;
   readonly perActual?: boolean;
   readonly root?: boolean;
   /** Whether nodes count by their share of their level's volume, and not alike. */

@@ -1,5 +1,5 @@
 import type { Forecasts, Metric } from './metrics.js';
-import type { Truth } from './truth.js';
+import type { Actuals } from './actuals.js';
 
 /** The nodes that are scored. The level with the index `levelCount` is all of them together. */
 export interface ScoredNodes {
@@ -84,8 +84,8 @@ export class Scorecard {
   }
 
   /** Add folds in their order, or sums will differ in the last bit from one run to the next. */
-  add(fold: number, truth: Truth, forecasts: Forecasts): void {
-    for (const tallies of this.#tallies.values()) this.#addTo(tallies, fold, truth, forecasts);
+  add(fold: number, actuals: Actuals, forecasts: Forecasts): void {
+    for (const tallies of this.#tallies.values()) this.#addTo(tallies, fold, actuals, forecasts);
   }
 
   score(metric: Metric, scope: Scope): Score {
@@ -105,12 +105,12 @@ export class Scorecard {
     return overFolds.score(0);
   }
 
-  #addTo({ metric, folds, nodes, steps }: Tallies, fold: number, truth: Truth, forecasts: Forecasts): void {
+  #addTo({ metric, folds, nodes, steps }: Tallies, fold: number, actuals: Actuals, forecasts: Forecasts): void {
     const { nodeLevels, levelCount } = this.#nodes;
-    const { horizon, actuals } = truth;
+    const { horizon, values } = actuals;
     const { rows, width, mean } = forecasts;
-    const termAt = metric.termOf(forecasts, truth);
-    const weights = metric.weighted ? volumeShares(this.#nodes, truth) : undefined;
+    const termAt = metric.termOf(forecasts, actuals);
+    const weights = metric.weighted ? volumeShares(this.#nodes, actuals) : undefined;
     const stepCount = this.#options.steps ?? 0;
     const levels = new Tally(levelCount + 1);
     folds.set(fold, levels);
@@ -121,7 +121,7 @@ export class Scorecard {
       const weight = weights?.[node] ?? 1;
       let [sum, divisor, points, skipped] = [0, 0, 0, 0];
       for (let step = 0, at = rows[node] * width; step < horizon; step++, at++) {
-        const actual = actuals[node * horizon + step];
+        const actual = values[node * horizon + step];
         if (Number.isNaN(actual + mean[at])) continue;
         const term = termAt(actual, at, node);
         const size = metric.perActual ? Math.abs(actual) : 1;
@@ -142,7 +142,7 @@ export class Scorecard {
 }
 
 /** Each node's share of its level's volume, so that levels count alike, as in the M5 competition. */
-function volumeShares({ nodeLevels, levelCount }: ScoredNodes, { volume }: Truth): Float64Array {
+function volumeShares({ nodeLevels, levelCount }: ScoredNodes, { volume }: Actuals): Float64Array {
   const totals = new Float64Array(levelCount);
   volume.forEach((amount, node) => (totals[nodeLevels[node]] += amount || 0));
   return volume.map((amount, node) => amount / totals[nodeLevels[node]]);

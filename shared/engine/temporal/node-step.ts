@@ -4,7 +4,7 @@ import { temporalReconciler } from '../../core/reconcile/temporal.js';
 import type { CachedFit } from '../fit-cache.js';
 import { fitNode } from '../fit-node.js';
 import { loadModels } from '../model-setup.js';
-import type { Window } from '../node-sums.js';
+import type { TaskPeriods } from '../node-sums.js';
 import type { Plan } from '../plan.js';
 import { scaleOf } from './windows.js';
 
@@ -25,7 +25,7 @@ const COARSE_MODEL = { model: { name: 'ets', options: {} }, byLevel: [], byNode:
  * The first half of cross-temporal reconciliation, which needs one node alone: forecast its sums over each coarse
  * level's windows, and move its finest forecasts, in place, to agree with them.
  */
-export async function temporalStep(plan: Plan, fine: Calendar, { start, length }: Window): Promise<TemporalStep> {
+export async function temporalStep(plan: Plan, fine: Calendar, { start, length }: TaskPeriods): Promise<TemporalStep> {
   const { windows, horizon } = plan;
   const origin = start + length - 1;
   const range = { from: Math.min(...windows.map(({ from }) => from)), to: origin + horizon + 1 };

@@ -3,7 +3,7 @@ import type { NodeMatrix } from '../../core/reconcile/types.js';
 import { badInput } from '../../table/reading.js';
 import { textIn, type Frame } from './frame.js';
 
-export interface Grid {
+export interface CellRows {
   readonly width: number;
   /** Nodes × `width`: the table's row for each cell, or -1. */
   readonly rows: Int32Array;
@@ -16,7 +16,7 @@ export function gridOf(
   nodeCount: number,
   width: number,
   cellOf: (row: number) => number,
-): Grid {
+): CellRows {
   const grid = new Int32Array(nodeCount * width).fill(-1);
   for (const row of rows) {
     const cell = cellOf(row);
@@ -35,13 +35,13 @@ export function gridOf(
 }
 
 /** A cell with no row is NaN. */
-export function gather({ width, rows }: Grid, column: Float64Array): NodeMatrix {
+export function gather({ width, rows }: CellRows, column: Float64Array): NodeMatrix {
   const values = new Float64Array(rows.length);
   for (let cell = 0; cell < rows.length; cell++) values[cell] = rows[cell] < 0 ? NaN : column[rows[cell]];
   return { width, values };
 }
 
-export function scatter({ rows }: Grid, values: Float64Array, column: Float64Array): void {
+export function scatter({ rows }: CellRows, values: Float64Array, column: Float64Array): void {
   for (let cell = 0; cell < rows.length; cell++) if (rows[cell] >= 0) column[rows[cell]] = values[cell];
 }
 

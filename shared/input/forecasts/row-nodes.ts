@@ -11,7 +11,7 @@ import { ID, textIn, type Frame } from './frame.js';
 /** How fable marks a key that a row sums over. Treecast leaves the cell empty. */
 const AGGREGATED = '<aggregated>';
 
-export interface Mention {
+export interface RowNode {
   readonly id: string;
   /** Undefined if the row does not say, and -1 if the structure has no such level. */
   readonly level?: number;
@@ -20,8 +20,8 @@ export interface Mention {
 }
 
 /** The distinct nodes that a table names, and each row's index among them. */
-export function mentionsIn(frame: Frame, structure: Structure): { mentions: Mention[]; ofRow: Int32Array } {
-  const { keyColumns, mention } =
+export function rowNodesIn(frame: Frame, structure: Structure): { rowNodes: RowNode[]; ofRow: Int32Array } {
+  const { keyColumns, rowNode } =
     structure instanceof TreeStructure ? treeReader(frame, structure) : levelReader(frame, structure);
   if (!keyColumns.every((name) => textIn(frame, name))) {
     const keys = structure.keyColumns.length > 0 ? `, or the columns ${listNames(structure.keyColumns)}` : '';
@@ -32,48 +32,48 @@ export function mentionsIn(frame: Frame, structure: Structure): { mentions: Ment
     { keyColumns, leafOf: (values) => JSON.stringify(values) },
     frame.place,
   );
-  return { mentions: leaves.map((values) => mention(JSON.parse(values) as string[])), ofRow: leaf };
+  return { rowNodes: leaves.map((values) => rowNode(JSON.parse(values) as string[])), ofRow: leaf };
 }
 
 interface Reader {
   readonly keyColumns: readonly string[];
-  readonly mention: (values: string[]) => Mention;
+  readonly rowNode: (values: string[]) => RowNode;
 }
 
 function levelReader(frame: Frame, { keyColumns: keys, levels }: Structure): Reader {
-  const at = (id: string, level: number): Mention => ({
+  const at = (id: string, level: number): RowNode => ({
     id,
     level,
     leaf: level === levels.length - 1 ? id : undefined,
   });
   if (textIn(frame, ID) && textIn(frame, 'level')?.dictionary.some((level) => levels.includes(level))) {
-    return { keyColumns: [ID, 'level'], mention: ([id, level]) => at(id, levels.indexOf(level)) };
+    return { keyColumns: [ID, 'level'], rowNode: ([id, level]) => at(id, levels.indexOf(level)) };
   }
   if (!keys.includes(ID) && keys.every((key) => textIn(frame, key))) {
-    const mention = (values: string[]): Mention => {
+    const rowNode = (values: string[]): RowNode => {
       const given = [...keys.keys()].filter((key) => values[key] !== '' && values[key] !== AGGREGATED);
       const level =
         given.length === keys.length ? levels.length - 1 : levels.indexOf(joinId(given.map((key) => keys[key])));
       return at(joinId(given.map((key) => values[key])), level);
     };
-    return { keyColumns: keys, mention };
+    return { keyColumns: keys, rowNode };
   }
   const names = new Set(textIn(frame, ID)?.dictionary);
-  const mention = ([id]: string[]): Mention => {
+  const rowNode = ([id]: string[]): RowNode => {
     const labelled = splitLabel(id, levels, names);
     if (labelled) return at(labelled.id, labelled.level);
     if (id.toLowerCase() === TOTAL) return at(TOTAL, 0);
     if (keys.length === 1) return at(encodeKey(splitId(id).join('/')), levels.length - 1);
     return splitId(id).length === keys.length ? at(id, levels.length - 1) : { id };
   };
-  return { keyColumns: [ID], mention };
+  return { keyColumns: [ID], rowNode };
 }
 
 function treeReader(frame: Frame, structure: TreeStructure): Reader {
   const names = new Set(textIn(frame, ID)?.dictionary);
-  const mention = ([name, level]: string[]): Mention => {
+  const rowNode = ([name, level]: string[]): RowNode => {
     const labelled = structure.nodeNamed(name) ? undefined : splitLabel(name, structure.levels, names);
-    if (labelled) return mention([labelled.id, structure.levels[labelled.level]]);
+    if (labelled) return rowNode([labelled.id, structure.levels[labelled.level]]);
     const isOwn = name.endsWith(OWN_SUFFIX);
     const node = structure.nodeNamed(isOwn ? name.slice(0, -OWN_SUFFIX.length) : name);
     const isTop = level === undefined ? names.has(`${levelAt(node?.depth ?? 0)}:${name}`) : level === TOTAL;
@@ -89,6 +89,6 @@ function treeReader(frame: Frame, structure: TreeStructure): Reader {
   };
   return {
     keyColumns: [textIn(frame, ID) ? ID : structure.keyColumns[0], ...(textIn(frame, 'level') ? ['level'] : [])],
-    mention,
+    rowNode,
   };
 }

@@ -8,7 +8,7 @@ import { listNames } from '../../table/column-plan.js';
 import { badInput } from '../../table/reading.js';
 import { ID, textIn, type Frame } from './frame.js';
 import { summingFrom, type LocatedNodes } from './node-set.js';
-import { mentionsIn, type Mention } from './row-nodes.js';
+import { rowNodesIn, type RowNode } from './row-nodes.js';
 
 /** The levels that one of our own tables names in its `level` column. A tree's depths do not tell its shape. */
 export function structureIn(base: Frame): Structure | undefined {
@@ -20,28 +20,28 @@ export function structureIn(base: Frame): Structure | undefined {
 
 /** A level that has no forecasts at all is left out, as other tools often have no total. */
 export function structureNodes(base: Frame, structure: Structure): LocatedNodes {
-  const { mentions, ofRow } = mentionsIn(base, structure);
-  const leaves = new Set(mentions.flatMap(({ leaf }) => leaf ?? []));
+  const { rowNodes, ofRow } = rowNodesIn(base, structure);
+  const leaves = new Set(rowNodes.flatMap(({ leaf }) => leaf ?? []));
   if (leaves.size === 0) {
-    const problem = `no row is a leaf: the first is ${quote(mentions[0].id)}`;
+    const problem = `no row is a leaf: the first is ${quote(rowNodes[0].id)}`;
     throw badInput(
       base.source,
       `${problem}. Add the forecasts of the level ${structure.levels.at(-1)}, or correct levels or tree.`,
     );
   }
   const hierarchy = new Hierarchy(structure, leaves);
-  const find = (frame: Frame, rows: Int32Array, { id, level }: Mention, mention: number): number => {
+  const find = (frame: Frame, rows: Int32Array, { id, level }: RowNode, rowNode: number): number => {
     if (level !== undefined) return level < 0 ? -1 : hierarchy.find(level, id);
     const found = structure.levels.map((_, at) => hierarchy.find(at, id)).filter((node) => node >= 0);
     if (found.length < 2) return found[0] ?? -1;
     const levels = found.map((node) => hierarchy.levelOf(node)).join(' and ');
     throw badInput(
-      frame.place(rows.indexOf(mention)),
+      frame.place(rows.indexOf(rowNode)),
       `${quote(id)} is a node of both ${levels}. Add a column level that says which.`,
     );
   };
 
-  const given = new Set(mentions.map((mention, at) => find(base, ofRow, mention, at)));
+  const given = new Set(rowNodes.map((rowNode, at) => find(base, ofRow, rowNode, at)));
   const usedLevels = new Set([...given].map((node) => hierarchy.nodeLevels[node]));
   const kept = [...hierarchy.ids.keys()].filter((node) => usedLevels.has(hierarchy.nodeLevels[node]));
   const renumbered = new Int32Array(hierarchy.size).fill(-1);
@@ -58,9 +58,9 @@ export function structureNodes(base: Frame, structure: Structure): LocatedNodes 
     levels,
     nodeLevels: Int32Array.from(kept, (node) => levels.indexOf(hierarchy.levelOf(node))),
     locate(frame) {
-      const found = frame === base ? { mentions, ofRow } : mentionsIn(frame, structure);
-      const nodes = found.mentions.map((mention, at) => renumbered[find(frame, found.ofRow, mention, at)] ?? -1);
-      return found.ofRow.map((mention) => nodes[mention]);
+      const found = frame === base ? { rowNodes, ofRow } : rowNodesIn(frame, structure);
+      const nodes = found.rowNodes.map((rowNode, at) => renumbered[find(frame, found.ofRow, rowNode, at)] ?? -1);
+      return found.ofRow.map((rowNode) => nodes[rowNode]);
     },
     notes:
       absent.length > 0

@@ -12,7 +12,7 @@ import type { Table } from '../../table/table.js';
 import { sourceOf, type Data } from '../../table/table-result.js';
 import type { Components } from './draw/components.js';
 import { levelOf } from './nodes.js';
-import { besideData, type Sources } from './sources.js';
+import { sideTableSettings, type Sources } from './sources.js';
 
 /** `auto` picks among models that mostly have no components, so one that has them stands in, and a note says so. */
 export async function fitComponents(
@@ -37,7 +37,7 @@ export async function fitComponents(
 /** Reads `ds, y, <parts>`, as `FittedHierarchy.components` gives it. */
 export async function readComponents(data: Data, settings: Settings): Promise<Components> {
   const source = await sourceOf(data);
-  const { table, place } = await readTable(source, besideData(settings), {
+  const { table, place } = await readTable(source, sideTableSettings(settings), {
     text: ['ds'],
     numbers: ['y'],
     others: 'numbers',

@@ -20,14 +20,14 @@ import { earlierActuals, largestFirst, meanForecast, meanOf, type Scene } from '
 import { loadSources, type Inputs, type Sources } from './sources.js';
 
 type Request = Inputs & PlotChoices;
-type Maker = (
+type SheetMaker = (
   request: Request,
   settings: Settings,
   controls: Controls,
 ) => Promise<{ sheet: Sheet; notes: readonly string[] }>;
 
 /** Each one checks what it was asked for before it forecasts, so that a slip costs no wait. */
-export const SHEETS: Record<PlotKind, Maker> = {
+export const SHEETS: Record<PlotKind, SheetMaker> = {
   async series(request, settings, controls) {
     const sources = await loadSources(request, settings);
     const node = chosenNode(sources, request);

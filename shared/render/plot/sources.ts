@@ -41,7 +41,8 @@ export async function loadSources(inputs: Inputs, settings: Settings): Promise<S
   const isTable = isAlone && (inputs.summing !== undefined || (await holdsForecasts(inputs.data, settings)));
   const [data, forecasts] = isTable ? [undefined, inputs.data] : [inputs.data, inputs.forecasts];
   const isShaped = hasHierarchy(settings);
-  const matrix = inputs.summing === undefined ? undefined : await readSumming(inputs.summing, besideData(settings));
+  const matrix =
+    inputs.summing === undefined ? undefined : await readSumming(inputs.summing, sideTableSettings(settings));
   if (forecasts === undefined) {
     if (data !== undefined) return fromBatch(await loadBatch(data, settings), settings);
     if (matrix) return { settings, nodes: matrix, structure: undefined, notes: matrix.notes };
@@ -50,7 +51,7 @@ export async function loadSources(inputs: Inputs, settings: Settings): Promise<S
 
   const treeNotes: string[] = [];
   const given = isShaped ? await loadStructure(settings, treeNotes) : undefined;
-  const frame = await readFrame(forecasts, besideData(settings, await headerOf(forecasts, settings)), {
+  const frame = await readFrame(forecasts, sideTableSettings(settings, await headerOf(forecasts, settings)), {
     role: 'the forecasts',
     keys: given?.keyColumns ?? [],
   });
@@ -71,7 +72,7 @@ export async function loadSources(inputs: Inputs, settings: Settings): Promise<S
 }
 
 /** The settings for reading a table with these columns. Most of what they say about a file is meant for the data. */
-export function besideData(settings: Settings, names: readonly string[] = []): Settings {
+export function sideTableSettings(settings: Settings, names: readonly string[] = []): Settings {
   const own = (name: string | undefined, usual: string): string | undefined =>
     name !== undefined && names.includes(name) && !names.includes(usual) ? name : undefined;
   const unset = { sheet: undefined, delimiter: undefined, decimal: undefined, encoding: undefined, layout: undefined };
@@ -121,7 +122,7 @@ async function headerOf(data: Data, settings: Settings): Promise<string[]> {
   };
   try {
     if (typeof data === 'string' && !statSync(data).isFile()) return names;
-    await readTable(Array.isArray(data) ? data.slice(0, PREVIEW_ROWS) : data, besideData(settings), { choose });
+    await readTable(Array.isArray(data) ? data.slice(0, PREVIEW_ROWS) : data, sideTableSettings(settings), { choose });
   } catch {
     // Reading stops at the header by a throw.
   }

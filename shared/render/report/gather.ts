@@ -12,7 +12,7 @@ import { periodName } from '../plot/draw/periods.js';
 import { loadScene, type SceneChoices } from '../plot/load-scene.js';
 import { loadSources, type Inputs } from '../plot/sources.js';
 import type { Data } from '../../table/table-result.js';
-import type { Accuracy, Findings } from './findings.js';
+import type { Accuracy, ReportContent } from './content.js';
 import { readAccuracy, readSearch } from './read-scores.js';
 
 interface Request extends Inputs, SceneChoices {
@@ -30,7 +30,7 @@ export async function gather(
   settings: Settings,
   options: Options,
   engine: EngineOptions,
-): Promise<Findings> {
+): Promise<ReportContent> {
   const { data, models, title = 'Forecast report' } = request;
   const tuned = request.search instanceof TuneResult && !request.forecasts && !models ? request.search : undefined;
   const winner = tuned?.forecast && tuned;

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { markup, Markup } from '../plot/draw/markup.js';
-import type { Findings } from './findings.js';
+import type { ReportContent } from './content.js';
 import { accuracySection } from './sections/accuracy.js';
 import { forecastSection } from './sections/forecasts.js';
 import { lookupNodes, lookupSection } from './sections/lookup.js';
@@ -14,7 +14,7 @@ import { searchSection } from './sections/search.js';
 const asset = async (name: string): Promise<string> =>
   (await readFile(new URL(`assets/${name}`, import.meta.url), 'utf8')).replaceAll('\r\n', '\n');
 
-export async function pageOf(findings: Findings): Promise<string> {
+export async function pageOf(findings: ReportContent): Promise<string> {
   const { title, scene, accuracy, search } = findings;
   const [style, script] = await Promise.all([asset('report.css'), asset('lookup.js')]);
   const hash = createHash('sha256').update(script).digest('base64');

@@ -6,7 +6,7 @@ import { readTable } from '../../table/read-table.js';
 import { badInput, type ColumnChoice } from '../../table/reading.js';
 import type { Row, Table } from '../../table/table.js';
 import { sourceOf, type Data } from '../../table/table-result.js';
-import type { Accuracy, LevelScores, Search } from './findings.js';
+import type { Accuracy, LevelScores, Search } from './content.js';
 
 const TEXTS = ['candidate', 'model', 'reconcile', 'level', 'status', 'error', 'params', 'unique_id', 'origin'];
 

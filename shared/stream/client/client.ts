@@ -6,7 +6,7 @@ import { openLog } from '../log/open.js';
 import type { Log } from '../log/port.js';
 import { PublishedRuns, type PublishedRun } from '../log/published.js';
 import { decodeRecord, type RunRecord } from '../log/records.js';
-import { patiently } from '../log/retry.js';
+import { retryWhileUnavailable } from '../log/retry.js';
 import { topicsOf } from '../log/topics.js';
 import { sourceOf, type Data } from '../../table/table-result.js';
 import { namedFor, storedReading } from '../reading.js';
@@ -79,7 +79,7 @@ export async function* subscribe({
   try {
     for await (const record of follow(log, topics.runs, { from, signal, logger })) {
       const run = decodeRecord<RunRecord>(record, topics.runs);
-      const whole = await patiently(() => published.read(run), logger, signal);
+      const whole = await retryWhileUnavailable(() => published.read(run), logger, signal);
       if (whole) yield whole;
       else onWarning(`Run ${run.run} was superseded and compacted before it could be read.`);
     }

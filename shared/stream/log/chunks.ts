@@ -1,5 +1,5 @@
 import type { LogRecord, Outgoing } from './port.js';
-import type { Place } from './scan.js';
+import type { TopicPartition } from './scan.js';
 
 /** Under the record limit, with room for the key. */
 const CHUNK_BYTES = 900_000;
@@ -7,7 +7,7 @@ const CHUNK_BYTES = 900_000;
 export const chunkCount = (bytes: Uint8Array): number => Math.max(1, Math.ceil(bytes.length / CHUNK_BYTES));
 
 /** Splits a large value over records keyed `<name>#<index>`, the last one `<name>#last`. Views, not copies. */
-export function* toChunks(place: Place, name: string, bytes: Uint8Array): Generator<Outgoing> {
+export function* toChunks(place: TopicPartition, name: string, bytes: Uint8Array): Generator<Outgoing> {
   const count = chunkCount(bytes);
   for (let index = 0; index < count; index++) {
     const key = `${name}#${index === count - 1 ? 'last' : index}`;

@@ -1,6 +1,6 @@
 import { hasCode } from '../../core/errors.js';
 import type { Log, LogRecord, Reader } from './port.js';
-import { patiently, pause, type Warner } from './retry.js';
+import { retryWhileUnavailable, pause, type WarningLogger } from './retry.js';
 import { findLast } from './scan.js';
 import { partitionCount } from './topics.js';
 
@@ -9,7 +9,7 @@ export interface FollowOptions {
   readonly from: 'latest' | 'next' | 'earliest';
   /** Ends the iteration. */
   readonly signal: AbortSignal | undefined;
-  readonly logger: Warner;
+  readonly logger: WarningLogger;
 }
 
 const POLL_MS = 250;
@@ -20,7 +20,7 @@ export async function* follow(
   topic: string,
   { from, signal, logger }: FollowOptions,
 ): AsyncGenerator<LogRecord> {
-  const retry = <Result>(work: () => Promise<Result>): Promise<Result> => patiently(work, logger, signal);
+  const retry = <Result>(work: () => Promise<Result>): Promise<Result> => retryWhileUnavailable(work, logger, signal);
   let position = 0;
   let reader: Reader | undefined;
   try {

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasCode, throwIfCancelled } from '../../core/errors.js';
 
-export interface Warner {
+export interface WarningLogger {
   warn(message: string): void;
 }
 
@@ -14,9 +14,9 @@ export async function pause(ms: number, signal: AbortSignal | undefined): Promis
 }
 
 /** Repeats `work` for as long as the log is unavailable. */
-export async function patiently<Result>(
+export async function retryWhileUnavailable<Result>(
   work: () => Promise<Result>,
-  logger: Warner,
+  logger: WarningLogger,
   signal?: AbortSignal,
 ): Promise<Result> {
   for (let failures = 0; ; failures++) {

@@ -1,7 +1,7 @@
 import { throwIfCancelled, TreecastError } from '../../core/errors.js';
 import type { Log, LogRecord } from './port.js';
 
-export interface Place {
+export interface TopicPartition {
   readonly topic: string;
   readonly partition: number;
 }
@@ -19,7 +19,7 @@ const MAX_STALLS = 300;
 /** The committed records from offset `from` up to `to`, a batch at a time. */
 export async function* scan(
   log: Log,
-  { topic, partition }: Place,
+  { topic, partition }: TopicPartition,
   from: number,
   to: number,
   options: ScanOptions = {},
@@ -49,7 +49,7 @@ export async function* scan(
 /** The newest record, or the newest with `key`. It reads backward in growing steps, so the age of the partition does not matter. */
 export async function findLast(
   log: Log,
-  place: Place,
+  place: TopicPartition,
   key: string | undefined,
   options?: ScanOptions,
 ): Promise<LogRecord | undefined> {
@@ -65,7 +65,7 @@ export async function findLast(
 }
 
 /** Every record that a partition holds now. */
-export async function* scanAll(log: Log, place: Place, options?: ScanOptions): AsyncGenerator<LogRecord[]> {
+export async function* scanAll(log: Log, place: TopicPartition, options?: ScanOptions): AsyncGenerator<LogRecord[]> {
   const { start, end } = (await log.extents(place.topic))[place.partition];
   yield* scan(log, place, start, end, options);
 }

@@ -3,7 +3,7 @@ import { TreecastError } from '../../core/errors.js';
 import { chunkCount, ChunkJoiner, chunkOf, toChunks } from '../log/chunks.js';
 import type { Log, Outgoing, Written } from '../log/port.js';
 import { decodeRecord, encodeRecord } from '../log/records.js';
-import { findLast, scan, type Place, type ScanOptions } from '../log/scan.js';
+import { findLast, scan, type TopicPartition, type ScanOptions } from '../log/scan.js';
 
 /** Where a snapshot's chunks are, and how to go on from it. */
 export interface SnapshotEntry {
@@ -31,11 +31,11 @@ export interface Checkpoint<State = unknown> {
 /** One task's records in the `state` topic. */
 export class StateStore<State = unknown> {
   readonly #log: Log;
-  readonly #place: Place;
+  readonly #place: TopicPartition;
   readonly #key: string;
 
   /** `key` names the task, such as `worker/3`. */
-  constructor(log: Log, place: Place, key: string) {
+  constructor(log: Log, place: TopicPartition, key: string) {
     this.#log = log;
     this.#place = place;
     this.#key = key;

@@ -1,11 +1,11 @@
 import { once } from 'node:events';
 import { hasCode, messageOf } from '../../core/errors.js';
 import type { Membership } from '../log/port.js';
-import { backoffMs, patiently, pause } from '../log/retry.js';
+import { backoffMs, retryWhileUnavailable, pause } from '../log/retry.js';
 import type { Logger } from '../telemetry/logger.js';
 import type { Role, Service } from './processor.js';
 import type { Stream } from '../stream.js';
-import { Task } from './task.js';
+import { PartitionTask } from './task.js';
 
 /** Long enough for a heartbeat to say whether the partition is still ours, so that we do not fence its new owner back. */
 const FENCED_WAIT_MS = 3000;
@@ -65,7 +65,11 @@ export class Runner {
     let membership: Membership | undefined;
     try {
       const group = `${settings.name}.${this.#service.role}`;
-      membership = await patiently(() => log.join(group, this.#service.input, listener), this.#logger, ended);
+      membership = await retryWhileUnavailable(
+        () => log.join(group, this.#service.input, listener),
+        this.#logger,
+        ended,
+      );
       if (!ended.aborted) await once(ended, 'abort');
     } catch (error) {
       if (!hasCode(error, 'CANCELLED')) this.#failed.abort(error);
@@ -103,7 +107,7 @@ export class Runner {
   async #work(partition: number, assignment: Assignment): Promise<void> {
     const { signal } = assignment.stop;
     for (let failures = 0, gaps = 0; !signal.aborted; failures++) {
-      const task = new Task(this.#stream, this.#service, partition, signal);
+      const task = new PartitionTask(this.#stream, this.#service, partition, signal);
       let waitMs = 0;
       try {
         await task.open();

@@ -12,7 +12,7 @@ const DEFAULT_PATIENCE_MS = 250;
 const HOUSEKEEPING_MS = 5000;
 
 /** One processor on one input partition, with exactly-once effects. After any error, close it and open another. */
-export class Task {
+export class PartitionTask {
   readonly #stream: Stream;
   readonly #service: Service;
   readonly #partition: number;

@@ -1,5 +1,5 @@
 import { TreecastError } from '../../core/errors.js';
-import { patiently, pause } from '../log/retry.js';
+import { retryWhileUnavailable, pause } from '../log/retry.js';
 import { STATE_PARTITION } from '../log/topics.js';
 import { StateStore } from './checkpoint.js';
 import type { Runner } from './runner.js';
@@ -16,7 +16,7 @@ const REFUSAL_PATIENCE_MS = 10_000;
  */
 export async function untilIdle(stream: Stream, runners: readonly Runner[], signal: AbortSignal): Promise<void> {
   const { log, topics, logger } = stream;
-  const retry = <Result>(work: () => Promise<Result>): Promise<Result> => patiently(work, logger, signal);
+  const retry = <Result>(work: () => Promise<Result>): Promise<Result> => retryWhileUnavailable(work, logger, signal);
   const ends = (await retry(() => log.extents(topics.observations))).map(({ end }) => end);
   const onlyIngests = runners.every(({ role }) => role === 'ingest');
 

@@ -26,7 +26,7 @@ const STAGES = {
 };
 
 /** A process, as its metrics describe it. */
-export interface Watched {
+export interface MeasuredProcess {
   readonly stream: string;
   readonly roles: readonly (keyof typeof STAGES)[];
   readonly pool: { readonly threads: number; readonly queued: number } | undefined;
@@ -70,7 +70,7 @@ export function createMetrics(): Metrics {
 }
 
 /** Labels every metric with the stream's name, and adds those that tell of the process itself. */
-export function watchProcess({ registry, restarts, stage }: Metrics, watched: Watched): void {
+export function watchProcess({ registry, restarts, stage }: Metrics, watched: MeasuredProcess): void {
   const { stream, roles, pool } = watched;
   registry.setDefaultLabels({ stream });
   collectDefaultMetrics({ register: registry });

@@ -1,7 +1,7 @@
 import Papa from 'papaparse';
 import { DECLARATION, delimiterOf } from './delimiter.js';
 import { unguardFormula } from './formula-guard.js';
-import { Grid } from '../grid.js';
+import { GridReader } from '../grid.js';
 import { badInput, type PlacedTable, type Reading } from '../reading.js';
 
 /** A quote that is never closed would otherwise swallow the rest of a file of any size. */
@@ -15,8 +15,8 @@ export async function readDelimited(
   reading: Reading,
 ): Promise<PlacedTable> {
   const delimiter = delimiterOf(first, reading);
-  const grid = new Grid(reading, delimiter);
-  const records = new Records(grid, delimiter, reading);
+  const grid = new GridReader(reading, delimiter);
+  const records = new LineSplitter(grid, delimiter, reading);
   records.read(first.replace(DECLARATION, '\n'));
   for await (const text of rest) records.read(text);
   records.end();
@@ -24,8 +24,8 @@ export async function readDelimited(
 }
 
 /** Cuts lines into cells. Plain lines only need cutting at delimiters; Papa Parse reads the rest, one at a time. */
-class Records {
-  readonly #grid: Grid;
+class LineSplitter {
+  readonly #grid: GridReader;
   readonly #delimiter: string;
   readonly #reading: Reading;
   readonly #unguards: boolean;
@@ -38,7 +38,7 @@ class Records {
   #cutAt = -1;
   #quoteAt = -1;
 
-  constructor(grid: Grid, delimiter: string, reading: Reading) {
+  constructor(grid: GridReader, delimiter: string, reading: Reading) {
     this.#grid = grid;
     this.#delimiter = delimiter;
     this.#reading = reading;

@@ -4,7 +4,7 @@ import { DAY_MS, isoDate, isoDateTime, SECOND_MS } from '../../core/calendar/civ
 import { messageOf, quote, TreecastError } from '../../core/errors.js';
 import { expectedNames, foldName, listNames } from '../column-plan.js';
 import { textOf } from '../columns.js';
-import { Grid } from '../grid.js';
+import { GridReader } from '../grid.js';
 import { type Cell, matchesIn, widthOf } from '../header.js';
 import { badInput, type PlacedTable, type Reading } from '../reading.js';
 
@@ -20,7 +20,7 @@ export async function readWorkbook(bytes: Buffer, reading: Reading): Promise<Pla
   });
   const sheets = workbook.map(({ sheet, data }) => ({ name: sheet, rows: data.map((row) => row.map(cellOf)) }));
   const { name, rows } = chooseSheet(sheets, reading);
-  const grid = new Grid({ ...reading, source: `${reading.source}, sheet ${quote(name)}` });
+  const grid = new GridReader({ ...reading, source: `${reading.source}, sheet ${quote(name)}` });
   rows.forEach((cells, at) => grid.add(cells, at + 1));
   return grid.finish();
 }

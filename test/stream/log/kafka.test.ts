@@ -5,7 +5,7 @@ import { ConfigResourceTypes } from 'kafkajs';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { ChannelError } from '../../../shared/stream/log/kafka/channel.js';
 import { protocolError } from '../../../shared/stream/log/kafka/kafkajs.js';
-import { Pool } from '../../../shared/stream/log/kafka/pool.js';
+import { ConnectionPool } from '../../../shared/stream/log/kafka/pool.js';
 import { hasKafka, useKafka } from '../../support/kafka.js';
 import { connect, failureOf, readAll, texts, topicSpec, uniqueName } from './helpers.js';
 import { useClients } from './kafka-admin.js';
@@ -22,8 +22,8 @@ async function open(options) {
 
 /** Lets `tamper(send)` stand in for the next request called `name`. */
 function interceptOnce(name, tamper) {
-  const call = Pool.prototype.call;
-  const spy = vi.spyOn(Pool.prototype, 'call').mockImplementation(function (...args) {
+  const call = ConnectionPool.prototype.call;
+  const spy = vi.spyOn(ConnectionPool.prototype, 'call').mockImplementation(function (...args) {
     if (args[1] !== name) return call.apply(this, args);
     spy.mockRestore();
     return tamper(() => call.apply(this, args));

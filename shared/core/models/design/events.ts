@@ -8,11 +8,11 @@ import type { Column } from './columns.js';
 /** The most days that an event's window may reach on either side. */
 export const WIDEST_WINDOW = 90;
 
-export type Window = readonly [before: number, after: number];
+export type DaysAround = readonly [before: number, after: number];
 
 /** An event whose own window of days, if it has one, replaces the model's `holidayWindow`. */
 export interface WindowedEvent extends CalendarEvent {
-  readonly window?: Window;
+  readonly window?: DaysAround;
 }
 
 const days = z.int().min(0).max(WIDEST_WINDOW);
@@ -33,7 +33,7 @@ export class EventEffects {
     const { unit, multiple } = calendar.spec;
     this.#calendar = calendar;
     this.#withinDay = calendar.periodLength <= DAY_MS || (unit === 'businessDay' && multiple === 1);
-    const usual: Window = !this.#withinDay ? [0, 0] : typeof window === 'number' ? [window, window] : window;
+    const usual: DaysAround = !this.#withinDay ? [0, 0] : typeof window === 'number' ? [window, window] : window;
     const dated: readonly WindowedEvent[] = unit === 'step' ? [] : events;
     for (const { name, day, window: [before, after] = usual } of dated) {
       for (let offset = -before; offset <= after; offset++) {

@@ -20,20 +20,20 @@ const TREND_PRIOR_SCALE = 5;
 const LEAST_FREEDOM = 2;
 
 /** With the options, this decides the calendar's columns over any periods. */
-interface Layout extends Training {
+interface CalendarLayout extends Training {
   readonly effects: readonly string[];
   readonly changepoints: readonly number[];
 }
 
 /** What turns a span into a curve. */
-interface Frame {
-  readonly layout: Layout;
+interface CurveInputs {
+  readonly layout: CalendarLayout;
   readonly scales: readonly RegressorScale[];
   /** The largest distance of a value from the floor, or from zero. */
   readonly scale: number;
 }
 
-interface ProphetFit extends Fit, Frame {
+interface ProphetFit extends Fit, CurveInputs {
   /** For the growth, the cycles, the events, the regressors and last the changepoints; in units of `scale`. */
   readonly weights: Float64Array;
   readonly variance: number;
@@ -130,7 +130,7 @@ class Prophet implements Model<ProphetFit> {
     return evaluated;
   }
 
-  #layoutOf(training: Training): Layout {
+  #layoutOf(training: Training): CalendarLayout {
     const { growth, changepointCount, changepointRange } = this.#options;
     const given = this.#changepoints;
     const periods = given === 'auto' ? evenChangepoints(training, changepointCount, changepointRange) : given;
@@ -138,7 +138,7 @@ class Prophet implements Model<ProphetFit> {
     return { ...training, changepoints, effects: this.#events.within(training.start, training.length) };
   }
 
-  #shared(layout: Layout, span: Training): SharedColumns {
+  #shared(layout: CalendarLayout, span: Training): SharedColumns {
     return this.#cache.get(layout, span.start, span.length, () => [
       timeColumn(layout, layout.start, span, () => 1),
       ...(this.#options.growth === 'flat' ? [] : [timeColumn(layout, layout.start, span)]),
@@ -150,7 +150,7 @@ class Prophet implements Model<ProphetFit> {
     ]);
   }
 
-  #curve({ layout, scales, scale }: Frame, span: Span, length: number): Curve {
+  #curve({ layout, scales, scale }: CurveInputs, span: Span, length: number): Curve {
     const { cap, floor, seasonalityMode } = this.#options;
     const { columns } = this.#shared(layout, { start: span.start, length });
     const isEffect = (_: Column, at: number): boolean => this.#names[at] !== cap && this.#names[at] !== floor;
@@ -164,7 +164,7 @@ class Prophet implements Model<ProphetFit> {
   }
 
   /** The Gram matrix of the curve's columns, with the calendar's share of it from the cache. */
-  #gram(layout: Layout, { columns }: Curve): Float64Array {
+  #gram(layout: CalendarLayout, { columns }: Curve): Float64Array {
     const shared = this.#shared(layout, layout);
     const regressors = columns.filter(({ part }) => part === 'regressors');
     const known = [...shared.columns, ...regressors];

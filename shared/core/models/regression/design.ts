@@ -27,7 +27,7 @@ const GROWTH = {
 };
 
 /** With the options, this decides the columns over any periods. */
-export interface Layout extends Training {
+export interface DesignLayout extends Training {
   readonly effects: readonly string[];
 }
 
@@ -53,7 +53,7 @@ export class RegressionDesign {
     this.selects = this.#changepoints === 'auto';
   }
 
-  layoutOf(start: number, length: number): Layout {
+  layoutOf(start: number, length: number): DesignLayout {
     return { start, length, effects: this.#events.within(start, length) };
   }
 
@@ -66,7 +66,7 @@ export class RegressionDesign {
   }
 
   /** Growth, cycles, their interactions and events, and last a column for each of `changepoints`. */
-  over(layout: Layout, span: Training, changepoints: readonly number[] = []): SharedColumns {
+  over(layout: DesignLayout, span: Training, changepoints: readonly number[] = []): SharedColumns {
     return this.#cache.get([layout, changepoints], span.start, span.length, () => {
       const shapes = [() => 1, ...GROWTH[this.#options.growth]];
       const growth = shapes.map((shape) => timeColumn(layout, layout.start, span, shape));
@@ -84,7 +84,7 @@ export class RegressionDesign {
   }
 
   /** Lets the shortest cycle grow with the trend and change through the year, and a day's shape differ at weekends. */
-  #interactions(layout: Layout, span: Training, cycles: readonly Cycle[], waves: readonly Column[][]): Column[] {
+  #interactions(layout: DesignLayout, span: Training, cycles: readonly Cycle[], waves: readonly Column[][]): Column[] {
     const shortest = cycles.at(-1);
     if (!shortest || layout.length < CYCLES_TO_CHANGE * shortest.periods) return [];
     const own = waves[cycles.length - 1];

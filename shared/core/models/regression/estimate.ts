@@ -3,7 +3,7 @@ import { innerProduct, pickGram } from '../../numeric/normal-equations.js';
 import { type Column, combine, times } from '../design/columns.js';
 import { type RegressorScale, standardize } from '../design/regressors.js';
 import { selectChangepoints } from './changepoints.js';
-import type { Layout, RegressionDesign } from './design.js';
+import type { DesignLayout, RegressionDesign } from './design.js';
 import type { RegressionOptions } from './options.js';
 import { solveBestRidge, solveRidge } from './ridge.js';
 
@@ -17,7 +17,7 @@ export interface Estimate {
 }
 
 export interface Sample {
-  readonly layout: Layout;
+  readonly layout: DesignLayout;
   readonly values: Float64Array;
   readonly scale: RegressorScale;
   readonly regressors: readonly Column[];

@@ -4,7 +4,7 @@ import { type Column, combine, combineByPart } from '../design/columns.js';
 import { regressorColumns, type RegressorScale, scaleOf } from '../design/regressors.js';
 import { driftVariance, hingeColumn } from '../design/trend.js';
 import type { Fit, Future, Model, ModelContext, ModelDefinition, Series, Span } from '../model.js';
-import { type Layout, RegressionDesign } from './design.js';
+import { type DesignLayout, RegressionDesign } from './design.js';
 import { estimate } from './estimate.js';
 import { errorVariances, extendErrors, fitLags, predictErrors } from './lags.js';
 import { type RegressionOptions, regressionOptions } from './options.js';
@@ -13,7 +13,7 @@ import { type RegressionOptions, regressionOptions } from './options.js';
 const LEAST_FREEDOM = 2;
 
 interface RegressionFit extends Fit {
-  readonly layout: Layout;
+  readonly layout: DesignLayout;
   readonly scales: readonly RegressorScale[];
   readonly changepoints: readonly number[];
   /** For the design's columns, then the regressors, then the changepoints. */

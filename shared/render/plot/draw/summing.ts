@@ -14,7 +14,7 @@ const MOST_LEVELS = 24;
 const [MOST_ROWS, MOST_COLUMNS] = [80, 320];
 const STRIP_HEIGHT = 2 * MOST_ROWS;
 
-interface Layout {
+interface MatrixLayout {
   readonly nodes: Nodes;
   readonly summing: Summing;
   /** Each leaf's place from the left. */
@@ -89,7 +89,11 @@ function leafOrder(summing: Summing, levels: readonly number[][]): number[] {
   });
 }
 
-function strip({ nodes, summing, places, left, width }: Layout, members: readonly number[], color: string): Piece {
+function strip(
+  { nodes, summing, places, left, width }: MatrixLayout,
+  members: readonly number[],
+  color: string,
+): Piece {
   const isNamed = members.length <= MOST_NAMED;
   const [rows, columns] = [Math.min(members.length, MOST_ROWS), Math.min(summing.leafCount, MOST_COLUMNS)];
   const columnOf = (place: number): number => Math.floor((place * columns) / summing.leafCount);
@@ -138,7 +142,7 @@ function runsOf(cells: Int32Array, columns: number): string {
   return path;
 }
 
-function leafNames({ nodes, left, width }: Layout, leaves: readonly number[]): Piece {
+function leafNames({ nodes, left, width }: MatrixLayout, leaves: readonly number[]): Piece {
   const room = Math.min(longestName(nodes, leaves), 200);
   const names = leaves.map((node, at) =>
     label(nameOf(nodes, node), -2, left + ((at + 0.5) * width) / leaves.length + 4, {

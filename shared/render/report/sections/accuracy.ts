@@ -2,7 +2,7 @@
 import { TOTAL } from '../../../core/hierarchy/node-id.js';
 import { counted, percent } from '../../plot/draw/figures.js';
 import { markup, type Content } from '../../plot/draw/markup.js';
-import type { Accuracy, LevelScores } from '../findings.js';
+import type { Accuracy, LevelScores } from '../content.js';
 import { glossary, wordsFor } from './metric-words.js';
 import { brief, joined, paragraph, tableOf } from './parts.js';
 

@@ -4,14 +4,14 @@ import { markup, Markup, showable, type Content } from '../../plot/draw/markup.j
 import { rowName, timeTicks } from '../../plot/draw/periods.js';
 import { levelOf, nameOf, nodesByLevel } from '../../plot/nodes.js';
 import { largestFirst, rowIn, type Scene } from '../../plot/scene.js';
-import type { Findings } from '../findings.js';
+import type { ReportContent } from '../content.js';
 import { brief, paragraph } from './parts.js';
 
 /** About 2 MB of text. */
 const MOST_NUMBERS = 400_000;
 const MOST_NODES = 5000;
 
-interface Held {
+interface LookupNodes {
   /** By level, and then by size. */
   readonly nodes: readonly number[];
   /** The periods of history that each one has. */
@@ -19,7 +19,7 @@ interface Held {
 }
 
 /** If not all fit, history is cut short first. Then the levels share the room, and each keeps its largest nodes. */
-export function lookupNodes(scene: Scene): Held {
+export function lookupNodes(scene: Scene): LookupNodes {
   const { width } = scene.forecasts;
   const roomWith = (past: number): number => Math.min(Math.ceil(MOST_NUMBERS / (past + 4 * width)), MOST_NODES);
   const past =
@@ -35,7 +35,7 @@ export function lookupNodes(scene: Scene): Held {
   return { nodes: levels.flat(), past };
 }
 
-export function lookupSection({ scene, accuracy }: Findings, held: Held): Content {
+export function lookupSection({ scene, accuracy }: ReportContent, held: LookupNodes): Content {
   const { nodes, calendar, forecasts } = scene;
   const { first, width, curves, models } = forecasts;
   const [from, count] = [first - held.past, held.past + width];

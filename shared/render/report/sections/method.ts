@@ -5,12 +5,12 @@ import { counted, percent } from '../../plot/draw/figures.js';
 import { markup, type Content } from '../../plot/draw/markup.js';
 import { periodName, periodNoun } from '../../plot/draw/periods.js';
 import { nodesByLevel } from '../../plot/nodes.js';
-import type { Findings } from '../findings.js';
+import type { ReportContent } from '../content.js';
 import { brief, joined, paragraph, tableOf } from './parts.js';
 
 const MOST_LISTED = 8;
 
-export function methodSection({ scene, summary, files, notes }: Findings): Content {
+export function methodSection({ scene, summary, files, notes }: ReportContent): Content {
   const { nodes, calendar, forecasts } = scene;
   const families = tally((forecasts.models ?? []).map((label) => label.split('(')[0]));
   const adjustments = new Map(summary?.diagnostics.adjustment.map(({ level, percent }) => [level, percent ?? NaN]));

@@ -4,10 +4,10 @@ import { markup, type Content } from '../../plot/draw/markup.js';
 import { periodName, periodNoun, spanName } from '../../plot/draw/periods.js';
 import { levelOf, nameOf, nodesByLevel } from '../../plot/nodes.js';
 import { changeOf, earlierActuals, meanForecast, meanOf, rowIn } from '../../plot/scene.js';
-import type { Findings } from '../findings.js';
+import type { ReportContent } from '../content.js';
 import { brief, paragraph } from './parts.js';
 
-export function overview(findings: Findings): Content {
+export function overview(findings: ReportContent): Content {
   const { nodes, calendar, forecasts } = findings.scene;
   const { first, width } = forecasts;
   const levels = new Set(nodes.nodeLevels).size;
@@ -17,7 +17,7 @@ export function overview(findings: Findings): Content {
   return [paragraph([lead], 'lead'), tops.length === 1 && markup`<dl class="cards">${cardsOf(findings, tops[0])}</dl>`];
 }
 
-function cardsOf({ scene, accuracy }: Findings, top: number): Content {
+function cardsOf({ scene, accuracy }: ReportContent, top: number): Content {
   const { nodes, calendar, forecasts, lag } = scene;
   const { first, width, curves } = forecasts;
   const next = (values: Float64Array): string => figure(rowIn(forecasts, values, top)[0]);

@@ -1,7 +1,7 @@
 /** What a search over models found. */
 import { counted } from '../../plot/draw/figures.js';
 import { markup, type Content } from '../../plot/draw/markup.js';
-import type { Search, SearchRow } from '../findings.js';
+import type { Search, SearchRow } from '../content.js';
 import { glossary, wordsFor } from './metric-words.js';
 import { brief, paragraph, tableOf } from './parts.js';
 

@@ -3,7 +3,7 @@ import type { LogSettings } from '../../../config/log.js';
 import { TreecastError } from '../../../core/errors.js';
 import { checkPartitions } from '../port-errors.js';
 import type { Log, LogOptions, Membership, TopicSpec } from '../port.js';
-import { Bell } from './bell.js';
+import { CommitNotifier } from './commit-notifier.js';
 import { EmbeddedMembership } from './membership.js';
 import { pruneAndSave } from './prune.js';
 import { EmbeddedReader } from './reader.js';
@@ -17,7 +17,7 @@ const promised = <Result>(action: () => Result): Promise<Result> => new Promise(
 export function openEmbeddedLog(settings: LogSettings, { create = true }: LogOptions): Log {
   const folder = resolve(settings.dataDir);
   const store = Store.open(folder, create);
-  const bell = new Bell(folder);
+  const notifier = new CommitNotifier(folder);
   const memberships = new Set<Membership>();
   return {
     location: folder,
@@ -39,11 +39,11 @@ export function openEmbeddedLog(settings: LogSettings, { create = true }: LogOpt
       ),
 
     reader(topic, partition, from) {
-      if (!store.closed) bell.listen();
-      return new EmbeddedReader(store, bell, topic, partition, from);
+      if (!store.closed) notifier.listen();
+      return new EmbeddedReader(store, notifier, topic, partition, from);
     },
 
-    writer: (id) => promised(() => new EmbeddedWriter(store, bell, id)),
+    writer: (id) => promised(() => new EmbeddedWriter(store, notifier, id)),
 
     join: (name, topic, listener) =>
       promised(() => {
@@ -67,7 +67,7 @@ export function openEmbeddedLog(settings: LogSettings, { create = true }: LogOpt
     async close() {
       if (store.closed) return;
       await Promise.all([store.close(), ...Array.from(memberships, (membership) => membership.leave())]);
-      bell.close();
+      notifier.close();
     },
   };
 }

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { logGap } from '../port-errors.js';
 import type { LogRecord, Reader } from '../port.js';
-import type { Bell } from './bell.js';
+import type { CommitNotifier } from './commit-notifier.js';
 import { damaged } from './data-file.js';
 import type { Store } from './store.js';
 import { decodeRecord, isIntact } from './stored-record.js';
@@ -11,14 +11,14 @@ const POLL_BYTES = 2 << 20;
 export class EmbeddedReader implements Reader {
   position: number;
   private readonly store: Store;
-  private readonly bell: Bell;
+  private readonly notifier: CommitNotifier;
   private readonly topic: string;
   private readonly partition: number;
   private closed = false;
 
-  constructor(store: Store, bell: Bell, topic: string, partition: number, from: number) {
+  constructor(store: Store, notifier: CommitNotifier, topic: string, partition: number, from: number) {
     this.store = store;
-    this.bell = bell;
+    this.notifier = notifier;
     this.topic = topic;
     this.partition = partition;
     this.position = from;
@@ -33,14 +33,14 @@ export class EmbeddedReader implements Reader {
       const records = this.store.read(() => this.take());
       const leftMs = deadline - performance.now();
       if (this.position > from || leftMs <= 0) return records;
-      await this.bell.wait(leftMs);
+      await this.notifier.wait(leftMs);
     }
     return [];
   }
 
   close(): Promise<void> {
     this.closed = true;
-    this.bell.wake();
+    this.notifier.wake();
     return Promise.resolve();
   }
 

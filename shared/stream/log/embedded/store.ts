@@ -27,7 +27,7 @@ export interface Partition {
 }
 
 /** A partition's number and an offset. */
-type Place = [number, number];
+type RecordKey = [number, number];
 
 /** The LMDB file and its tables. */
 export class Store {
@@ -36,11 +36,11 @@ export class Store {
   readonly partitions: Database<Partition, number>;
   /** The epoch of each writer id. */
   readonly epochs: Database<number, string>;
-  readonly records: Database<Buffer, Place>;
+  readonly records: Database<Buffer, RecordKey>;
   /** By partition and key: the offset of the key's one record in the compacted part. */
   readonly survivors: Database<number, [number, string]>;
   /** When each tombstone's earlier records were removed. */
-  readonly tombstones: Database<number, Place>;
+  readonly tombstones: Database<number, RecordKey>;
   closed = false;
   private readonly root: RootDatabase;
 

@@ -2,22 +2,22 @@ import { setImmediate } from 'node:timers/promises';
 import { TreecastError } from '../../../core/errors.js';
 import { fenced, spentWriter } from '../port-errors.js';
 import type { Outgoing, Transaction, Writer } from '../port.js';
-import type { Bell } from './bell.js';
+import type { CommitNotifier } from './commit-notifier.js';
 import { pruneAndSave } from './prune.js';
 import type { Store, StoredPartition } from './store.js';
 import { encodeRecord } from './stored-record.js';
 
 export class EmbeddedWriter implements Writer {
   private readonly store: Store;
-  private readonly bell: Bell;
+  private readonly notifier: CommitNotifier;
   private readonly id: string;
   private readonly epoch: number;
   private spent = false;
 
   /** Fences every earlier writer of `id`. */
-  constructor(store: Store, bell: Bell, id: string) {
+  constructor(store: Store, notifier: CommitNotifier, id: string) {
     this.store = store;
-    this.bell = bell;
+    this.notifier = notifier;
     this.id = id;
     this.epoch = store.write(() => {
       const epoch = (store.epochs.get(id) ?? 0) + 1;
@@ -34,7 +34,7 @@ export class EmbeddedWriter implements Writer {
       append(this.store, transaction);
     });
     this.spent = false;
-    this.bell.ring();
+    this.notifier.notify();
     // Writing is synchronous: without this, a loop of commits would starve timers and signals.
     await setImmediate();
   }

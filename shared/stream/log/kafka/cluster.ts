@@ -4,9 +4,9 @@ import { messageOf, TreecastError } from '../../../core/errors.js';
 import type { LogOptions } from '../port.js';
 import type { Api, Endpoint, Metadata, Request, Response } from './api.js';
 import { ChannelError } from './channel.js';
-import { isTransient, translate, type Task } from './failures.js';
+import { isTransient, translate, type CallPurpose } from './failures.js';
 import { isProtocolError, protocolError, throwIfError } from './kafkajs.js';
-import { Pool } from './pool.js';
+import { ConnectionPool } from './pool.js';
 import type { Security } from './security.js';
 
 /** Long enough for the others to notice a dead broker, which takes 9 s by default, and elect new leaders. */
@@ -22,7 +22,7 @@ export const addressOf = ({ host, port }: Endpoint): string => `${isIPv6(host) ?
 /** Knows which broker does what, and retries while that changes. It keeps no state that an outage could spoil. */
 export class Cluster {
   readonly location: string;
-  readonly pool: Pool;
+  readonly pool: ConnectionPool;
   readonly logger: LogOptions['logger'];
   private readonly seeds: readonly string[];
   private discovered: string[] = [];
@@ -34,12 +34,12 @@ export class Cluster {
   constructor(seeds: readonly string[], security: Security, logger: LogOptions['logger']) {
     this.seeds = seeds;
     this.location = seeds.join(',');
-    this.pool = new Pool(this.location, security);
+    this.pool = new ConnectionPool(this.location, security);
     this.logger = logger;
   }
 
   /** Runs `action` until it gets past transient errors, for a bounded time. Kafka's errors leave as the port's. */
-  async attempt<Result>(task: Task, action: () => Promise<Result>): Promise<Result> {
+  async attempt<Result>(task: CallPurpose, action: () => Promise<Result>): Promise<Result> {
     let failingSince: number | undefined;
     // The first retries are quick, as a transaction often has to wait a millisecond or two for the one before.
     for (let backoffMs = 1; ; backoffMs = Math.min(1.5 * backoffMs, MAX_BACKOFF_MS)) {
@@ -128,7 +128,7 @@ export class Cluster {
   }
 
   /** A partition that one broker has shown to exist may still be unknown to another that lags. */
-  private patienceMs({ topic, partition = 0 }: Task, error: unknown): number {
+  private patienceMs({ topic, partition = 0 }: CallPurpose, error: unknown): number {
     if (topic === undefined || !isProtocolError(error, 'UNKNOWN_TOPIC_OR_PARTITION')) return PATIENCE_MS;
     return partition < (this.partitionCounts.get(topic) ?? 0) ? PATIENCE_MS : UNKNOWN_TOPIC_PATIENCE_MS;
   }

@@ -6,7 +6,7 @@ import { crc32c } from './crc32c.js';
 
 const ABORT_MARKER = 0;
 
-export interface Batch {
+export interface FetchedBatch {
   /** The committed records; none for a marker, an aborted batch or one that compaction has emptied. */
   readonly records: LogRecord[];
   /** The offset after the batch, whether or not its last records survive. */
@@ -29,7 +29,7 @@ export class CommittedBatches {
   }
 
   /** The next whole batch, less its records before `from`. Throws, and stays in place, if it cannot be decoded. */
-  take(from: number): Batch | undefined {
+  take(from: number): FetchedBatch | undefined {
     if (this.rest.length < BATCH.crc) return undefined;
     const size = BATCH.leaderEpoch + this.rest.readUInt32BE(BATCH.length);
     if (size > this.rest.length) return undefined;
@@ -38,7 +38,7 @@ export class CommittedBatches {
     return batch;
   }
 
-  private decode(batch: Buffer, from: number): Batch {
+  private decode(batch: Buffer, from: number): FetchedBatch {
     if (batch[BATCH.format] !== FORMAT) throw new Error(`it has format ${batch[BATCH.format]}, not ${FORMAT}`);
     if (crc32c(batch.subarray(BATCH.attributes)) !== batch.readUInt32BE(BATCH.crc)) {
       throw new Error('it fails its checksum');

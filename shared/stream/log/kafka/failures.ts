@@ -4,7 +4,7 @@ import { ChannelError } from './channel.js';
 import { isProtocolError } from './kafkajs.js';
 
 /** What a call is for, in words that finish "Kafka refused to ...". */
-export interface Task {
+export interface CallPurpose {
   readonly purpose: string;
   /** If given, a topic that is unknown is NOT_FOUND; otherwise it is waited for. */
   readonly topic?: string;
@@ -48,7 +48,7 @@ export function isTransient(error: unknown): boolean {
 }
 
 /** The port's error for what kafkajs or a channel threw. Any other error is returned as it is. */
-export function translate(cause: unknown, task: Task, location: string): unknown {
+export function translate(cause: unknown, task: CallPurpose, location: string): unknown {
   if (isProtocolError(cause, 'UNKNOWN_TOPIC_OR_PARTITION') && task.topic !== undefined) {
     return noSuchTopic(location, task.topic, task.partition);
   }

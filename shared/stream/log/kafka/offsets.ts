@@ -1,6 +1,6 @@
 import type { Extent } from '../port.js';
 import type { Cluster } from './cluster.js';
-import type { Task } from './failures.js';
+import type { CallPurpose } from './failures.js';
 import { protocolError, throwIfError } from './kafkajs.js';
 
 const [EARLIEST, LATEST] = [-2, -1];
@@ -11,7 +11,7 @@ const READ_UNCOMMITTED = 0;
 export function findExtents(
   cluster: Cluster,
   topic: string,
-  task: Task = { purpose: `describe ${topic}`, topic },
+  task: CallPurpose = { purpose: `describe ${topic}`, topic },
 ): Promise<Extent[]> {
   return cluster.attempt(task, async () => {
     const leaders = await cluster.findLeaders(topic, task.signal);

@@ -14,7 +14,7 @@ const REQUEST_TIMEOUT_MS = 15_000;
  * Connections to brokers. Kafka answers a connection's requests strictly in turn, so each call has one to itself: a
  * fetch that waits delays no commit or heartbeat.
  */
-export class Pool {
+export class ConnectionPool {
   private readonly location: string;
   private readonly security: Security;
   private readonly channels = new Set<Channel>();

@@ -18,7 +18,7 @@ const SLICE_BYTES = 256 << 10;
 const REPLICATION_TIMEOUT_MS = 10_000;
 
 /** One partition that the transaction writes to. */
-interface Lane {
+interface PartitionWrites {
   readonly topic: string;
   readonly partition: number;
   readonly name: string;
@@ -30,8 +30,8 @@ interface Lane {
   end: number;
 }
 
-interface Parcel {
-  readonly lane: Lane;
+interface PendingBatch {
+  readonly lane: PartitionWrites;
   readonly batch: Buffer;
   readonly count: number;
 }
@@ -42,7 +42,7 @@ export class OpenTransaction {
   private readonly producer: Producer;
   /** By lane name, how many records the producer has ever sent there. It outlives the transaction. */
   private readonly sequences: Map<string, number>;
-  private readonly lanes = new Map<string, Lane>();
+  private readonly lanes = new Map<string, PartitionWrites>();
   private travelling: Promise<void> = Promise.resolve();
   private waitingBytes = 0;
 
@@ -95,7 +95,7 @@ export class OpenTransaction {
     });
   }
 
-  private lane({ topic, partition }: Outgoing): Lane {
+  private lane({ topic, partition }: Outgoing): PartitionWrites {
     const name = `${partition} ${topic}`;
     let lane = this.lanes.get(name);
     if (!lane) this.lanes.set(name, (lane = { topic, partition, name, lastBatchBytes: 0, enlisted: false, end: 0 }));
@@ -104,7 +104,7 @@ export class OpenTransaction {
 
   /** Starts the waiting batches on their way, once the last round has arrived. */
   private async dispatch(): Promise<void> {
-    const parcels: Parcel[] = [];
+    const parcels: PendingBatch[] = [];
     for (const lane of this.lanes.values()) {
       if (!lane.filling) continue;
       const sequence = this.sequences.get(lane.name) ?? 0;
@@ -121,7 +121,7 @@ export class OpenTransaction {
     this.travelling.catch(() => {});
   }
 
-  private async enlist(lanes: Lane[]): Promise<void> {
+  private async enlist(lanes: PartitionWrites[]): Promise<void> {
     const { cluster, producer } = this;
     const fresh = lanes.filter((lane) => !lane.enlisted);
     if (fresh.length === 0) return;
@@ -140,9 +140,9 @@ export class OpenTransaction {
   }
 
   /** A batch that is sent twice has the same sequence, so the broker stores it once and repeats its answer. */
-  private deliver(parcels: Set<Parcel>): Promise<void> {
+  private deliver(parcels: Set<PendingBatch>): Promise<void> {
     return this.cluster.attempt({ purpose: purposeOf(Array.from(parcels, ({ lane }) => lane)) }, async () => {
-      const byLeader = new Map<string, Parcel[]>();
+      const byLeader = new Map<string, PendingBatch[]>();
       for (const parcel of parcels) {
         const leader = await this.cluster.leader(parcel.lane.topic, parcel.lane.partition);
         byLeader.set(leader, [...(byLeader.get(leader) ?? []), parcel]);
@@ -154,7 +154,7 @@ export class OpenTransaction {
   }
 
   /** Sends `share`, and takes what the leader accepts out of `undelivered`. */
-  private async produce(leader: string, share: Parcel[], undelivered: Set<Parcel>): Promise<void> {
+  private async produce(leader: string, share: PendingBatch[], undelivered: Set<PendingBatch>): Promise<void> {
     const batches = share.map(({ lane, batch }) => ({ ...lane, batch }));
     const response = await this.cluster.pool.call(leader, 'Produce', {
       transactionalId: this.producer.transactionalId,
@@ -181,6 +181,6 @@ export class OpenTransaction {
   }
 }
 
-function purposeOf(lanes: Lane[]): string {
+function purposeOf(lanes: PartitionWrites[]): string {
   return `write to ${[...new Set(lanes.map(({ topic }) => topic))].join(', ')}`;
 }

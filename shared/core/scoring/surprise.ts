@@ -1,7 +1,7 @@
 import { normalQuantile } from '../numeric/normal.js';
 
 /** Forecasts as they were published: nodes × `horizon`, a node's row after another's. */
-export interface Outlook {
+export interface PublishedForecast {
   readonly horizon: number;
   readonly forecast: Float64Array;
   /** The widest interval, with its coverage in percent. */
@@ -24,7 +24,7 @@ const LEAST_RELATIVE_SPREAD = 0.01;
 export function surpriseOf({
   forecast,
   interval,
-}: Outlook): (at: number, actual: number, earlier: Float64Array) => number {
+}: PublishedForecast): (at: number, actual: number, earlier: Float64Array) => number {
   if (!interval) return () => 0;
   const z = normalQuantile(0.5 + interval.coverage / 200);
   return (at, actual, earlier) => {

@@ -40,7 +40,7 @@ export interface Search {
   readonly winner?: { readonly label: string; readonly testScore: number };
 }
 
-export interface Findings {
+export interface ReportContent {
   readonly title: string;
   /** The inputs' file names. */
   readonly files: readonly string[];

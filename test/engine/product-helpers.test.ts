@@ -1,10 +1,11 @@
 import { setTimeout } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { openPool } from '../../../shared/engine/executor.js';
-import { forecast } from '../../../shared/index.js';
-import { closeDesk, createDesk, waitingDesks, withCrew } from '../../../shared/core/numeric/crew.js';
-import { crossProduct, gram, multiply } from '../../../shared/core/numeric/matrix-product.js';
-import { Random } from '../../../shared/core/numeric/random.js';
+import { openPool } from '../../shared/engine/executor.js';
+import { forecast } from '../../shared/index.js';
+import { closeHelperChannel, createHelperChannel, helperOn } from '../../shared/engine/product-helpers.js';
+import { withHelpers } from '../../shared/core/numeric/pieced-products.js';
+import { crossProduct, gram, multiply } from '../../shared/core/numeric/matrix-product.js';
+import { Random } from '../../shared/core/numeric/random.js';
 
 const [ROWS, INNER, WIDTH] = [30_011, 50, 7];
 const random = new Random(1);
@@ -39,21 +40,23 @@ test('products of many pieces equal the plain sums', () => {
 });
 
 test.each([1, 3])('%i helpers take pieces, and change no bit', async (count) => {
-  const crew = Array.from({ length: count }, createDesk);
-  const helping = crew.map((desk) => pool.run({ kind: 'help', input: desk }));
-  while (crew.some(({ signals }) => Atomics.load(signals, 0) === 0)) await setTimeout(5);
-  expect(withCrew(crew, products)).toEqual(products());
+  const channels = Array.from({ length: count }, createHelperChannel);
+  const helping = channels.map((channel) => pool.run({ kind: 'help', input: channel }));
+  while (channels.some(({ signals }) => Atomics.load(signals, 0) === 0)) await setTimeout(5);
+  expect(withHelpers(channels.map(helperOn), products)).toEqual(products());
+  channels.forEach(closeHelperChannel);
   for (const pieces of await Promise.all(helping)) expect(pieces).toBeGreaterThan(0);
 });
 
-test('the lead does the piece of a helper that has gone, and one that comes too late leaves at once', async () => {
-  const desk = createDesk();
+test('the reconciling thread does the piece of a helper that has gone, and one that comes too late leaves at once', async () => {
+  const channel = createHelperChannel();
   const alone = products();
-  // A helper that waits at its desk, and dies as soon as it is given work.
-  desk.signals[0] = 1;
-  desk.signals.set = () => closeDesk(desk);
-  expect(withCrew([desk], () => [waitingDesks().length, products()])).toEqual([1, alone]);
-  expect(await pool.run({ kind: 'help', input: desk })).toBe(0);
+  // A helper that waits, and dies as soon as it is given work.
+  channel.signals[0] = 1;
+  channel.signals.set = () => closeHelperChannel(channel);
+  const helper = helperOn(channel);
+  expect(withHelpers([helper], () => [helper.isIdle(), products()])).toEqual([true, alone]);
+  expect(await pool.run({ kind: 'help', input: channel })).toBe(0);
 });
 
 test('a large forecast asks the pool for help, and equals that of one thread', async () => {

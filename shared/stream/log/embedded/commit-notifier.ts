@@ -4,8 +4,8 @@ import { join } from 'node:path';
 /** How soon a reader looks again unasked, for file systems that report no changes. */
 const RECHECK_MS = 500;
 
-/** Wakes waiting readers, in every process, after a commit. It only saves time: a lost ring costs RECHECK_MS. */
-export class Bell {
+/** Wakes waiting readers, in every process, after a commit. It only saves time: a lost notice costs RECHECK_MS. */
+export class CommitNotifier {
   private readonly folder: string;
   private readonly waiting = new Set<() => void>();
   private watcher?: FSWatcher;
@@ -14,7 +14,7 @@ export class Bell {
     this.folder = folder;
   }
 
-  ring(): void {
+  notify(): void {
     this.wake();
     try {
       writeFileSync(join(this.folder, 'bell'), '');
@@ -28,7 +28,7 @@ export class Bell {
     for (const resume of this.waiting) resume();
   }
 
-  /** Resolves at the next ring, and within `waitMs` at the latest. */
+  /** Resolves at the next notice, and within `waitMs` at the latest. */
   wait(waitMs: number): Promise<void> {
     return new Promise((resolve) => {
       const resume = (): void => {

@@ -1,8 +1,8 @@
-/** What the forecasts of one origin are held against. All but `actuals` comes from the periods up to that origin. */
-export interface Truth {
+/** What the forecasts of one origin are held against. All but `values` comes from the periods up to that origin. */
+export interface Actuals {
   readonly horizon: number;
   /** Nodes × `horizon`; NaN where the actual is unknown. */
-  readonly actuals: Float64Array;
+  readonly values: Float64Array;
   /** For each node, the seasonal naive forecast's mean absolute and mean squared error in sample; NaN if it has none. */
   readonly absoluteScale: Float64Array;
   readonly squaredScale: Float64Array;
@@ -10,11 +10,11 @@ export interface Truth {
   readonly volume: Float64Array;
 }
 
-export function emptyTruth(nodeCount: number, horizon: number): Truth {
+export function emptyActuals(nodeCount: number, horizon: number): Actuals {
   const unknown = (width: number): Float64Array => new Float64Array(nodeCount * width).fill(NaN);
   return {
     horizon,
-    actuals: unknown(horizon),
+    values: unknown(horizon),
     absoluteScale: unknown(1),
     squaredScale: unknown(1),
     volume: unknown(1),
@@ -22,7 +22,7 @@ export function emptyTruth(nodeCount: number, horizon: number): Truth {
 }
 
 /** Sets a node's scales and volume from `past`, its history up to the origin. */
-export function setScales(truth: Truth, node: number, past: Float64Array, season: number): void {
+export function setScales(actuals: Actuals, node: number, past: Float64Array, season: number): void {
   let [absolute, squares, size] = [0, 0, 0];
   for (let at = season; at < past.length; at++) {
     const error = past[at] - past[at - season];
@@ -32,7 +32,7 @@ export function setScales(truth: Truth, node: number, past: Float64Array, season
   }
   // Leaves that add up to a constant do so only to the last bit, and that is no scale.
   const count = absolute > 4 * Number.EPSILON * size ? past.length - season : NaN;
-  truth.absoluteScale[node] = absolute / count;
-  truth.squaredScale[node] = squares / count;
-  truth.volume[node] = past.subarray(-truth.horizon).reduce((sum, value) => sum + Math.abs(value), 0);
+  actuals.absoluteScale[node] = absolute / count;
+  actuals.squaredScale[node] = squares / count;
+  actuals.volume[node] = past.subarray(-actuals.horizon).reduce((sum, value) => sum + Math.abs(value), 0);
 }
