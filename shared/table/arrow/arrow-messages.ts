@@ -15,7 +15,7 @@ import { type DictionaryBatch, Message, type RecordBatch } from 'apache-arrow/ip
 import { CompressedVectorLoader } from 'apache-arrow/visitor/vectorloader';
 import { ByteBuffer } from 'flatbuffers';
 import type { Spend } from './arrow-columns.js';
-import { unlz4Frame, unzstd } from '../decompress.js';
+import { exactly, unlz4Frame, unzstd } from '../decompress.js';
 
 interface Framed {
   readonly message: Message;
@@ -136,7 +136,7 @@ function buffersOf({ buffers, compression }: RecordBatch, body: Buffer, spend: S
       bytes = bytes.subarray(8);
       if (size !== -1) {
         spend(size);
-        return compression.type === CompressionType.ZSTD ? unzstd(bytes, size) : unlz4Frame(bytes, size);
+        return exactly(compression.type === CompressionType.ZSTD ? unzstd : unlz4Frame, bytes, size);
       }
     }
     if (bytes.byteOffset % 8 === 0) return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);

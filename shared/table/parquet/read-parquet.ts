@@ -4,7 +4,7 @@ import type { ParquetParsers, SchemaElement } from 'hyparquet';
 import { DAY_MS } from '../../core/calendar/civil.js';
 import { messageOf, TreecastError } from '../../core/errors.js';
 import { ValueCells } from '../columns.js';
-import { unlz4Block, unzstd } from '../decompress.js';
+import { exactly, unlz4Block, unsnappyBlock, unzstd } from '../decompress.js';
 import { readPandasNote, withPeriodStarts } from '../pandas-note.js';
 import { badInput } from '../reading.js';
 import type { Column, Table } from '../table.js';
@@ -13,8 +13,9 @@ import { millisecondsOf, timesAsText } from '../timestamps.js';
 const compressors: Compressors = {
   GZIP: (bytes, size) => gunzipSync(bytes, { maxOutputLength: size || 1 }),
   BROTLI: (bytes, size) => brotliDecompressSync(bytes, { maxOutputLength: size || 1 }),
-  ZSTD: unzstd,
-  LZ4_RAW: unlz4Block,
+  SNAPPY: (bytes, size) => exactly(unsnappyBlock, bytes, size),
+  ZSTD: (bytes, size) => exactly(unzstd, bytes, size),
+  LZ4_RAW: (bytes, size) => exactly(unlz4Block, bytes, size),
 };
 
 /** Times come out as milliseconds, which cost far less than a `Date` for each row. */

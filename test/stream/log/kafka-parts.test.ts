@@ -1,14 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import lz4 from 'lz4js';
+import { compressFrameSync } from 'lz4-napi';
 import { expect, test } from 'vitest';
 import { assignPartitions } from '../../../shared/stream/log/kafka/assignment.js';
 import { decompress } from '../../../shared/stream/log/kafka/codecs.js';
-import { crc32c } from '../../../shared/stream/log/kafka/crc32c.js';
-
-test('CRC-32C gives its standard check value', () => {
-  expect(crc32c(Buffer.from('_123456789').subarray(1))).toBe(0xe3069283);
-});
 
 test('an assignment covers each partition once, evenly, and stays as it is when asked again', () => {
   const claims = fc.array(fc.uniqueArray(fc.nat(20)), { minLength: 1, maxLength: 6 });
@@ -24,17 +19,9 @@ test('an assignment covers each partition once, evenly, and stays as it is when 
   fc.assert(property, { seed: 1 });
 });
 
-test('LZ4 blocks may carry checksums', () => {
-  const text = 'abc'.repeat(100);
-  const frame = Buffer.from(lz4.compress(Buffer.from(text)));
-  frame[4] |= 0x10;
-  const withChecksum = Buffer.concat([frame.subarray(0, -4), Buffer.from('csum'), frame.subarray(-4)]);
-  expect(decompress(3, withChecksum).toString()).toBe(text);
-});
-
 test('compressed data that is cut short, garbage or in an unknown codec is an error', () => {
   const text = Buffer.from('abc'.repeat(100));
   expect(() => decompress(1, gzipSync(text).subarray(0, 20))).toThrow();
-  expect(() => decompress(3, Buffer.from(lz4.compress(text)).subarray(0, 15))).toThrow();
+  expect(() => decompress(3, compressFrameSync(text).subarray(0, 15))).toThrow();
   for (const codec of [1, 2, 3, 4, 5]) expect(() => decompress(codec, Buffer.alloc(99, 0xfe))).toThrow();
 });

@@ -1,7 +1,7 @@
+import { crc32c } from '@node-rs/crc32';
 import { MAX_RECORD_BYTES, type Outgoing } from '../port.js';
 import type { Producer } from './api.js';
 import { ATTRIBUTE, BATCH, FORMAT } from './batch-layout.js';
-import { crc32c } from './crc32c.js';
 
 /** The most that a record's lengths, offset and flags take. */
 export const FRAMING_BYTES = 20;

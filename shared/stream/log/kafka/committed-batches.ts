@@ -1,8 +1,8 @@
+import { crc32c } from '@node-rs/crc32';
 import type { LogRecord } from '../port.js';
 import type { Fetched } from './api.js';
 import { ATTRIBUTE, BATCH, FORMAT } from './batch-layout.js';
 import { decompress } from './codecs.js';
-import { crc32c } from './crc32c.js';
 
 const ABORT_MARKER = 0;
 
