@@ -12,11 +12,11 @@ import { readingFingerprint, readingOf, type Reading } from '../../shared/stream
 import { Rejections } from '../../shared/stream/rejections.js';
 import type { Stream } from '../../shared/stream/stream.js';
 import { decodeArrow } from '../../shared/table/arrow/arrow.js';
-import { AcceptedTimes } from './accepted-times.js';
-import { describeRow, TableRows } from './table-rows.js';
-import { badRow, fieldsOf, type Fields } from './fields.js';
-import { JsonRows } from './json-rows.js';
-import { RowBatch } from './row-batch.js';
+import { AcceptedTimes } from '../../shared/stream/rows/accepted-times.js';
+import { describeRow, TableRows } from '../../shared/stream/rows/table-rows.js';
+import { badRow, fieldsOf, type Fields } from '../../shared/stream/rows/fields.js';
+import { JsonRows } from '../../shared/stream/rows/json-rows.js';
+import { RowBatch } from '../../shared/stream/rows/row-batch.js';
 
 const MAX_INPUT_BYTES = 32 * 2 ** 20;
 

@@ -10,7 +10,7 @@ import { encodeReport } from '../../shared/stream/payloads.js';
 import type { Effects, Processor, ProcessorContext, Service, Snapshots } from '../../shared/stream/runner/processor.js';
 import { Rejections } from '../../shared/stream/rejections.js';
 import type { Stream } from '../../shared/stream/stream.js';
-import { ShardState, type AppliedCounts } from './shard-state.js';
+import { ShardState, type AppliedCounts } from '../../shared/stream/shard-state.js';
 
 /** Owns subtrees: keeps their history, and answers each run's barrier with their base forecasts. */
 export function workerService(stream: Stream, executor: Executor): Service<undefined> {

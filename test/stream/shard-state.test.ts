@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { ShardState } from '../../services/worker/shard-state.js';
+import { ShardState } from '../../shared/stream/shard-state.js';
 import { parseSettings } from '../../shared/config/settings.js';
 import { Backlog } from '../../shared/stream/runner/backlog.js';
 import { valueName } from '../../shared/stream/messages.js';

@@ -1,7 +1,7 @@
-import { DAY_MS } from '../../shared/core/calendar/civil.js';
-import { TreecastError } from '../../shared/core/errors.js';
-import { lastPeriodOfSetting, periodOfSetting } from '../../shared/engine/period-settings.js';
-import type { StreamDefinition } from '../../shared/stream/stream.js';
+import { DAY_MS } from '../../core/calendar/civil.js';
+import { TreecastError } from '../../core/errors.js';
+import { lastPeriodOfSetting, periodOfSetting } from '../../engine/period-settings.js';
+import type { StreamDefinition } from '../stream.js';
 
 /** The longest horizon, and so how far ahead a regressor can be of use. */
 const MAX_PERIODS_AHEAD = 10_000;

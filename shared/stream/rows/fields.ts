@@ -1,8 +1,8 @@
-import { quote, TreecastError } from '../../shared/core/errors.js';
-import type { StreamDefinition } from '../../shared/stream/stream.js';
-import { meansUnknown, parseNumber } from '../../shared/table/numbers.js';
-import { parseRevision } from '../../shared/input/read-observations.js';
-import { regressorOfWord } from '../../shared/input/regressors.js';
+import { quote, TreecastError } from '../../core/errors.js';
+import type { StreamDefinition } from '../stream.js';
+import { meansUnknown, parseNumber } from '../../table/numbers.js';
+import { parseRevision } from '../../input/read-observations.js';
+import { regressorOfWord } from '../../input/regressors.js';
 
 /** Of one key value or id, in UTF-16 units. */
 const MAX_TEXT_LENGTH = 1000;

@@ -1,8 +1,8 @@
-import { hasCode, quote } from '../../shared/core/errors.js';
-import { asText, sliceRows } from '../../shared/table/columns.js';
-import { toRows } from '../../shared/table/convert.js';
-import { groupRows } from '../../shared/input/leaves.js';
-import type { Column, Table } from '../../shared/table/table.js';
+import { hasCode, quote } from '../../core/errors.js';
+import { asText, sliceRows } from '../../table/columns.js';
+import { toRows } from '../../table/convert.js';
+import { groupRows } from '../../input/leaves.js';
+import type { Column, Table } from '../../table/table.js';
 import {
   badRow,
   matchName,

@@ -1,11 +1,11 @@
-import { decodeHistory, encodeHistory } from '../../shared/engine/history/history-format.js';
-import { History } from '../../shared/engine/history/history.js';
-import { ChunkJoiner, chunkOf } from '../../shared/stream/log/chunks.js';
-import type { Backlog } from '../../shared/stream/runner/backlog.js';
-import { numbersOf, type Barrier } from '../../shared/stream/messages.js';
-import { decodeRows, type RoutedRows } from '../../shared/stream/payloads.js';
-import type { Rejections } from '../../shared/stream/rejections.js';
-import type { StreamDefinition } from '../../shared/stream/stream.js';
+import { decodeHistory, encodeHistory } from '../engine/history/history-format.js';
+import { History } from '../engine/history/history.js';
+import { ChunkJoiner, chunkOf } from './log/chunks.js';
+import type { Backlog } from './runner/backlog.js';
+import { numbersOf, type Barrier } from './messages.js';
+import { decodeRows, type RoutedRows } from './payloads.js';
+import type { Rejections } from './rejections.js';
+import type { StreamDefinition } from './stream.js';
 
 /** How far the history has got. */
 interface Marks {

@@ -1,7 +1,7 @@
-import { quote } from '../../shared/core/errors.js';
-import { isInnerLeaf } from '../../shared/core/hierarchy/tree-structure.js';
-import { hashText } from '../../shared/core/numeric/hash.js';
-import type { StreamDefinition } from '../../shared/stream/stream.js';
+import { quote } from '../../core/errors.js';
+import { isInnerLeaf } from '../../core/hierarchy/tree-structure.js';
+import { hashText } from '../../core/numeric/hash.js';
+import type { StreamDefinition } from '../stream.js';
 import { badRow, checkText } from './fields.js';
 
 /** Room for about 1.5 million leaves with short keys. Past it they are forgotten, and checked again as they come. */

@@ -1,8 +1,8 @@
-import { MAX_MAGNITUDE } from '../../shared/engine/history/history.js';
-import type { Progress } from '../../shared/stream/messages.js';
-import type { RoutedRows } from '../../shared/stream/payloads.js';
-import type { StreamDefinition } from '../../shared/stream/stream.js';
-import { doubled } from '../../shared/table/columns.js';
+import { MAX_MAGNITUDE } from '../../engine/history/history.js';
+import type { Progress } from '../messages.js';
+import type { RoutedRows } from '../payloads.js';
+import type { StreamDefinition } from '../stream.js';
+import { doubled } from '../../table/columns.js';
 import { AcceptedTimes } from './accepted-times.js';
 import { badRow, checkText } from './fields.js';
 import { Leaves } from './leaves.js';

@@ -1,4 +1,4 @@
-import { quote } from '../../shared/core/errors.js';
+import { quote } from '../../core/errors.js';
 import {
   badRow,
   matchName,
