@@ -1,18 +1,18 @@
 // `npm start`: replays US employment month by month through ingest, a worker and the coordinator, on the embedded log.
 // It ends by writing a report. With --serve it instead replays slowly, opens the dashboard, and stays up until stopped.
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
-import { send, subscribe } from 'treecast';
+import { report, send, subscribe } from 'treecast';
+import { startStream } from 'treecast/stream';
+import { parse } from 'yaml';
 
 const { serve } = parseArgs({ options: { serve: { type: 'boolean' } } }).values;
-const cli = join(import.meta.dirname, '../dist/services/cli/main.js');
-const config = join(import.meta.dirname, 'treecast.yaml');
+const settings = parse(readFileSync(join(import.meta.dirname, 'treecast.yaml'), 'utf8'));
 const dataFile = join(import.meta.dirname, 'data/us-employment.csv');
 const dataDir = mkdtempSync(join(tmpdir(), 'treecast-demo-'));
 
@@ -23,23 +23,8 @@ const [header, ...lines] = readFileSync(dataFile, 'utf8')
 const rows = lines.map((cells) => Object.fromEntries(header.map((name, at) => [name, cells[at]])));
 const replayed = [...new Set(rows.map((row) => row.ds))].slice(serve ? -90 : -13);
 
-// The demo must not be steered to a real cluster by settings in the environment.
-const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('TREECAST_')));
-const roles = serve ? [] : ['ingest', 'worker', 'coordinator'];
-const services = spawn(process.execPath, [cli, 'run', ...roles, '--config', config, '--data-dir', dataDir], {
-  env,
-  stdio: ['ignore', 'ignore', 'pipe'],
-});
-const exited = once(services, 'close');
 const stop = new AbortController();
-exited.then(() => stop.abort());
 for (const name of ['SIGINT', 'SIGTERM']) process.on(name, () => stop.abort());
-
-createInterface({ input: services.stderr }).on('line', (line) => {
-  const { level = 'error', msg = line, url } = line.startsWith('{') ? JSON.parse(line) : {};
-  if (level !== 'info') console.error(msg);
-  else if (url && serve) openDashboard(url);
-});
 
 function openDashboard(url) {
   console.log(`The dashboard is at ${url}. Press Ctrl+C to stop.\n`);
@@ -68,18 +53,17 @@ function show({ run, origin, forecasts }) {
   );
 }
 
-function writeReport() {
+async function writeReport() {
   const out = join(import.meta.dirname, '../dist/report.html');
-  const flags = ['--config', config, '--title', 'US employment, in thousands of jobs', '--out', out];
-  const { status, stderr } = spawnSync(process.execPath, [cli, 'report', dataFile, ...flags], {
-    env,
-    encoding: 'utf8',
-  });
-  if (status !== 0) throw new Error(`The report failed. ${stderr}`);
+  const page = await report(dataFile, { ...settings, title: 'US employment, in thousands of jobs' });
+  await page.write(out);
   console.log(`\nA report of the forecasts and their accuracy is in ${out}. Open it in a browser.`);
 }
 
+const stream = await startStream({ ...settings, dataDir, logLevel: 'warn', port: serve ? undefined : 0 });
+stream.stopped.catch(() => stop.abort());
 try {
+  if (serve) openDashboard(stream.url);
   console.log('US employment in thousands of jobs (U.S. Bureau of Labor Statistics), sent one month at a time.');
   console.log('Each month brings a run: forecasts for 29 nodes that add up at every level. Here is the month ahead.\n');
   const runs = subscribe({ dataDir, from: 'earliest', signal: stop.signal });
@@ -95,11 +79,8 @@ try {
     await sleep(serve ? 3000 : 200, undefined, { signal: stop.signal }).catch(() => {});
   }
   await runs.return();
-  if (!serve && !stop.signal.aborted) writeReport();
+  if (!serve && !stop.signal.aborted) await writeReport();
   if (serve && !stop.signal.aborted) await once(stop.signal, 'abort');
 } finally {
-  services.kill('SIGTERM');
-  const [code] = await exited;
-  process.exitCode = code ?? 0;
-  rmSync(dataDir, { recursive: true, force: true });
+  await stream.stop().finally(() => rmSync(dataDir, { recursive: true, force: true }));
 }

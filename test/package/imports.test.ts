@@ -39,6 +39,7 @@ describe('imports', () => {
     const used = reachable(
       everything,
       'shared/index.ts',
+      'services/index.ts',
       'services/cli/main.ts',
       'shared/engine/pool-thread.ts',
       ...commands,

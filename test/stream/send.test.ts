@@ -1,6 +1,6 @@
 /** `send`, told nothing but where the stream is. */
 import { describe, expect, it } from 'vitest';
-import { runRoles } from '../../services/cli/roles.js';
+import { runRoles } from '../../services/roles.js';
 import { parseSettings } from '../../shared/config/settings.js';
 import { latest, send, status } from '../../shared/stream/client/client.js';
 import { scratch } from '../support/cli.js';

@@ -1,11 +1,9 @@
 import { unsearchedNotes } from '../../../shared/config/backtest.js';
 import { TreecastError } from '../../../shared/core/errors.js';
 import type { CommandDefinition } from '../command.js';
-import type { RoleName } from '../roles.js';
+import { ROLES, type RoleName } from '../../role-names.js';
 import { stopSignal } from '../signals.js';
 import { say } from '../terminal.js';
-
-const ROLES: readonly RoleName[] = ['ingest', 'worker', 'coordinator', 'gateway'];
 
 export const command: CommandDefinition<{ untilIdle?: boolean }> = {
   summary: 'run the stream: every role in one process, or the roles named',
@@ -32,7 +30,7 @@ export const command: CommandDefinition<{ untilIdle?: boolean }> = {
     }
     const roles = args.length > 0 ? (args as RoleName[]) : ROLES.filter((role) => !untilIdle || role !== 'gateway');
     const signal = stopSignal();
-    const { runRoles } = await import('../roles.js');
+    const { runRoles } = await import('../../roles.js');
     await runRoles(new Set(roles), settings, { untilIdle, signal });
   },
 };

@@ -1,6 +1,6 @@
 import { request } from 'node:http';
 import { expect, onTestFinished, vi } from 'vitest';
-import { runRoles } from '../../../services/cli/roles.js';
+import { runRoles } from '../../../services/roles.js';
 import { Gateway } from '../../../services/gateway/gateway.js';
 import { parseSettings } from '../../../shared/config/settings.js';
 import { openLog } from '../../../shared/stream/log/open.js';

@@ -1,25 +1,26 @@
-import type { Settings } from '../../shared/config/settings.js';
-import { openPool, type Pool } from '../../shared/engine/executor.js';
-import { hasCode } from '../../shared/core/errors.js';
-import { openLog } from '../../shared/stream/log/open.js';
-import { retryWhileUnavailable } from '../../shared/stream/log/retry.js';
-import { topicsOf } from '../../shared/stream/log/topics.js';
-import type { Role, Service } from '../../shared/stream/runner/processor.js';
-import { prepareStream } from '../../shared/stream/registry.js';
-import { Runner } from '../../shared/stream/runner/runner.js';
-import { defineStream, type Stream } from '../../shared/stream/stream.js';
-import { untilIdle } from '../../shared/stream/runner/until-idle.js';
-import { createLogger } from '../../shared/stream/telemetry/logger.js';
-import { createMetrics, watchProcess } from '../../shared/stream/telemetry/metrics.js';
-import { createServer, listen } from '../../shared/stream/telemetry/server.js';
-import { tokenFor } from '../gateway/access.js';
-
-export type RoleName = Role | 'gateway';
+import type { Settings } from '../shared/config/settings.js';
+import { openPool, type Pool } from '../shared/engine/executor.js';
+import { hasCode, messageOf } from '../shared/core/errors.js';
+import { openLog } from '../shared/stream/log/open.js';
+import { retryWhileUnavailable } from '../shared/stream/log/retry.js';
+import { topicsOf } from '../shared/stream/log/topics.js';
+import type { Role, Service } from '../shared/stream/runner/processor.js';
+import { prepareStream } from '../shared/stream/registry.js';
+import { Runner } from '../shared/stream/runner/runner.js';
+import { defineStream, type Stream } from '../shared/stream/stream.js';
+import { untilIdle } from '../shared/stream/runner/until-idle.js';
+import { createLogger } from '../shared/stream/telemetry/logger.js';
+import { createMetrics, watchProcess } from '../shared/stream/telemetry/metrics.js';
+import { createServer, listen } from '../shared/stream/telemetry/server.js';
+import { tokenFor } from './gateway/access.js';
+import type { RoleName } from './role-names.js';
 
 export interface RunOptions {
   readonly untilIdle: boolean;
   /** Asks the roles to finish the commits under way and stop. */
   readonly signal: AbortSignal;
+  /** For a program that waits for the start. A log that is out of reach until then is an error, and not waited for. */
+  readonly onStarted?: (url: string) => void;
 }
 
 /** One or more roles of a process. */
@@ -48,21 +49,29 @@ export async function runRoles(roles: ReadonlySet<RoleName>, settings: Settings,
     watchProcess(metrics, { stream: settings.name, roles: [...roles], pool, isReady: () => problems().length === 0 });
     const server = createServer(metrics.registry, problems);
     closers.push(() => server.close());
-    if (definition)
-      parts.push(await processors(processing, { ...definition, log, logger, metrics, now: Date.now }, pool));
+    if (definition) {
+      const stream = { ...definition, log, logger, metrics, now: Date.now };
+      if (options.onStarted) await prepareStream(stream);
+      parts.push(await processors(processing, stream, pool));
+    }
     if (roles.has('gateway')) {
-      const { Gateway } = await import('../gateway/gateway.js');
+      const { Gateway } = await import('./gateway/gateway.js');
       parts.push(new Gateway(server, { settings, topics: topicsOf(settings), log, logger, metrics }, token));
     }
     const url = await listen(server, settings);
     logger.info({ roles: [...roles], url, log: log.location }, 'listening');
     if (roles.has('gateway')) logger.info({ role: 'gateway' }, `The dashboard is at ${url}/`);
+    options.onStarted?.(url);
 
     await together(
       parts.map((part) => (signal) => part.run(signal)),
       options.signal,
     );
     logger.info('stopped');
+  } catch (error) {
+    // A command prints what ended it, but a program may not be listening.
+    if (options.onStarted) logger.error(messageOf(error));
+    throw error;
   } finally {
     for (const close of closers.reverse()) await close();
   }
@@ -96,7 +105,7 @@ async function together(jobs: readonly ((signal: AbortSignal) => Promise<void>)[
 }
 
 async function serviceOf(role: Role, stream: Stream, pool: Pool): Promise<Service> {
-  if (role === 'ingest') return (await import('../ingest/ingest.js')).ingestService(stream);
-  if (role === 'worker') return (await import('../worker/worker.js')).workerService(stream, pool);
-  return (await import('../coordinator/coordinator.js')).coordinatorService(stream, pool);
+  if (role === 'ingest') return (await import('./ingest/ingest.js')).ingestService(stream);
+  if (role === 'worker') return (await import('./worker/worker.js')).workerService(stream, pool);
+  return (await import('./coordinator/coordinator.js')).coordinatorService(stream, pool);
 }
