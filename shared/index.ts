@@ -20,6 +20,7 @@ export { openPool, type Controls, type Executor, type Pool } from './engine/exec
 export { runTask, type Task } from './engine/tasks.js';
 
 // Models and transforms of your own
+export type { ModelChoice, ModelFunctions, TransformChoice } from './config/choices.js';
 export type { Calendar } from './core/calendar/calendar.js';
 export type {
   CalendarEvent,

@@ -1,5 +1,7 @@
 import { z } from 'zod';
-import { integer, list, number } from './fields.js';
+import type { ModelName } from '../core/models/registry.js';
+import type { MetricName } from '../core/scoring/metrics.js';
+import { integer, list, number, suggesting } from './fields.js';
 
 const GRID = 'expected settings with their candidates, such as {model: [ets, theta]}';
 const grid = z.record(z.string(), z.unknown(), GRID);
@@ -29,18 +31,16 @@ export const backtestSettings = {
 
 /** How forecasts are scored. */
 export const scoreSettings = {
-  metrics: list(z.string())
+  metrics: list(suggesting<MetricName | 'coverage' | 'all'>())
     .optional()
     .describe(
       'mae, mse, rmse, mape, smape, wape, bias, mase, rmsse, wrmsse, pinball, scaled_crps, coverage, relative_mae ' +
         'and the like, or all (default: all; rmsse,mase,mape for tune)',
     ),
-  selectBy: z
-    .string()
+  selectBy: suggesting<MetricName>()
     .optional()
     .describe('the metric that ranks candidates; always reported (default: the first of metrics, or rmsse)'),
-  benchmark: z
-    .string()
+  benchmark: suggesting<ModelName>()
     .optional()
     .describe('what relative metrics divide by: a model (default: seasonal_naive), or for evaluate a column'),
   scaleSeason: integer(1, 100_000)

@@ -1,11 +1,12 @@
 import { z } from 'zod';
+import type { Unit } from '../core/calendar/calendar.js';
 import { text, toggle } from './fields.js';
 
 /** How tables are read and written, and how their times become periods. */
 export const dataSettings = {
   time: z.string().optional().describe('the time column (default: ds)'),
   value: z.string().optional().describe('the value column (default: y)'),
-  frequency: text()
+  frequency: text<Unit>()
     .optional()
     .describe('15min, hour, day, week, month, quarter, year, a multiple, a pandas alias, or step (default: inferred)'),
   timeZone: z.string().default('UTC').describe('the IANA zone in which days begin'),

@@ -7,6 +7,11 @@ const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 8
 /** Accepts `Given` besides what the schema takes, for the library's option types. */
 export type Field<Value, Given = Value> = z.ZodType<Value, Given>;
 
+/** Any text, though editors offer `Name`. */
+export type Suggested<Name extends string> = Name | (string & {});
+
+export const suggesting = <Name extends string>(): Field<string, Suggested<Name>> => z.string();
+
 function convert<Value, Given>(change: (given: unknown) => unknown, schema: z.ZodType<Value>): Field<Value, Given> {
   return z.preprocess(change, schema) as unknown as Field<Value, Given>;
 }
@@ -35,7 +40,7 @@ export function toggle(): Field<boolean> {
 }
 
 /** Text that YAML may have read as a number, or a program may hold as a Date. */
-export function text(): Field<string, string | number | Date> {
+export function text<Name extends string = never>(): Field<string, Suggested<Name> | number | Date> {
   return convert(
     (given) => (given instanceof Date ? given.toJSON() : typeof given === 'number' ? String(given) : given),
     z.string().min(1, 'must not be empty'),
@@ -43,7 +48,9 @@ export function text(): Field<string, string | number | Date> {
 }
 
 /** A list, one item, or items joined by commas. */
-export function list<Value, Given>(item: Field<Value, Given>): Field<Value[], readonly Given[] | Given | string> {
+export function list<Value, Given>(
+  item: Field<Value, Given>,
+): Field<Value[], readonly Given[] | Given | (string & {})> {
   const split = (given: string): string[] => given.split(',').flatMap((part) => part.trim() || []);
   return convert((given) => (typeof given === 'string' ? split(given) : [given].flat()), z.array(item));
 }

@@ -1,16 +1,16 @@
 import { z } from 'zod';
+import { isFunctions } from '../core/models/functions.js';
+import type { ModelChoice, TransformChoice } from './choices.js';
 import { type Field, list } from './fields.js';
-
-/** A name or a module's path, alone or with options. */
-export type Choice = string | { name: string; [option: string]: unknown };
 
 type Mapping<Value> = Readonly<Record<string, Value>> | Iterable<readonly [string, Value]>;
 
-function choice(what: string): Field<Choice> {
+/** A name or a module's path, alone or with options; or from a program, functions. */
+function choice<Choice extends ModelChoice | TransformChoice>(what: string): Field<Choice> {
   return z.union(
-    [z.string(), z.looseObject({ name: z.string() })],
+    [z.string(), z.custom(isFunctions), z.looseObject({ name: z.string() })],
     `expected a ${what} name, or {name: ..., option: ...}`,
-  );
+  ) as unknown as Field<Choice>;
 }
 
 /** Held as pairs: the names are the user's, and may be any text. */
@@ -25,16 +25,16 @@ const BY_NODE = 'models by level and then by unique_id, such as {State: {NSW: et
 
 /** Which base model forecasts each node. */
 export const modelSettings = {
-  model: choice('model')
+  model: choice<ModelChoice>('model')
     .default('auto')
     .describe('the base model, by name, by the path of a module, or as {name: ..., option: ...}'),
-  modelByLevel: mapping(choice('model'), 'models by level, such as {total: arima}')
+  modelByLevel: mapping(choice<ModelChoice>('model'), 'models by level, such as {total: arima}')
     .optional()
     .describe('another model for some levels: {total: arima}'),
-  modelByNode: mapping(mapping(choice('model'), BY_NODE), BY_NODE)
+  modelByNode: mapping(mapping(choice<ModelChoice>('model'), BY_NODE), BY_NODE)
     .optional()
     .describe('another model for some nodes, by level and unique_id: {State: {NSW: ets}}'),
-  transform: choice('transform')
+  transform: choice<TransformChoice>('transform')
     .default('none')
     .describe('fit on another scale: none, log, box_cox, {name: box_cox, lambda: 0.5} or the path of a module'),
   holidays: list(z.string()).default([]).describe('country codes such as US or DE-BY, or tables of names and dates'),

@@ -1,5 +1,7 @@
 import { z } from 'zod';
-import { integer, list, number, text, toggle } from './fields.js';
+import type { Unit } from '../core/calendar/calendar.js';
+import type { MethodName } from '../core/reconcile/registry.js';
+import { integer, list, number, suggesting, text, toggle } from './fields.js';
 
 const selection = { id: text().optional(), level: text().optional() };
 const selects = ({ id, level }: { id?: string; level?: string }): boolean => id !== undefined || level !== undefined;
@@ -17,8 +19,7 @@ const weightSchema = z
 
 /** How base forecasts are made to add up. */
 export const reconcileSettings = {
-  reconcile: z
-    .string()
+  reconcile: suggesting<MethodName>()
     .default('mint_shrink')
     .describe(
       'mint_shrink, mint_cov, wls_var, wls_struct, ols, bottom_up, forecast_proportions, average_proportions, ' +
@@ -43,7 +44,7 @@ export const reconcileSettings = {
     .enum(['auto', 'exact', 'off'])
     .optional()
     .describe('auto (cheap; on when no history is negative), exact or off (default: auto; off for reconcile)'),
-  temporal: list(text())
+  temporal: list(text<Unit>())
     .optional()
     .describe('coarser frequencies or whole factors that must add up too, such as quarter,year'),
   intervals: list(number(z.number('expected a percentage').min(1, 'must be a percentage, such as 80').lt(100)))

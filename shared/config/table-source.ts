@@ -3,4 +3,5 @@ import type { Table as ArrowTable } from 'apache-arrow';
 export type Row = Record<string, unknown>;
 
 /** A file's path (`-` is standard input), an array of objects, or an Arrow table. */
-export type TableSource = string | readonly Row[] | ArrowTable;
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- rows typed by an interface fit `any`, and not `unknown`
+export type TableSource = string | readonly Record<string, any>[] | ArrowTable;

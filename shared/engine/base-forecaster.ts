@@ -2,8 +2,9 @@ import { createCalendar } from '../core/calendar/create-calendar.js';
 import type { CalendarEvent } from '../core/models/model.js';
 import type { BaseRows, BaseTask } from './base-task.js';
 import { loadEvents } from './events.js';
-import { overRanges, type Controls, type Executor } from './executor.js';
+import { inlineExecutor, overRanges, type Controls, type Executor } from './executor.js';
 import { entryOf, nodeKey, packFits } from './fit-cache.js';
+import { hasFunctions } from './model-setup.js';
 import type { Findings, TaskPeriods } from './node-sums.js';
 import type { Plan } from './plan.js';
 import { Workspace } from './workspace.js';
@@ -55,7 +56,8 @@ export class BaseForecaster {
     nodes: NodeList,
     places: readonly number[],
   ): Promise<NodeForecasts> {
-    const { executor, fits, lenient, onProgress } = this.#options;
+    const { fits, lenient, onProgress } = this.#options;
+    const executor = hasFunctions(plan.models) ? inlineExecutor : this.#options.executor;
     const count = places.length;
     const levels = Array.from(nodes.levels);
     const out = baseRows(this.#workspace, plan, count, window.length);

@@ -88,7 +88,7 @@ export async function runBaseTask(task: BaseTask): Promise<BaseResult> {
     sums.clear();
     if ('pages' in source) sums.addLeaves(source, node, findings);
     else sums.addRow(source, node);
-    const series = sums.series();
+    const series = models.seriesFor(level, id, sums.series());
     const { length } = series.values;
 
     let model = models.modelFor(level, id);

@@ -1,25 +1,35 @@
 import { resolve } from 'node:path';
-import type { Choice } from '../config/model.js';
+import { z } from 'zod';
+import type { ModelChoice } from '../config/choices.js';
+import { list } from '../config/fields.js';
 import type { Settings } from '../config/settings.js';
 import { quote, TreecastError } from '../core/errors.js';
-import type { ModelContext } from '../core/models/model.js';
+import { identityOf, isFunctions } from '../core/models/functions.js';
+import type { ModelContext, Series } from '../core/models/model.js';
 import { MODELS } from '../core/models/registry.js';
 import { type SafeModel, safeModel } from '../core/models/safe.js';
 import { boxCox, log } from '../core/models/transform/box-cox.js';
 import type { Transform } from '../core/models/transform/transform.js';
 import { transformed } from '../core/models/transform/transformed.js';
+import { parseOptions } from '../core/options.js';
 import { isModulePath, loadUserModel, loadUserTransform } from './user-module.js';
 
 export type { SafeFit, SafeModel } from '../core/models/safe.js';
 
-/** A built-in name or a module's absolute path, with options. */
+/** A symbol, so that a plan's text and its copies on other threads leave the functions out. */
+const FUNCTIONS = Symbol('functions');
+
+/** A built-in name, a module's absolute path or the identity of functions, with options. */
 interface Named {
   readonly name: string;
   readonly options: Readonly<Record<string, unknown>>;
+  readonly [FUNCTIONS]?: object;
 }
 
 interface ModelSpec extends Named {
   readonly transform?: Named;
+  /** The regressors that it reads, if not all. */
+  readonly regressors?: readonly string[];
 }
 
 /** Which model each node gets, as JSON data in a fixed order: equal settings give equal text. */
@@ -33,6 +43,8 @@ export interface ModelSet {
   /** Whether any node's model reads regressors. */
   readonly usesRegressors: boolean;
   modelFor(level: string, id: string): SafeModel;
+  /** A node's series as its model may see it: a regressor that was not chosen for it is unknown throughout. */
+  seriesFor(level: string, id: string, series: Series): Series;
 }
 
 const TRANSFORMS = new Map([
@@ -48,7 +60,9 @@ const byName = <Value>(pairs: Iterable<[string, Value]> = []): [string, Value][]
 
 /** Throws BAD_SETTING for an unknown model or transform, and for a level that is not among `levels`, if given. */
 export function resolveModels(
-  settings: Pick<Settings, 'model' | 'modelByLevel' | 'modelByNode' | 'transform'>,
+  settings: Pick<Settings, 'model' | 'modelByLevel' | 'modelByNode' | 'transform'> & {
+    readonly regressors?: readonly string[];
+  },
   levels?: readonly string[],
 ): ModelPlan {
   for (const setting of ['modelByLevel', 'modelByNode'] as const) {
@@ -58,9 +72,10 @@ export function resolveModels(
       throw new TreecastError('BAD_SETTING', `${setting} names ${quote(level)}, which is not a level. ${remedy}`);
     }
   }
-  const specOf = (choice: Choice): ModelSpec => {
-    const { name, options } = named('model', choice, [...MODELS.keys()]);
-    const { transform: given = settings.transform, ...own } = options;
+  const specOf = (choice: ModelChoice): ModelSpec => {
+    const model = named('model', choice, [...MODELS.keys()]);
+    const { name, options } = model;
+    const { transform: given = settings.transform, regressors, ...own } = options;
     const transform = named('transform', given, ['none', ...TRANSFORMS.keys()]);
     if (name === 'prophet' && own.growth === 'logistic' && transform.name !== 'none') {
       throw new TreecastError(
@@ -68,7 +83,12 @@ export function resolveModels(
         "prophet's cap and floor are on the data's own scale, so logistic growth takes no transform. Give it transform: none.",
       );
     }
-    return { name, options: own, ...(transform.name !== 'none' && { transform }) };
+    return {
+      ...model,
+      options: own,
+      ...(transform.name !== 'none' && { transform }),
+      ...(regressors !== undefined && { regressors: chosenRegressors(regressors, settings.regressors ?? []) }),
+    };
   };
   return {
     model: specOf(settings.model),
@@ -79,7 +99,31 @@ export function resolveModels(
   };
 }
 
+function chosenRegressors(given: unknown, read: readonly string[]): string[] {
+  const chosen = parseOptions(list(z.string()), given, "A model's regressors");
+  const stray = chosen.find((name) => !read.includes(name));
+  if (stray === undefined) return read.filter((name) => chosen.includes(name));
+  throw new TreecastError(
+    'BAD_SETTING',
+    `A model chooses the regressor ${quote(stray)}, which is not in the setting regressors. Add it there too.`,
+  );
+}
+
+export const specsOf = ({ model, byLevel, byNode }: ModelPlan): ModelSpec[] => [
+  model,
+  ...byLevel.map(([, spec]) => spec),
+  ...byNode.map(([, , spec]) => spec),
+];
+
+/** Whether a program gave a model or a transform as functions, which can neither cross threads nor be saved. */
+export const hasFunctions = (plan: ModelPlan): boolean =>
+  specsOf(plan).some((spec) => spec[FUNCTIONS] ?? spec.transform?.[FUNCTIONS]);
+
 function named(what: string, choice: unknown, known: string[]): Named {
+  if (isFunctions(choice)) {
+    const common = Object.entries(choice).filter(([name]) => name === 'transform' || name === 'regressors');
+    return { name: identityOf(choice), options: Object.fromEntries(common), [FUNCTIONS]: choice };
+  }
   const { name, ...given } = (typeof choice === 'object' && choice ? choice : { name: choice }) as { name?: unknown };
   const options = Object.fromEntries(byName(Object.entries(given)));
   if (typeof name === 'string' && isModulePath(name)) return { name: resolve(name), options };
@@ -93,37 +137,46 @@ function named(what: string, choice: unknown, known: string[]): Named {
 /** Builds every model of the plan, so that a bad option is found before any work. Equal specifications share one. */
 export async function loadModels(plan: ModelPlan, context: ModelContext): Promise<ModelSet> {
   const built = new Map<string, SafeModel>();
-  const modelOf = async (spec: ModelSpec): Promise<SafeModel> => {
+  const models = new Map<ModelSpec, SafeModel>();
+  for (const spec of specsOf(plan)) {
     const key = JSON.stringify(spec);
-    const model = built.get(key) ?? (await build(spec, context));
-    built.set(key, model);
-    return model;
-  };
-
-  const usual = await modelOf(plan.model);
-  const byLevel = new Map<string, SafeModel>();
-  for (const [level, spec] of plan.byLevel) byLevel.set(level, await modelOf(spec));
-  const byNode = new Map<string, Map<string, SafeModel>>();
-  for (const [level, id, spec] of plan.byNode) {
-    byNode.set(level, (byNode.get(level) ?? new Map<string, SafeModel>()).set(id, await modelOf(spec)));
+    if (!built.has(key)) built.set(key, await build(spec, context));
+    models.set(spec, built.get(key)!);
   }
+  const byLevel = new Map(plan.byLevel);
+  const byNode = new Map<string, Map<string, ModelSpec>>();
+  for (const [level, id, spec] of plan.byNode) {
+    byNode.set(level, (byNode.get(level) ?? new Map<string, ModelSpec>()).set(id, spec));
+  }
+  const specFor = (level: string, id: string): ModelSpec =>
+    byNode.get(level)?.get(id) ?? byLevel.get(level) ?? plan.model;
   return {
     usesRegressors: [...built.values()].some((model) => model.usesRegressors),
-    modelFor: (level, id) => byNode.get(level)?.get(id) ?? byLevel.get(level) ?? usual,
+    modelFor: (level, id) => models.get(specFor(level, id))!,
+    seriesFor(level, id, series) {
+      const chosen = specFor(level, id).regressors;
+      if (!chosen) return series;
+      const regressors = series.regressors.map((column, at) =>
+        chosen.includes(context.regressors[at]) ? column : new Float64Array(column.length).fill(NaN),
+      );
+      return { ...series, regressors };
+    },
   };
 }
 
-async function build({ name, options, transform }: ModelSpec, context: ModelContext): Promise<SafeModel> {
+async function build(spec: ModelSpec, context: ModelContext): Promise<SafeModel> {
+  const { name, options, transform, regressors = context.regressors } = spec;
   const builtIn = MODELS.get(name);
-  const definition = await (builtIn?.() ?? loadUserModel(name));
+  const definition = await (builtIn?.() ?? loadUserModel(spec[FUNCTIONS] ?? name));
   const plain = definition.create(options, context);
   const model = transform ? transformed(plain, await loadTransform(transform, context), context) : plain;
   return safeModel(model, context, {
-    usesRegressors: definition.usesRegressors === true && context.regressors.length > 0,
+    usesRegressors: definition.usesRegressors === true && regressors.length > 0,
     screen: builtIn !== undefined && !UNSCREENED.includes(name),
   });
 }
 
-async function loadTransform({ name, options }: Named, context: ModelContext): Promise<Transform> {
-  return TRANSFORMS.get(name)?.(options) ?? (await loadUserTransform(name, options, context));
+async function loadTransform(transform: Named, context: ModelContext): Promise<Transform> {
+  const { name, options } = transform;
+  return TRANSFORMS.get(name)?.(options) ?? (await loadUserTransform(transform[FUNCTIONS] ?? name, options, context));
 }

@@ -1,4 +1,5 @@
 import { MODELS } from '../core/models/registry.js';
+import { specsOf } from './model-setup.js';
 import type { Plan } from './plan.js';
 
 const INPUTS = [
@@ -10,13 +11,7 @@ const INPUTS = [
 export async function unusedNotes(...plans: Plan[]): Promise<string[]> {
   const notes: string[] = [];
   for (const { setting, use, readers } of INPUTS) {
-    const specs = plans
-      .filter((plan) => plan[setting].length > 0)
-      .flatMap(({ models }) => [
-        models.model,
-        ...models.byLevel.map((by) => by[1]),
-        ...models.byNode.map((by) => by[2]),
-      ]);
+    const specs = plans.filter((plan) => plan[setting].length > 0).flatMap(({ models }) => specsOf(models));
     const names = [...new Set(specs.map(({ name }) => name))];
     if (names.length === 0 || !names.every((name) => MODELS.has(name))) continue;
     const definitions = await Promise.all(names.map((name) => MODELS.get(name)!()));

@@ -1,5 +1,6 @@
 import type { Settings } from '../../config/settings.js';
 import { quote, toJson, TreecastError } from '../../core/errors.js';
+import { isFunctions, nameOfFunctions } from '../../core/models/functions.js';
 import { drawCandidates, gridHolding, isMapping, keyOf, overlay, type SearchGrid } from '../../core/scoring/grid.js';
 
 /** The settings that change forecasts, and neither the nodes nor what they are scored against. */
@@ -21,7 +22,8 @@ export interface Candidate {
 
 export const nameOf = (choice: unknown): string => textOf(isMapping(choice) ? choice.name : choice);
 
-const textOf = (value: unknown): string => (typeof value === 'string' ? value : toJson(value));
+const textOf = (value: unknown): string =>
+  typeof value === 'string' ? value : isFunctions(value) ? nameOfFunctions(value) : toJson(value);
 
 /** The candidates of the settings' grid, overrides and budget. With no grid, that is the settings themselves. */
 export function candidatesOf(settings: Settings): Candidate[] {

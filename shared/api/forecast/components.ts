@@ -22,7 +22,6 @@ export async function componentTable(
   const level = hierarchy.levelOf(node);
   const sums = new NodeSums(plan, window);
   sums.addLeaves(source, node);
-  const series = sums.series();
 
   const context = {
     calendar,
@@ -30,7 +29,9 @@ export async function componentTable(
     regressors: plan.regressors,
     events: await eventsOf(plan, window),
   };
-  const model = (await loadModels(plan.models, context)).modelFor(level, id);
+  const models = await loadModels(plan.models, context);
+  const model = models.modelFor(level, id);
+  const series = models.seriesFor(level, id, sums.series());
   const fitted = new Float64Array(series.values.length);
   const { fit } = fitNode(plan, { key: nodeKey(level, id), model, series, cached: [], salt: 0, fitted });
   const rowCount = series.values.length + plan.horizon;

@@ -16,6 +16,7 @@ import { loadStructure } from '../../input/load-structure.js';
 import type { Batch } from '../../engine/batch.js';
 import { decodeHistory, encodeHistory } from '../../engine/history/history-format.js';
 import { History } from '../../engine/history/history.js';
+import { hasFunctions } from '../../engine/model-setup.js';
 import { makePlan } from '../../engine/plan.js';
 
 export interface Saved {
@@ -45,6 +46,12 @@ const release = (): string =>
   `${(createRequire(import.meta.url)('#package') as { version: string }).version} ${process.versions.v8}`;
 
 export async function writeModel(path: string, { batch, options, fits }: Saved): Promise<void> {
+  if (hasFunctions(batch.plan.models)) {
+    throw new TreecastError(
+      'BAD_SETTING',
+      'A model or transform that was given as functions cannot be saved. Put them in a module, and give its path.',
+    );
+  }
   const { modelByLevel, modelByNode } = parseSettings(options);
   // Parsed, the two mappings are plain pairs, though they may have been given as Maps.
   const kept = Object.entries({ ...options, modelByLevel, modelByNode }).filter(

@@ -8,23 +8,27 @@ import { mintCov, mintShrink } from './methods/mint.js';
 import { none } from './methods/none.js';
 import { averageProportions, forecastProportions, middleOut, proportionAverages } from './methods/top-down.js';
 
-export const METHODS: ReadonlyMap<string, Method> = new Map([
-  ['mint_shrink', mintShrink],
-  ['mint_cov', mintCov],
-  ['wls_var', wlsVar],
-  ['wls_struct', wlsStruct],
-  ['ols', ols],
-  ['bottom_up', bottomUp],
-  ['forecast_proportions', forecastProportions],
-  ['average_proportions', averageProportions],
-  ['proportion_averages', proportionAverages],
-  ['middle_out', middleOut],
-  ['emint', emint],
-  ['erm_closed', ermClosed],
-  ['erm_reg', ermReg],
-  ['erm_reg_bu', ermRegBu],
-  ['none', none],
-]);
+const BY_NAME = {
+  mint_shrink: mintShrink,
+  mint_cov: mintCov,
+  wls_var: wlsVar,
+  wls_struct: wlsStruct,
+  ols,
+  bottom_up: bottomUp,
+  forecast_proportions: forecastProportions,
+  average_proportions: averageProportions,
+  proportion_averages: proportionAverages,
+  middle_out: middleOut,
+  emint,
+  erm_closed: ermClosed,
+  erm_reg: ermReg,
+  erm_reg_bu: ermRegBu,
+  none,
+};
+
+export type MethodName = keyof typeof BY_NAME;
+
+export const METHODS: ReadonlyMap<string, Method> = new Map(Object.entries(BY_NAME));
 
 /** The method with this name or alias, in any case, and its own name. */
 export function methodNamed(given: string): { name: string; method: Method } {

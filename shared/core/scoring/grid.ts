@@ -3,6 +3,7 @@
  * in turn, or one value; so a value that is itself a list stands inside another: `order: [[1, 1, 1], [2, 1, 0]]`.
  */
 import { TreecastError } from '../errors.js';
+import { identityOf, isFunctions } from '../models/functions.js';
 import { Random } from '../numeric/random.js';
 
 export type SearchGrid = Readonly<Record<string, unknown>>;
@@ -10,7 +11,11 @@ export type SearchGrid = Readonly<Record<string, unknown>>;
 const MOST_CANDIDATES = 10_000;
 
 export const isMapping = (value: unknown): value is SearchGrid =>
-  typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
+  typeof value === 'object' &&
+  value !== null &&
+  !Array.isArray(value) &&
+  !(value instanceof Date) &&
+  !isFunctions(value);
 
 const choicesOf = (value: unknown): readonly unknown[] => (Array.isArray(value) ? value : [value]);
 
@@ -49,6 +54,7 @@ function overlayChoice(below: readonly unknown[], choice: unknown): unknown[] {
 /** Equal for equal values, whatever the order of their keys. A bare name equals `{name}`. */
 export function keyOf(value: unknown): string {
   return JSON.stringify(value, (_, part: unknown) => {
+    if (isFunctions(part)) return identityOf(part);
     if (!isMapping(part)) return part;
     const entries = Object.entries(part).sort(([a], [b]) => (a < b ? -1 : 1));
     return entries.length === 1 && entries[0][0] === 'name' ? part.name : Object.fromEntries(entries);

@@ -43,7 +43,13 @@ const scaledSquared: Metric['termOf'] =
   (actual, at, node) =>
     (mean[at] - actual) ** 2 / squaredScale[node];
 
-const METRICS: readonly Metric[] = [
+type LossName =
+  'mae' | 'mse' | 'rmse' | 'mape' | 'smape' | 'wape' | 'mase' | 'rmsse' | 'wrmsse' | 'pinball' | 'scaled_crps';
+
+/** Besides these, `coverage_80` and its like. */
+export type MetricName = LossName | 'bias' | `relative_${LossName}`;
+
+const METRICS: readonly (Metric & { readonly name: MetricName })[] = [
   { name: 'mae', termOf: ofError(Math.abs) },
   { name: 'mse', termOf: squared },
   { name: 'rmse', termOf: squared, root: true },
@@ -114,7 +120,9 @@ export function metricsNamed(names: readonly string[], intervals: readonly numbe
   const coverages = intervals.map(coverage);
   const ratios = METRICS.filter(({ ideal }) => ideal === undefined).map((compared) => ({
     ...compared,
-    ...{ name: RELATIVE + compared.name, compared, partial: true },
+    name: RELATIVE + compared.name,
+    compared,
+    partial: true,
   }));
   const known = [...METRICS, ...coverages, ...ratios];
   const named = (given: string): Metric[] => {

@@ -17,7 +17,7 @@ const LONGEST_SEASON = 400;
 
 const upTo = (most: number): z.ZodNumber => z.int().min(0).max(most);
 
-const schema = z.strictObject({
+export const arimaOptions = z.strictObject({
   season: z.int().min(1).max(LONGEST_SEASON).optional(),
   differences: upTo(2).optional(),
   seasonalDifferences: upTo(1).optional(),
@@ -27,14 +27,14 @@ const schema = z.strictObject({
   maxModels: z.int().min(1).default(94),
 });
 
-type Options = z.output<typeof schema>;
+type Options = z.output<typeof arimaOptions>;
 
 /** Automatic ARIMA: tests choose the differencing, and a stepwise search by AICc the orders and the drift. */
 export const arima: ModelDefinition = {
   name: 'arima',
   usesRegressors: true,
   create(given, context): Model<ArimaFit> {
-    const options = parseOptions(schema, given, 'arima');
+    const options = parseOptions(arimaOptions, given, 'arima');
     const shortest = mainSeason(context);
     const season = options.season ?? (shortest <= LONGEST_SEASON ? shortest : 1);
     return {

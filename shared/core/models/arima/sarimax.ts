@@ -12,7 +12,7 @@ const TOLERANCE = 1e-8;
 
 const upTo = (most: number): z.ZodNumber => z.int().min(0).max(most);
 
-const schema = z.strictObject({
+export const sarimaxOptions = z.strictObject({
   order: z.tuple([upTo(30), upTo(2), upTo(30)], 'expected [p, d, q]').default([1, 0, 0]),
   seasonalOrder: z
     .tuple([upTo(4), upTo(2), upTo(4), upTo(1000).optional()], 'expected [P, D, Q] or [P, D, Q, season]')
@@ -26,7 +26,7 @@ export const sarimax: ModelDefinition = {
   name: 'sarimax',
   usesRegressors: true,
   create(options, context): Model<ArimaFit> {
-    const { order, seasonalOrder, constant, drift } = parseOptions(schema, options, 'sarimax');
+    const { order, seasonalOrder, constant, drift } = parseOptions(sarimaxOptions, options, 'sarimax');
     const [p, d, q] = order;
     const [P, D, Q, season = mainSeason(context)] = seasonalOrder;
     if (P + D + Q > 0 && season < 2) {

@@ -8,7 +8,7 @@ import type { SearchSpace } from './search.js';
 
 const weight = z.number().min(0).max(1).optional();
 
-const schema = z.strictObject({
+export const etsOptions = z.strictObject({
   error: z.enum(['auto', 'additive', 'multiplicative']).optional(),
   trend: z.enum(['auto', 'none', 'linear', 'damped']).optional(),
   seasonal: z.enum(['auto', 'none', 'additive', 'multiplicative']).optional(),
@@ -24,7 +24,7 @@ const schema = z.strictObject({
  * with a `usual` form, as in that, and then the estimate is the textbook's too.
  */
 export function searchSpace(name: string, options: unknown, context: ModelContext, usual?: Form): SearchSpace {
-  const { error, trend, seasonal, season = mainSeason(context), ...fixed } = parseOptions(schema, options, name);
+  const { error, trend, seasonal, season = mainSeason(context), ...fixed } = parseOptions(etsOptions, options, name);
   const { alpha, beta, gamma, phi } = fixed;
   const refuse = (problem: string): never => {
     throw new TreecastError('BAD_SETTING', `${name}: ${problem}.`);
