@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { regressorOfText } from '../../services/ingest/fields.js';
+import { regressorOfText } from '../../shared/stream/rows/fields.js';
 import { categoryCode, isCategory } from '../../shared/core/models/categories.js';
 import { fileOf, observe } from '../support/reading.js';
 
