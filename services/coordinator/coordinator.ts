@@ -5,9 +5,10 @@ import type { Extent, LogRecord, Outgoing } from '../../shared/stream/log/port.j
 import { decodeRecord, encodeRecord } from '../../shared/stream/log/records.js';
 import { STATE_PARTITION } from '../../shared/stream/log/topics.js';
 import type { CoordinatorState, OpenRun } from '../../shared/stream/coordinator-state.js';
-import { KEYS, numbersOf, type Barrier, type WorkerNotice } from '../../shared/stream/messages.js';
+import { KEYS, numbersOf, type Barrier, type Progress, type WorkerNotice } from '../../shared/stream/messages.js';
 import type { Effects, Processor, ProcessorContext, Service } from '../../shared/stream/runner/processor.js';
 import { problemsOf } from '../../shared/stream/client/status.js';
+import type { RejectedRows } from '../../shared/stream/rejections.js';
 import type { Stream } from '../../shared/stream/stream.js';
 import { Publisher } from './publisher.js';
 import { Schedule } from './schedule.js';
@@ -100,16 +101,24 @@ class Coordinator implements Processor<CoordinatorState> {
     if (chunk) {
       if (chunk.isLast) this.#schedule.reported(...numbersOf(chunk.name));
     } else if (record.key === KEYS.progress) {
+      const progress = decodeRecord<Progress>(record, reports);
       this.#schedule.hear(
-        decodeRecord(record, reports),
+        progress,
         extents.map(({ end }) => end),
         now,
       );
+      if (progress.rejected) this.#countRejected(progress.rejected, now);
+    } else if (record.key === KEYS.rejected) {
+      this.#countRejected(decodeRecord(record, reports), now);
     } else {
       const notice = decodeRecord<WorkerNotice>(record, reports);
       if (notice.refusal !== undefined) this.#context.logger.error({ shard: notice.shard }, notice.refusal);
       this.#schedule.notice(notice);
     }
+  }
+
+  #countRejected({ rows, reason }: RejectedRows, at: number): void {
+    this.state.rejected = { rows: (this.state.rejected?.rows ?? 0) + rows, reason, at };
   }
 
   #send(barrier: Barrier): Effects {

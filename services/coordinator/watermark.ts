@@ -41,7 +41,9 @@ export class Watermark {
     const { calendar, settings } = this.#stream;
     const state = this.#state;
     const ends = extents.map(({ end }) => end);
-    const times = ends.map((_, partition) => this.#inputOf(partition).latestTime ?? -Infinity);
+    // A row dated tomorrow does not end today, unless the stream has been told to take times to come.
+    const present = calendar.spec.unit === 'step' || settings.acceptUntil !== undefined ? Infinity : now;
+    const times = ends.map((_, partition) => Math.min(this.#inputOf(partition).latestTime ?? -Infinity, present));
     const greatest = Math.max(...times);
     if (settings.closeAfter !== undefined && greatest > -Infinity) {
       this.#declare(calendar.periodOf(now - settings.closeAfter) - 1, ends);

@@ -2,6 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { hasCode, messageOf, quote } from '../../shared/core/errors.js';
 import { MAX_RECORD_BYTES } from '../../shared/stream/log/port.js';
+import { splitArray } from '../../shared/stream/rows/json-array.js';
 import { Refusal } from './refusal.js';
 
 export interface BodyRecords {
@@ -12,8 +13,6 @@ export interface BodyRecords {
 
 /** How many times the limit on bodies an Arrow body may take, once decompressed or cut into records. */
 const MAX_ARROW_GROWTH = 16;
-
-const [QUOTE, BACKSLASH, COMMA, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\,[]{}');
 
 const malformed = (problem: string): Refusal =>
   new Refusal('BAD_INPUT', `${problem} Send a JSON object, an array of objects, or Arrow IPC.`);
@@ -43,33 +42,9 @@ function jsonRecords(body: Buffer): BodyRecords {
   }
   if (body.length <= MAX_RECORD_BYTES) return { rows: rows.length, values: [body] };
   if (rows !== parsed) throw rowTooLarge();
-  return { rows: rows.length, values: splitArray(body) };
-}
-
-/** Cuts a valid JSON array between its items. Writing them anew would change some: 1e999 would become null. */
-function splitArray(body: Buffer): Buffer[] {
-  const parts: Buffer[] = [];
-  // A part is the bytes between two separators, `from` and `last`, with brackets in their place.
-  let from = body.indexOf(OPEN_LIST);
-  let last = from;
-  const cut = (): void => {
-    if (last + 1 - from > MAX_RECORD_BYTES) throw rowTooLarge();
-    const part = Buffer.from(body.subarray(from, last + 1));
-    [part[0], part[part.length - 1]] = [OPEN_LIST, CLOSE_LIST];
-    parts.push(part);
-    from = last;
-  };
-  for (let at = from + 1, depth = 1; depth > 0; at++) {
-    const byte = body[at];
-    if (byte === QUOTE) for (at++; body[at] !== QUOTE; at++) at += Number(body[at] === BACKSLASH);
-    else if (byte === OPEN_LIST || byte === OPEN_OBJECT) depth++;
-    else if (byte === CLOSE_LIST || byte === CLOSE_OBJECT) depth--;
-    if (depth > 1 || (depth === 1 && byte !== COMMA)) continue;
-    if (at + 1 - from > MAX_RECORD_BYTES && last > from) cut();
-    last = at;
-  }
-  cut();
-  return parts;
+  const values = [...splitArray(body, MAX_RECORD_BYTES)];
+  if (values.some(({ length }) => length > MAX_RECORD_BYTES)) throw rowTooLarge();
+  return { rows: rows.length, values };
 }
 
 async function arrowRecords(body: Buffer, limitBytes: number): Promise<BodyRecords> {

@@ -1,155 +1,169 @@
-import { isUtf8 } from 'node:buffer';
-import { hasCode, messageOf, toJson } from '../../shared/core/errors.js';
+import { readCoordinatorState } from '../../shared/stream/client/status.js';
+import { latestStepOf } from '../../shared/stream/coordinator-state.js';
 import { toChunks } from '../../shared/stream/log/chunks.js';
 import type { LogRecord, Outgoing } from '../../shared/stream/log/port.js';
 import { encodeRecord } from '../../shared/stream/log/records.js';
-import { textOf } from '../../shared/table/text/text-of.js';
 import { STATE_PARTITION } from '../../shared/stream/log/topics.js';
-import { KEYS, valueName, type Progress } from '../../shared/stream/messages.js';
+import { KEYS, valueName, type Progress, type RowsSeen } from '../../shared/stream/messages.js';
 import { encodeRows } from '../../shared/stream/payloads.js';
-import type { Effects, Processor, ProcessorContext, Service } from '../../shared/stream/runner/processor.js';
-import { readingFingerprint, readingOf, type Reading } from '../../shared/stream/reading.js';
+import { readingFingerprint, readingOf, type IngestState } from '../../shared/stream/reading.js';
 import { Rejections } from '../../shared/stream/rejections.js';
-import type { Stream } from '../../shared/stream/stream.js';
-import { decodeArrow } from '../../shared/table/arrow/arrow.js';
-import { AcceptedTimes } from '../../shared/stream/rows/accepted-times.js';
-import { describeRow, TableRows } from '../../shared/stream/rows/table-rows.js';
-import { badRow, fieldsOf, type Fields } from '../../shared/stream/rows/fields.js';
-import { JsonRows } from '../../shared/stream/rows/json-rows.js';
+import type { RecordPart } from '../../shared/stream/rows/decode.js';
 import { RowBatch } from '../../shared/stream/rows/row-batch.js';
+import { RowReader } from '../../shared/stream/rows/row-reader.js';
+import type { Effects, Processor, ProcessorContext, Service } from '../../shared/stream/runner/processor.js';
+import type { Stream } from '../../shared/stream/stream.js';
+import { LargeRecordLock } from './large-record-lock.js';
 
-const MAX_INPUT_BYTES = 32 * 2 ** 20;
-
-/** Rejects a record, or one row of it. Throws `error` on if the input is not to blame for it. */
-type Refuse = (error: unknown, offset: number, original: () => Uint8Array | string, row?: number) => void;
-
-interface IngestState {
-  /** The last offset that was reported to the coordinator. */
-  readonly next: number;
-  readonly reading: Reading;
-}
+/** A step ends at the first of these, even within a record, so that memory is bounded and heartbeats go on. */
+const STEP_BYTES = 16 * 2 ** 20;
+const STEP_MS = 500;
+/** How often the ingest of whole-number steps asks how far the other partitions have got. */
+const STEPS_FRESH_MS = 1000;
 
 /** Turns observations from anyone into checked Arrow batches, each on the shard that owns its series. */
 export function ingestService(stream: Stream): Service<IngestState> {
-  new AcceptedTimes(stream, stream.now()); // A bad acceptFrom should stop the start, not be blamed on the rows.
+  // A step fills and empties the batch without a pause, so all partitions can share one, and its memory of the leaves.
+  const shared = { batch: new RowBatch(stream), lock: new LargeRecordLock() };
   return {
     role: 'ingest',
     input: stream.topics.observations,
     backlogBytes: 0,
     statePartition: () => STATE_PARTITION.ingest,
-    create: (context, { state }) => new Ingest(stream, context, state),
+    create: (context, { state }) => new Ingest(stream, context, shared, state),
   };
+}
+
+interface Shared {
+  readonly batch: RowBatch;
+  readonly lock: LargeRecordLock;
+}
+
+/** Where a step ended before its records did: `row` of the record at `offset` is the next to read. */
+interface Stop {
+  readonly offset: number;
+  readonly row: number;
 }
 
 class Ingest implements Processor<IngestState> {
   state: IngestState;
+  stoppedAt: number | undefined;
   readonly #stream: Stream;
   readonly #context: ProcessorContext;
-  readonly #fields: Fields;
-  readonly #batch: RowBatch;
+  readonly #shared: Shared;
   #hasNewReading: boolean;
+  /** The rest of the record that is half read. After a restart it is decoded again. */
+  #parts: Iterator<RecordPart> | undefined;
+  #askedAt = -Infinity;
 
-  constructor(stream: Stream, context: ProcessorContext, state: IngestState | undefined) {
-    this.state = { next: state?.next ?? 0, reading: readingOf(stream.settings) };
+  constructor(stream: Stream, context: ProcessorContext, shared: Shared, state: IngestState | undefined) {
+    this.state = { next: 0, ...state, reading: readingOf(stream) };
     this.#hasNewReading = JSON.stringify(this.state.reading) !== JSON.stringify(state?.reading);
     this.#stream = stream;
     this.#context = context;
-    this.#fields = fieldsOf(stream);
-    this.#batch = new RowBatch(stream);
+    this.#shared = shared;
   }
 
-  process(records: readonly LogRecord[], position: number): Effects | undefined {
+  async process(records: readonly LogRecord[], position: number): Promise<Effects | undefined> {
+    const { next, halfRead } = this.state;
+    const { lock } = this.#shared;
+    this.stoppedAt = records.at(0)?.offset;
     // Moving past transaction markers is progress too: the coordinator waits for the very end of each partition.
-    if (position === this.state.next && !this.#hasNewReading) return undefined;
-    this.state = { ...this.state, next: position };
-    const reading = this.#hasNewReading ? readingFingerprint(this.#stream.settings) : undefined;
-    this.#hasNewReading = false;
-    const { topics, metrics } = this.#stream;
-    const { partition, logger } = this.#context;
-    const done = metrics.stage.startTimer({ stage: 'ingest' });
-    const batch = this.#batch;
-    batch.begin(this.#stream.now());
-    const rejections = new Rejections(topics);
-    this.#read(records, rejections);
+    if (position === next && !this.#hasNewReading) return undefined;
+    if (position === halfRead?.offset) return undefined;
+    const latestStep = records.length > 0 ? await this.#latestStep() : this.state.latestStep;
+    if (!lock.isFreeFor(this)) await lock.pause();
+    return lock.isFreeFor(this) ? this.#step(records, position, latestStep) : undefined;
+  }
 
-    const outgoing: Outgoing[] = [];
-    let bytes = 0;
-    for (const [shard, rows] of batch.byShard()) {
-      const value = encodeRows(rows);
-      bytes += value.length;
-      outgoing.push(
-        ...toChunks({ topic: topics.shards, partition: shard }, valueName('rows', partition, position), value),
-      );
-    }
-    const progress: Progress = { partition, next: position, bytes, reading, ...batch.summary() };
+  close(): void {
+    this.#shared.lock.release(this);
+  }
+
+  #step(records: readonly LogRecord[], position: number, latestStep: number | undefined): Effects {
+    const { topics, metrics, settings } = this.#stream;
+    const { partition, logger } = this.#context;
+    const { batch, lock } = this.#shared;
+    const done = metrics.stage.startTimer({ stage: 'ingest' });
+    const rejections = new Rejections(topics);
+    batch.begin(this.#stream.now(), { latestStep, seen: this.state.halfRead?.seen });
+    const stop = this.#read(records, rejections);
+    this.stoppedAt = stop?.offset;
+
+    // Rows from a half-read record wait in their shards, and are not reported, until the rest has followed.
+    const halfRead = stop?.row ? { ...stop, seen: batch.summary() } : undefined;
+    const next = halfRead ? this.state.next : (stop?.offset ?? position);
+    const { outgoing, bytes } = this.#routed(halfRead ? halfRead.offset + 1 : next);
+    const seen: RowsSeen = halfRead ? {} : batch.summary();
+    const reading = this.#hasNewReading ? readingFingerprint(settings) : undefined;
+    const rejected = rejections.summary;
+    const progress: Progress = { partition, next, bytes, reading, rejected, ...seen };
     outgoing.push({ topic: topics.reports, partition: 0, key: KEYS.progress, value: encodeRecord(progress) });
+
+    this.state = { ...this.state, next, halfRead, latestStep: batch.times.latestStep };
+    this.#hasNewReading = false;
+    if (halfRead) lock.hold(this);
+    else lock.release(this);
     done();
+    const accepted = batch.rows;
     return {
       records: outgoing.concat([...rejections.records()]),
       committed: () => {
-        metrics.inputRecords.inc(records.length);
-        metrics.rowsAccepted.inc(batch.rows);
+        metrics.inputRecords.inc(stop ? records.findIndex(({ offset }) => offset === stop.offset) : records.length);
+        metrics.rowsAccepted.inc(accepted);
         metrics.rowsRejected.inc(rejections.rows);
-        if (rejections.rows > 0)
-          logger.warn({ rows: rejections.rows, reason: rejections.firstReason }, 'rows rejected');
+        if (rejected) logger.warn(rejected, 'rows rejected');
       },
     };
   }
 
-  /** A bad row is refused alone, and a bad record alone: the good ones beside it go on. */
-  #read(records: readonly LogRecord[], rejections: Rejections): void {
-    const json = new JsonRows(this.#fields, this.#batch);
-    const refuse: Refuse = (error, offset, original, row) => {
-      if (!hasCode(error, 'BAD_INPUT', 'LIMIT')) throw error;
-      rejections.add(this.#context.partition, offset, error.message, original, row);
-    };
-    for (const { offset, value } of records) {
-      try {
-        if (!value?.length) throw badRow('The record is empty.');
-        if (value.length > MAX_INPUT_BYTES)
-          throw badRow(`The record has ${value.length} bytes, and the limit is ${MAX_INPUT_BYTES}.`);
-        if (isArrow(value)) this.#readArrow(value, offset, refuse);
-        else readJson(json, parseJson(value), offset, refuse);
-      } catch (error) {
-        refuse(error, offset, () => value ?? '');
+  /** Reads until the records or the step's budget run out. */
+  #read(records: readonly LogRecord[], rejections: Rejections): Stop | undefined {
+    const { batch } = this.#shared;
+    const { halfRead } = this.state;
+    const reader = new RowReader(batch, rejections);
+    const endAt = this.#stream.now() + STEP_MS;
+    const isSpent = (): boolean => batch.bytes + rejections.bytes > STEP_BYTES || this.#stream.now() > endAt;
+
+    for (let at = 0; at < records.length; at++) {
+      const { offset, value } = records[at];
+      // After a large record the step ends, which gives the other partitions their turn.
+      if (at > 0 && (records[at - 1].offset === halfRead?.offset || isSpent())) return { offset, row: 0 };
+      const record = { partition: this.#context.partition, offset, value };
+      const parts =
+        this.#parts ?? reader.partsOf(record, offset === halfRead?.offset ? halfRead.row : 0)[Symbol.iterator]();
+      this.#parts = undefined;
+      for (let part = parts.next(); !part.done; part = parts.next()) {
+        const { firstRow, rowCount, isLast } = part.value;
+        reader.read(record, part.value);
+        if (isLast || !isSpent()) continue;
+        this.#parts = parts;
+        return { offset, row: firstRow + rowCount };
       }
     }
+    return undefined;
   }
 
-  #readArrow(bytes: Uint8Array, offset: number, refuse: Refuse): void {
-    const table = decodeArrow(bytes);
-    const rows = new TableRows(this.#fields, this.#batch, table);
-    for (let row = rows.readPlain(0, offset); row < table.rowCount; row = rows.readPlain(row + 1, offset)) {
-      try {
-        rows.read(row, offset);
-      } catch (error) {
-        refuse(error, offset, () => describeRow(table, row), row);
-      }
+  /** The batch as records for the shards, which take them in once a barrier's cut has reached `next`. */
+  #routed(next: number): { outgoing: Outgoing[]; bytes: number } {
+    const name = valueName('rows', this.#context.partition, next);
+    const outgoing: Outgoing[] = [];
+    let bytes = 0;
+    for (const [shard, rows] of this.#shared.batch.byShard()) {
+      const value = encodeRows(rows);
+      bytes += value.length;
+      outgoing.push(...toChunks({ topic: this.#stream.topics.shards, partition: shard }, name, value));
     }
+    return { outgoing, bytes };
   }
-}
 
-function readJson(rows: JsonRows, parsed: unknown, offset: number, refuse: Refuse): void {
-  if (!Array.isArray(parsed)) return rows.read(parsed, offset);
-  parsed.forEach((given, row) => {
-    try {
-      rows.read(given, offset);
-    } catch (error) {
-      refuse(error, offset, () => toJson(given), row);
-    }
-  });
-}
-
-/** An IPC stream starts with a continuation mark, and an IPC file with `ARROW1`. No JSON does either. */
-const isArrow = (bytes: Uint8Array): boolean =>
-  (bytes[0] === 0xff && bytes[1] === 0xff) || (bytes[0] === 0x41 && textOf(bytes.subarray(0, 6)) === 'ARROW1');
-
-function parseJson(bytes: Uint8Array): unknown {
-  const text = textOf(bytes);
-  if (text.includes('\uFFFD') && !isUtf8(bytes)) throw badRow('The record is neither UTF-8 JSON nor Arrow IPC.');
-  try {
-    return JSON.parse(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text);
-  } catch (error) {
-    throw badRow(`The record is not valid JSON: ${messageOf(error)}.`);
+  /** The latest step of any partition, since this one may have been quiet for long. */
+  async #latestStep(): Promise<number | undefined> {
+    const { log, topics, calendar, now } = this.#stream;
+    const own = this.state.latestStep;
+    if (calendar.spec.unit !== 'step' || now() - this.#askedAt < STEPS_FRESH_MS) return own;
+    this.#askedAt = now();
+    const others = latestStepOf(await readCoordinatorState(log, topics), calendar);
+    return others === undefined ? own : Math.max(others, own ?? others);
   }
 }

@@ -70,6 +70,9 @@ class Worker implements Processor<undefined> {
       done();
       if (barrier === wanted) answers = answers.concat(await this.#answer(barrier.barrier, barrier.run!));
     }
+    const { summary } = rejections;
+    if (summary)
+      answers.push({ topic: topics.reports, partition: 0, key: KEYS.rejected, value: encodeRecord(summary) });
     return { records: [...answers, ...rejections.records()], committed: () => this.#measure(intakes, rejections) };
   }
 
@@ -120,7 +123,7 @@ class Worker implements Processor<undefined> {
       metrics.rowsRepeated.inc(repeated);
     }
     metrics.rowsRejected.inc(rejections.rows);
-    if (rejections.rows > 0) logger.warn({ rows: rejections.rows, reason: rejections.firstReason }, 'rows rejected');
+    if (rejections.summary) logger.warn(rejections.summary, 'rows rejected');
     metrics.leaves.set({ shard }, this.#shard.history.leaves.length);
     metrics.historyBytes.set({ shard }, this.#shard.history.bytes);
   }

@@ -1,6 +1,8 @@
+import type { Calendar } from '../core/calendar/calendar.js';
 import type { RunFigures } from './telemetry/stream-gauges.js';
 import type { Fingerprint } from './fingerprint.js';
 import type { Bounds } from './messages.js';
+import type { RejectedRows } from './rejections.js';
 
 /** What ingest has reported of one partition of the observations. */
 export interface InputState {
@@ -68,8 +70,16 @@ export interface CoordinatorState {
   failure?: string | undefined;
   /** How an ingest process reads rows otherwise than the coordinator's settings say. No run opens meanwhile. */
   disagreement?: string | undefined;
+  /** All the rows that have been refused, with the time and one reason of the latest. */
+  rejected?: RejectedRows & { readonly at: number };
 
   waiting: Waiting;
   /** `closed` and `watermark` as text, for readers that have no calendar. */
   labels?: { readonly closed?: string | undefined; readonly watermark?: string | undefined };
+}
+
+/** The period of the latest value on any partition. */
+export function latestStepOf(state: CoordinatorState | undefined, calendar: Calendar): number | undefined {
+  const times = state?.inputs.flatMap(({ latestTime }) => latestTime ?? []) ?? [];
+  return times.length > 0 ? calendar.periodOf(Math.max(...times)) : undefined;
 }

@@ -1,13 +1,9 @@
 /** The small records that the services send each other, on `shards` and `reports`. */
 import type { Fingerprint } from './fingerprint.js';
+import type { RejectedRows } from './rejections.js';
 
-/** Ingest to coordinator, in the transaction that carries the rows it describes. */
-export interface Progress {
-  readonly partition: number;
-  /** Every record before this offset has been dealt with. */
-  readonly next: number;
-  /** The size of the rows that went to the shards. */
-  readonly bytes: number;
+/** What the coordinator needs to know of some rows. */
+export interface RowsSeen {
   /** The greatest event time among the rows that have a value. */
   readonly latestTime?: number;
   /** The first and last period of any row, and the first for which a row gives a regressor. */
@@ -16,6 +12,16 @@ export interface Progress {
   readonly firstRegressorPeriod?: number;
   /** The last period that a close record declared complete. */
   readonly close?: number;
+}
+
+/** Ingest to coordinator, in the transaction that carries the rows it describes. */
+export interface Progress extends RowsSeen {
+  readonly partition: number;
+  /** Every record before this offset has been dealt with. */
+  readonly next: number;
+  /** The size of the rows that went to the shards. */
+  readonly bytes: number;
+  readonly rejected?: RejectedRows | undefined;
   /** How this ingest reads rows: in its first report after a start that changed it. */
   readonly reading?: Fingerprint | undefined;
 }
@@ -47,7 +53,7 @@ export interface WorkerNotice {
   readonly refusal?: string;
 }
 
-export const KEYS = { progress: 'progress', barrier: 'barrier', notice: 'notice' };
+export const KEYS = { progress: 'progress', barrier: 'barrier', notice: 'notice', rejected: 'rejected' };
 
 /** Large values are chunked under names of the form `<kind>/<number>/<number>`. */
 export const valueName = (kind: 'rows' | 'report', first: number, second: number): string =>

@@ -6,21 +6,49 @@ import { partitionCount, STATE_PARTITION, type Topics } from './log/topics.js';
 import type { Table } from '../table/table.js';
 import { StateStore } from './runner/checkpoint.js';
 import { fingerprintOf, type Fingerprint } from './fingerprint.js';
+import type { RowsSeen } from './messages.js';
+import type { RowRules } from './rows/fields.js';
+
+/** The settings that say how a file is read and checked. */
+const READING_SETTINGS = [
+  ...['time', 'value', 'frequency', 'timeZone', 'weekStart', 'dateOrder', 'fiscalYearStart'],
+  ...['levels', 'innerValues', 'acceptFrom', 'acceptUntil', 'history'],
+] as const;
+
+/** Those that say what becomes of its rows. */
+const KEEPING_SETTINGS = [
+  ...['shards', 'shardBy', 'maxSeries'],
+  ...['duplicates', 'idColumn', 'revisionColumn', 'regressors'],
+] as const;
 
 export interface Reading {
-  readonly settings: Partial<
-    Pick<Settings, 'time' | 'value' | 'frequency' | 'timeZone' | 'dateOrder' | 'fiscalYearStart'>
-  >;
+  readonly settings: Partial<Pick<Settings, (typeof READING_SETTINGS)[number]>>;
   /** The regressors, the id and the revision. */
   readonly sideColumns: readonly string[];
+  /** Absent in what the first release stored. */
+  readonly keeping?: Partial<Pick<Settings, (typeof KEEPING_SETTINGS)[number]>>;
+  /** Present if the stream has a tree, which is too large to store here. */
+  readonly nodeColumn?: string | undefined;
 }
 
-export function readingOf(settings: Settings): Reading {
-  const { time, value, frequency, timeZone, dateOrder, fiscalYearStart } = settings;
-  const { regressors, idColumn, revisionColumn } = settings;
+export interface IngestState {
+  /** The last offset that was reported to the coordinator. */
+  readonly next: number;
+  readonly reading: Reading;
+  /** A record that takes several steps: the next of its rows, and what has been seen since the last report. */
+  readonly halfRead?: { readonly offset: number; readonly row: number; readonly seen: RowsSeen } | undefined;
+  /** As in `AcceptedTimes`. */
+  readonly latestStep?: number | undefined;
+}
+
+export function readingOf({ settings, structure }: RowRules): Reading {
+  const { regressors, idColumn, revisionColumn, tree } = settings;
+  const pick = (names: readonly (keyof Settings)[]) => Object.fromEntries(names.map((name) => [name, settings[name]]));
   return {
-    settings: { time, value, frequency, timeZone, dateOrder, fiscalYearStart },
+    settings: pick(READING_SETTINGS),
     sideColumns: regressors.concat(idColumn ?? [], revisionColumn ?? []),
+    keeping: pick(KEEPING_SETTINGS),
+    nodeColumn: tree === undefined ? undefined : structure.keyColumns[0],
   };
 }
 

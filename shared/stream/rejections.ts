@@ -6,47 +6,102 @@ import type { Topics } from './log/topics.js';
 
 /** JSON can take six bytes to write one, and the result must still fit a record. */
 const MAX_ORIGINAL_BYTES = 150_000;
-/** Past this many refused rows of one record, the rest share one entry, so that bad input cannot multiply itself. */
+const MAX_REASON_LENGTH = 2000;
+/** Past any of these, further rows share the last entry, so that bad input cannot multiply itself. */
 const MAX_ENTRIES_A_RECORD = 1000;
+const MAX_BYTES_A_RECORD = 2 * 2 ** 20;
+const MAX_BYTES = 32 * 2 ** 20;
+const ENTRY_BYTES = 200;
+
+/** A record of the observations. */
+export interface RowSource {
+  readonly partition: number;
+  readonly offset: number;
+}
+
+/** How many rows were refused, and why one of them was. */
+export interface RejectedRows {
+  readonly rows: number;
+  readonly reason: string;
+}
+
+type Entry = Omit<RejectedRecord, 'version' | 'rows' | 'truncated'> & { rows: number; truncated?: true };
 
 /** Collects what one step refuses, for the `rejected` topic. */
 export class Rejections {
-  readonly #topics: Topics;
-  readonly #entries: { -readonly [Name in keyof RejectedRecord]?: RejectedRecord[Name] }[] = [];
-  #sameRecord = 0;
-  /** Rows refused; a whole record counts as one. */
+  /** Rows refused; a record that cannot be read counts as one. */
   rows = 0;
+  /** About what the entries take. */
+  bytes = 0;
+  readonly #topics: Topics;
+  readonly #entries: Entry[] = [];
+  /** Of the entries for the last record. */
+  #latest = { entries: 0, bytes: 0 };
 
   constructor(topics: Topics) {
     this.#topics = topics;
   }
 
-  get firstReason(): string | undefined {
-    return this.#entries.at(0)?.reason;
+  get first(): Readonly<Entry> | undefined {
+    return this.#entries.at(0);
+  }
+
+  get summary(): RejectedRows | undefined {
+    return this.first && { rows: this.rows, reason: this.first.reason };
+  }
+
+  /** Whether a further row of this record would get an entry of its own. */
+  hasRoomFor(source: RowSource): boolean {
+    if (this.bytes > MAX_BYTES) return false;
+    return (
+      !this.#isLatest(source) ||
+      (this.#latest.entries < MAX_ENTRIES_A_RECORD && this.#latest.bytes < MAX_BYTES_A_RECORD)
+    );
   }
 
   /** `original` is called only if there is room for it. Give the rows of one record one after another. */
-  add(partition: number, offset: number, reason: string, original: () => Uint8Array | string, row?: number): void {
-    this.rows++;
-    const last = this.#entries.at(-1);
-    this.#sameRecord =
-      last?.source?.offset === offset && last.source.partition === partition ? this.#sameRecord + 1 : 0;
-    if (last && this.#sameRecord >= MAX_ENTRIES_A_RECORD) {
-      last.rows = (last.rows ?? 0) + 1;
-      last.truncated = true;
-      return;
-    }
+  add(
+    source: RowSource,
+    reason: string,
+    original: () => Uint8Array | string,
+    { row, rows = 1 }: { row?: number; rows?: number } = {},
+  ): void {
+    if (!this.hasRoomFor(source)) return this.addToLast(rows);
+    if (!this.#isLatest(source)) this.#latest = { entries: 0, bytes: 0 };
     const given = original();
     const bytes = typeof given === 'string' ? Buffer.from(given) : given;
     const kept = bytes.subarray(0, MAX_ORIGINAL_BYTES);
-    this.#entries.push({
-      ...{ reason, source: { topic: this.#topics.observations, partition, offset }, row, rows: 1 },
+    const entry: Entry = {
+      reason: reason.slice(0, MAX_REASON_LENGTH),
+      source: { topic: this.#topics.observations, partition: source.partition, offset: source.offset },
+      row,
+      rows,
       ...(isUtf8(bytes) ? { original: textOf(kept) } : { originalBase64: Buffer.from(kept).toString('base64') }),
       ...(kept.length < bytes.length && { truncated: true }),
-    });
+    };
+    // All of the original is counted: making it was the work, however little of it is kept.
+    const size = ENTRY_BYTES + entry.reason.length + bytes.length;
+    this.#entries.push(entry);
+    this.#latest.entries++;
+    this.#latest.bytes += size;
+    this.bytes += Math.min(size, MAX_BYTES_A_RECORD);
+    this.rows += rows;
+  }
+
+  /** Counts rows for which there is no room. */
+  addToLast(rows: number): void {
+    const last = this.#entries.at(-1)!;
+    last.rows += rows;
+    last.truncated = true;
+    this.rows += rows;
   }
 
   *records(): Generator<Outgoing> {
     for (const entry of this.#entries) yield { topic: this.#topics.rejected, partition: 0, value: encodeRecord(entry) };
+  }
+
+  #isLatest({ partition, offset }: RowSource): boolean {
+    const last = this.#entries.at(-1)?.source;
+    return last?.offset === offset && last.partition === partition;
   }
 }

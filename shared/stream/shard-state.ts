@@ -95,21 +95,26 @@ export class ShardState {
     const { calendar } = this.#stream;
     const { floor = -Infinity, idFloor = -Infinity } = bounds;
     const origin = this.#marks.origin ?? -Infinity;
+    let tooOld: string | undefined;
     const refuse = (row: number, reason: string): false => {
-      rejections?.add(partition, rows.offset[row], reason, () => this.#describe(rows, row));
+      rejections?.add({ partition, offset: rows.offset[row] }, reason, () => this.#describe(rows, row));
       return false;
     };
     const admit = (row: number): boolean => {
       const period = rows.period[row];
-      if (period < floor) return refuse(row, `Too old: the history now begins at ${calendar.label(floor)}.`);
+      if (period < floor)
+        return refuse(row, (tooOld ??= `Too old: the history now begins at ${calendar.label(floor)}.`));
       if (period < idFloor && rows.id?.[row]) {
         return refuse(
           row,
-          `Too old to check for a repeat: idWindow now begins at ${calendar.label(idFloor)}. Send it without an id.`,
+          `Too old to check for a repeat: idWindow now begins at ${calendar.label(idFloor)}. If treecast export does not show it, send it without an id.`,
         );
       }
       if (history.leaves.length >= maxSeries && history.numberOf(rows.leaves[rows.leaf[row]]) === undefined) {
-        return refuse(row, `A new series, but its shard already has ${maxSeries}. Raise maxSeries and send it again.`);
+        return refuse(
+          row,
+          `A new series, but its shard already has ${maxSeries}. Raise maxSeries, then send only the rejected rows, or retract the file and send it again.`,
+        );
       }
       intake.applied++;
       if (period <= origin) intake.late++;

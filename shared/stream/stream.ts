@@ -4,7 +4,8 @@ import { calendarSpecOf } from '../core/calendar/frequency.js';
 import type { Settings } from '../config/settings.js';
 import { carrying, makePlan, type Plan } from '../engine/plan.js';
 import { unusedNotes } from '../engine/unused-settings.js';
-import { TreecastError } from '../core/errors.js';
+import { quote, TreecastError } from '../core/errors.js';
+import { methodNamed } from '../core/reconcile/registry.js';
 import type { Structure } from '../core/hierarchy/structure.js';
 import { MAX_RECORD_BYTES, type Log } from './log/port.js';
 import { topicsOf, type Topics } from './log/topics.js';
@@ -12,6 +13,7 @@ import type { Logger } from './telemetry/logger.js';
 import type { Metrics } from './telemetry/metrics.js';
 import { loadStructure } from '../input/load-structure.js';
 import { fingerprintOf, type Fingerprint } from './fingerprint.js';
+import { AcceptedTimes } from './rows/accepted-times.js';
 
 /** Scoring what was published needs some history, even if none is published. */
 const LEAST_ACTUALS = 24;
@@ -66,10 +68,12 @@ export async function defineStream(given: Settings, isDraining = false): Promise
       'closeAfter goes by the clock, and whole-number steps have no time of day. Send close records instead.',
     );
   }
+  new AcceptedTimes({ calendar, settings }, Date.now()); // A bad range should stop the start, not be blamed on the rows.
   const notes: string[] = [];
   const structure = await loadStructure(settings, notes);
   const batchPlan = await makePlan(settings, calendar, structure);
   checkRecordSize(batchPlan);
+  checkNesting(batchPlan, structure);
   notes.push(...(await unusedNotes(batchPlan)));
   const actuals = settings.actuals ?? Math.min(Math.max(3 * batchPlan.horizon, LEAST_ACTUALS), 120);
   const plan = carrying(batchPlan, { actuals: Math.max(actuals, LEAST_ACTUALS) });
@@ -95,5 +99,21 @@ function checkRecordSize({ horizon, temporal, reconcile }: Plan): void {
     'LIMIT',
     `A node's forecast of ${points} points with ${fields} fields each would not fit a record, which holds about ` +
       `${MAX_RECORD_BYTES / FIELD_BYTES} fields. Shorten horizon, or ask for fewer intervals, quantiles or samples.`,
+  );
+}
+
+/** Batch can see whether its data's levels happen to nest. A stream would find out at a run, perhaps months from now. */
+function checkNesting({ reconcile }: Plan, structure: Structure): void {
+  const { name, method } = methodNamed(reconcile.reconcile);
+  const setting =
+    method.family === 'top-down' ? `reconcile ${name}` : reconcile.distribution === 'permbu' && 'distribution permbu';
+  const crossing = structure.levels
+    .map((_, level) => structure.levelsAbove?.(level) ?? [])
+    .find(({ length }) => length > 1);
+  if (!setting || !crossing) return;
+  const [first, second] = crossing.map((level) => quote(structure.levels[level]));
+  throw new TreecastError(
+    'BAD_SETTING',
+    `${setting} needs a tree, and the levels ${first} and ${second} cross. Nest them with /, or leave that setting at its default.`,
   );
 }

@@ -1,13 +1,26 @@
-import { quote, TreecastError } from '../../core/errors.js';
+import { hasCode, quote, TreecastError } from '../../core/errors.js';
 import type { StreamDefinition } from '../stream.js';
 import { meansUnknown, parseNumber } from '../../table/numbers.js';
 import { parseRevision } from '../../input/read-observations.js';
 import { regressorOfWord } from '../../input/regressors.js';
 
 /** Of one key value or id, in UTF-16 units. */
-const MAX_TEXT_LENGTH = 1000;
+export const MAX_TEXT_LENGTH = 1000;
 
 export const badRow = (reason: string): TreecastError => new TreecastError('BAD_INPUT', reason);
+
+/** For work ahead of the rows. The reason comes out again when the row is read alone. */
+export function unlessBad<Value>(read: () => Value): Value | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (hasCode(error, 'BAD_INPUT', 'LIMIT')) return undefined;
+    throw error;
+  }
+}
+
+/** All that decides how a row is read, and where it goes. */
+export type RowRules = Pick<StreamDefinition, 'settings' | 'structure' | 'calendar'>;
 
 /** The names of the fields that ingest reads. */
 export interface Fields {
@@ -19,7 +32,7 @@ export interface Fields {
   readonly revision: string | undefined;
 }
 
-export function fieldsOf({ settings, structure }: StreamDefinition): Fields {
+export function fieldsOf({ settings, structure }: RowRules): Fields {
   const { time = 'ds', value = 'y', regressors, idColumn: id, revisionColumn: revision } = settings;
   return { keys: structure.keyColumns, time, value, regressors, id, revision };
 }
@@ -29,7 +42,8 @@ export function matchName(names: readonly string[], wanted: string): string | un
   if (names.includes(wanted)) return wanted;
   const fold = (name: string): string => name.trim().toLowerCase();
   const alike = names.filter((name) => fold(name) === fold(wanted));
-  if (alike.length > 1) throw badRow(`Both ${alike.map(quote).join(' and ')} could be the field ${quote(wanted)}.`);
+  if (alike.length > 1)
+    throw badRow(`Both ${quote(alike[0])} and ${quote(alike[1])} could be the field ${quote(wanted)}.`);
   return alike.at(0);
 }
 

@@ -7,6 +7,7 @@ import {
   regressorOfText,
   revisionOfText,
   textOfNumber,
+  unlessBad,
   type Fields,
 } from './fields.js';
 import type { RowBatch, RowTime } from './row-batch.js';
@@ -27,6 +28,16 @@ export class JsonRows {
     this.#keys = [...fields.keys];
   }
 
+  /** Call it before reading rows that came together, so that their order does not decide which steps are in reach. */
+  lookAhead(items: readonly unknown[]): void {
+    const { times } = this.#batch;
+    if (!times.followsSteps) return;
+    const { time } = this.#fields;
+    times.follow(
+      items.map((row) => unlessBad(() => this.#timeOf(fieldOf(Object(row) as JsonObject, time), time).period) ?? NaN),
+    );
+  }
+
   /** Takes an observation or a close record, or throws BAD_INPUT. */
   read(given: unknown, offset: number): void {
     if (typeof given !== 'object' || given === null || Array.isArray(given)) {
@@ -44,7 +55,9 @@ export class JsonRows {
     const { extras } = batch;
     let hasRegressor = false;
     for (let at = 0; at < fields.regressors.length; at++) {
-      extras.regressors[at] = numberOf(fieldOf(row, fields.regressors[at]), fields.regressors[at], regressorOfText);
+      const regressor = fieldOf(row, fields.regressors[at]);
+      extras.regressors[at] =
+        typeof regressor === 'boolean' ? +regressor : numberOf(regressor, fields.regressors[at], regressorOfText);
       hasRegressor ||= !Number.isNaN(extras.regressors[at]);
     }
     const value = numberOf(hasRegressor ? fieldOf(row, fields.value) : required(row, fields.value), fields.value);
@@ -88,6 +101,5 @@ function numberOf(value: unknown, field: string, ofText = numberOfText): number 
   if (typeof value === 'number') return value;
   if (value === null || value === undefined) return NaN;
   if (typeof value === 'string') return ofText(value, field);
-  if (typeof value === 'boolean') return Number(value);
   throw badRow(`${quote(field)} must be a number, not ${quote(value)}.`);
 }

@@ -1,11 +1,11 @@
+import { getHeapStatistics } from 'node:v8';
 import { quote } from '../../core/errors.js';
 import { isInnerLeaf } from '../../core/hierarchy/tree-structure.js';
 import { hashText } from '../../core/numeric/hash.js';
-import type { StreamDefinition } from '../stream.js';
-import { badRow, checkText } from './fields.js';
+import { badRow, checkText, type RowRules } from './fields.js';
 
-/** Room for about 1.5 million leaves with short keys. Past it they are forgotten, and checked again as they come. */
-const MOST_REMEMBERED_BYTES = 256 * 2 ** 20;
+/** A share of the heap, which Node sizes by the container's memory. Past it leaves are forgotten, and checked again. */
+const MOST_REMEMBERED_BYTES = Math.min(getHeapStatistics().heap_size_limit / 3, 512 * 2 ** 20);
 const ENTRY_BYTES = 128;
 
 interface Leaf {
@@ -19,6 +19,9 @@ interface Leaf {
 /** By key value: the next key's branch, or under the last key a leaf. */
 type Branch = Map<string, Branch | Leaf>;
 
+export const shardOf = ({ structure, settings }: RowRules, leaf: string): number =>
+  hashText(structure.routeOf(leaf)) % settings.shards;
+
 /** Checks and routes each leaf once, and gives the leaves of the current step of ingest their handles. */
 export class Leaves {
   /** By handle: the leaf's shard, and its place in that shard's `names`. */
@@ -26,20 +29,23 @@ export class Leaves {
   numbers: number[] = [];
   /** By shard. A leaf that was spelled in two ways is there twice, which does no harm. */
   names: string[][] = [];
-  readonly #stream: StreamDefinition;
+  /** About what this step's names take. */
+  stepBytes = 0;
+  readonly #rules: RowRules;
   readonly #known: Branch = new Map();
   #knownBytes = 0;
   #step = 0;
 
-  constructor(stream: StreamDefinition) {
-    this.#stream = stream;
+  constructor(rules: RowRules) {
+    this.#rules = rules;
   }
 
   /** Starts a step, which voids the handles. */
   begin(): void {
     this.#step++;
+    this.stepBytes = 0;
     [this.shards, this.numbers] = [[], []];
-    this.names = Array.from({ length: this.#stream.settings.shards }, () => []);
+    this.names = Array.from({ length: this.#rules.settings.shards }, () => []);
     if (this.#knownBytes <= MOST_REMEMBERED_BYTES) return;
     this.#known.clear();
     this.#knownBytes = 0;
@@ -52,6 +58,7 @@ export class Leaves {
     const leaf = (branch?.get(keys.at(-1) ?? '') as Leaf | undefined) ?? this.#enrol(keys);
     if (leaf.step !== this.#step) {
       leaf.step = this.#step;
+      this.stepBytes += ENTRY_BYTES / 2 + leaf.name.length;
       leaf.handle = this.shards.push(leaf.shard) - 1;
       this.numbers.push(this.names[leaf.shard].push(leaf.name) - 1);
     }
@@ -59,13 +66,13 @@ export class Leaves {
   }
 
   #enrol(keys: readonly string[]): Leaf {
-    const { structure, settings } = this.#stream;
+    const { structure, settings } = this.#rules;
     keys.forEach((key, at) => checkText(key, structure.keyColumns[at]));
     const name = structure.leafOf(keys);
     if (settings.innerValues === 'totals' && isInnerLeaf(structure, name)) {
       throw badRow(`${quote(keys[0])} has children, and under innerValues: totals only leaves may have values.`);
     }
-    const leaf = { name, shard: hashText(structure.routeOf(name)) % settings.shards, step: 0, handle: 0 };
+    const leaf = { name, shard: shardOf(this.#rules, name), step: 0, handle: 0 };
     let branch = this.#known;
     for (const key of keys.slice(0, -1)) {
       if (!branch.has(key)) {

@@ -1,11 +1,13 @@
 import { MAX_MAGNITUDE } from '../../engine/history/history.js';
-import type { Progress } from '../messages.js';
+import type { RowsSeen } from '../messages.js';
 import type { RoutedRows } from '../payloads.js';
-import type { StreamDefinition } from '../stream.js';
 import { doubled } from '../../table/columns.js';
 import { AcceptedTimes } from './accepted-times.js';
-import { badRow, checkText } from './fields.js';
+import { badRow, checkText, type RowRules } from './fields.js';
 import { Leaves } from './leaves.js';
+
+/** A row's leaf, period, value and offset. */
+const ROW_BYTES = 28;
 
 /** A checked event time. */
 export interface RowTime {
@@ -65,32 +67,39 @@ class ShardRows {
 export class RowBatch {
   readonly leaves: Leaves;
   readonly extras: RowExtras;
-  readonly #stream: StreamDefinition;
+  readonly rules: RowRules;
+  times!: AcceptedTimes;
+  rows = 0;
   readonly #shards: ShardRows[];
-  #times!: AcceptedTimes;
+  #idBytes = 0;
   #seen = nothingSeen();
 
-  constructor(stream: StreamDefinition) {
-    this.#stream = stream;
-    this.leaves = new Leaves(stream);
-    this.#shards = Array.from({ length: stream.settings.shards }, () => new ShardRows());
-    this.extras = { regressors: new Float64Array(stream.settings.regressors.length), id: '', revision: NaN };
+  constructor(rules: RowRules) {
+    this.rules = rules;
+    this.leaves = new Leaves(rules);
+    this.#shards = Array.from({ length: rules.settings.shards }, () => new ShardRows());
+    this.extras = { regressors: new Float64Array(rules.settings.regressors.length), id: '', revision: NaN };
   }
 
-  get rows(): number {
-    return this.#shards.reduce((sum, { count }) => sum + count, 0);
+  /** About the memory that the rows take. */
+  get bytes(): number {
+    return this.rows * (ROW_BYTES + this.extras.regressors.byteLength) + this.#idBytes + this.leaves.stepBytes;
   }
 
-  /** Empties the batch for a step at this wall-clock time. */
-  begin(now: number): void {
+  /** Empties the batch for a step at this wall-clock time. The summary goes on from `seen`. */
+  begin(
+    now: number,
+    { latestStep, seen }: { latestStep?: number | undefined; seen?: RowsSeen | undefined } = {},
+  ): void {
     this.leaves.begin();
-    this.#times = new AcceptedTimes(this.#stream, now);
-    this.#seen = nothingSeen();
+    this.times = new AcceptedTimes(this.rules, now, latestStep);
+    this.#seen = { ...nothingSeen(), ...seen };
+    this.rows = this.#idBytes = 0;
     for (const shard of this.#shards) shard.clear();
   }
 
   timeOf(given: string | number): RowTime {
-    const { calendar } = this.#stream;
+    const { calendar } = this.rules;
     const time = calendar.parse(given);
     return { time, period: calendar.periodOf(time) };
   }
@@ -98,18 +107,20 @@ export class RowBatch {
   /** Adds a row, with what `extras` now holds. `leaf` is a handle from `leaves`. A `value` of NaN is unknown. */
   add(offset: number, leaf: number, { time, period }: RowTime, value: number): void {
     const { regressors, id, revision } = this.extras;
-    const { idColumn, revisionColumn } = this.#stream.settings;
+    const { idColumn, revisionColumn } = this.rules.settings;
     let hasRegressor = false;
     for (let at = 0; at < regressors.length; at++)
       hasRegressor = !Number.isNaN(checkSize(regressors[at])) || hasRegressor;
     const hasValue = !Number.isNaN(checkSize(value));
-    this.#times.check(period, hasRegressor && !hasValue);
+    this.times.check(period, hasRegressor && !hasValue);
 
     const shard = this.#shards[this.leaves.shards[leaf]];
     if (idColumn !== undefined) shard.ids.push(checkText(id, idColumn));
     if (revisionColumn !== undefined) shard.revisions.push(revision);
     for (let at = 0; at < regressors.length; at++) shard.regressors.push(regressors[at]);
     shard.push(this.leaves.numbers[leaf], period, value, offset);
+    this.rows++;
+    this.#idBytes += id.length;
     this.#note(hasValue ? time : -Infinity, period, period);
     if (hasRegressor) this.#seen.firstRegressorPeriod = Math.min(this.#seen.firstRegressorPeriod, period);
   }
@@ -117,8 +128,9 @@ export class RowBatch {
   /** Adds rows from `from` on, all from one record. Stops at the first that needs `add` to judge it, and returns where. */
   addPlain(offset: number, rows: PlainRows, from: number): number {
     const { timeCodes, times, periods } = rows;
-    const { first, last } = this.#times;
+    const { first, last } = this.times;
     const to = endOfPlain(rows, from, first, last);
+    this.rows += to - from;
     spread(rows, from, to, this.leaves, this.#shards, offset);
     for (let row = from, before = -1; row < to; before = timeCodes[row++]) {
       const code = timeCodes[row];
@@ -128,18 +140,18 @@ export class RowBatch {
   }
 
   close({ period }: RowTime): void {
-    this.#times.check(period, false);
+    this.times.check(period, false);
     this.#seen.close = Math.max(this.#seen.close, period);
   }
 
   /** What the coordinator needs to know of these rows. */
-  summary(): Omit<Progress, 'partition' | 'next' | 'bytes' | 'reading'> {
+  summary(): RowsSeen {
     return Object.fromEntries(Object.entries(this.#seen).filter(([, value]) => Number.isFinite(value)));
   }
 
   /** The rows of each shard that got any, in their order of arrival. Valid until the next step begins. */
   *byShard(): Generator<[shard: number, rows: RoutedRows]> {
-    const { regressors, idColumn, revisionColumn } = this.#stream.settings;
+    const { regressors, idColumn, revisionColumn } = this.rules.settings;
     for (const [index, shard] of this.#shards.entries()) {
       const { count } = shard;
       if (count === 0) continue;

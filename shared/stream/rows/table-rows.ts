@@ -1,4 +1,4 @@
-import { hasCode, quote } from '../../core/errors.js';
+import { quote } from '../../core/errors.js';
 import { asText, sliceRows } from '../../table/columns.js';
 import { toRows } from '../../table/convert.js';
 import { groupRows } from '../../input/leaves.js';
@@ -11,6 +11,7 @@ import {
   regressorOfText,
   revisionOfText,
   textOfNumber,
+  unlessBad,
   type Fields,
 } from './fields.js';
 import type { PlainRows, RowBatch, RowTime } from './row-batch.js';
@@ -65,6 +66,19 @@ export class TableRows {
     return this.#isPlain ? this.#batch.addPlain(offset, this.#rows, row) : row;
   }
 
+  /** How many rows from `from` on are sure to be refused, for their keys or time. Far quicker than `read` is to say so. */
+  countUnreadable(from: number): number {
+    const { leaf, timeCodes, periods } = this.#rows;
+    const { first, last } = this.#batch.times;
+    const latest = this.#regressorsOf.length > 0 ? Infinity : last;
+    let row = from;
+    for (; row < leaf.length; row++) {
+      const period = timeCodes[row] < 0 ? NaN : periods[timeCodes[row]];
+      if (leaf[row] >= 0 && period >= first && period <= latest) break;
+    }
+    return row - from;
+  }
+
   /** Throws BAD_INPUT for a bad row. */
   read(row: number, offset: number): void {
     const { extras } = this.#batch;
@@ -112,22 +126,13 @@ export class TableRows {
       const read = unlessBad(() => this.#batch.timeOf(this.#time.kind === 'text' ? text : Number(text)));
       [times[code], periods[code]] = [read?.time ?? NaN, read?.period ?? NaN];
     });
+    this.#batch.times.follow(periods);
     return { timeCodes: codes, times, periods };
   }
 }
 
 export const describeRow = (table: Table, row: number): string =>
   JSON.stringify(toRows(sliceRows(table, row, row + 1))[0]);
-
-/** The reason comes out again when the row is read alone. */
-function unlessBad<Value>(read: () => Value): Value | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (hasCode(error, 'BAD_INPUT', 'LIMIT')) return undefined;
-    throw error;
-  }
-}
 
 function texts(column: Column | undefined): Cells<string> {
   if (!column) return () => '';

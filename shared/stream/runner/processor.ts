@@ -42,6 +42,8 @@ export interface Effects extends Pick<Transaction, 'records' | 'seal'> {
 export interface Processor<State = unknown> {
   /** Called with no records too, as time passes. `position` is the offset after them and any markers that follow. */
   process(records: readonly LogRecord[], position: number): Promise<Effects | undefined> | Effects | undefined;
+  /** Set if the last call left records unfinished: the offset of the first. The next call brings those again. */
+  readonly stoppedAt?: number | undefined;
   /** Small plain JSON, stored with every commit. */
   readonly state?: State;
   /** The first input offset that it may still ask the backlog for. */

@@ -1,5 +1,6 @@
+import { setImmediate } from 'node:timers/promises';
 import { hasCode, messageOf, TreecastError } from '../../core/errors.js';
-import type { Reader, Transaction, Writer } from '../log/port.js';
+import type { LogRecord, Reader, Transaction, Writer } from '../log/port.js';
 import { scan } from '../log/scan.js';
 import type { Logger } from '../telemetry/logger.js';
 import { Backlog } from './backlog.js';
@@ -24,6 +25,8 @@ export class PartitionTask {
   #backlog!: Backlog;
   #processor?: Processor;
   #checkpoint: Checkpoint = { position: 0, snapshots: [] };
+  /** Records that have been read, and that the processor has yet to finish. */
+  #unfinished: readonly LogRecord[] = [];
   #committedAt = 0;
   #released = { offset: 0, at: -Infinity };
 
@@ -73,10 +76,13 @@ export class PartitionTask {
   /** Reads once, processes, and commits whatever came of it. */
   async step(): Promise<void> {
     const [processor, reader] = [this.#processor!, this.#reader!];
-    const records = await reader.poll(processor.patienceMs ?? DEFAULT_PATIENCE_MS);
-    const { position } = reader;
-    this.#backlog.add(records);
-    const effects = await processor.process(records, position);
+    let records = this.#unfinished;
+    // With nothing to wait for, timers and signals must still get their turn.
+    if (records.length > 0) await setImmediate();
+    else this.#backlog.add((records = await reader.poll(processor.patienceMs ?? DEFAULT_PATIENCE_MS)));
+    const effects = await processor.process(records, reader.position);
+    const position = processor.stoppedAt ?? reader.position;
+    this.#unfinished = records.filter(({ offset }) => offset >= position);
     const needsFrom = processor.needsFrom ?? position;
     this.#backlog.trim(needsFrom);
 
