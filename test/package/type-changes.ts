@@ -64,12 +64,14 @@ class Comparison {
   #known = new Map();
   /** The released types that some function or class takes or returns. */
   #reached = new Set();
+  #options;
 
   constructor(checker) {
     this.checker = checker;
   }
 
   ofExports(before, now) {
+    this.#options = before.get('Options').type;
     const ofValues = [...before].flatMap(([name, { value }]) => {
       if (!value) return [];
       return now.get(name)?.value
@@ -89,7 +91,7 @@ class Comparison {
     if (was === now || OPAQUE.has(was.aliasSymbol?.name ?? was.symbol?.name)) return [];
     this.#reached.add(was);
     // Options that come back, as a search's winner does, are there to be passed on.
-    given ||= was.aliasSymbol?.name === 'Options';
+    given ||= was === this.#options;
     const pairs = this.#known.get(was) ?? this.#known.set(was, new Map()).get(was);
     const results = pairs.get(now) ?? pairs.set(now, []).get(now);
     if (!results[+given]) {
