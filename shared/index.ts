@@ -49,7 +49,8 @@ export { aggregateTemporal, type TemporalOptions } from './api/aggregate/aggrega
 export { crossTemporalTags, type CrossTemporal } from './api/aggregate/cross-temporal.js';
 export { makeFutureFrame, type FutureOptions } from './api/aggregate/future-frame.js';
 export { intervalsToOutputs, quantilesToOutputs, samplesToQuantiles } from './api/aggregate/quantile-outputs.js';
-export { isStrictlyHierarchical, type SummingMatrix, type Tags } from './table/summing-matrix.js';
+export { isStrictlyHierarchical } from './api/aggregate/strict-hierarchy.js';
+export type { SummingMatrix, Tags } from './table/summing-matrix.js';
 export { expand, type ExpandOptions } from './api/aggregate/expand.js';
 export { rollup, type RollupOptions } from './api/aggregate/rollup.js';
 export { readTree } from './input/tree/load-tree.js';

@@ -1,3 +1,4 @@
+import { intervalsIn } from '../../shared/core/bound-names.js';
 import type { Run } from '../../shared/engine/run.js';
 import type { PublishedForecast } from '../../shared/core/scoring/surprise.js';
 import { PublishedRuns } from '../../shared/stream/log/published.js';
@@ -13,10 +14,7 @@ export interface PreviousRun extends PublishedForecast {
 }
 
 /** The widest interval that a run has, by its coverage in percent. */
-function widestInterval(bounds: Iterable<string>): number | undefined {
-  const coverages = [...bounds].flatMap((name) => (name.startsWith('hi-') ? Number(name.slice(3)) : []));
-  return coverages.length > 0 ? Math.max(...coverages) : undefined;
-}
+const widestInterval = (bounds: Iterable<string>): number | undefined => intervalsIn(bounds).at(-1);
 
 export function previousOf(
   { origin, reconciled }: Run,

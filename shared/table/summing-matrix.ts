@@ -1,5 +1,4 @@
 import { TreecastError } from '../core/errors.js';
-import { isNested } from '../core/hierarchy/nesting.js';
 import type { Summing } from '../core/hierarchy/summing.js';
 import { TextCells } from './columns.js';
 import type { Column, Table } from './table.js';
@@ -20,13 +19,14 @@ export class SummingMatrix {
   readonly leaves: readonly string[];
   /** Compressed sparse rows: row `i` is 1 in the columns `members[offsets[i] .. offsets[i + 1])`. */
   readonly sparse: Summing;
-  readonly #idColumn: string;
+  /** The name of its table's first column. */
+  readonly idColumn: string;
 
   constructor(sparse: Summing, nodes: readonly string[], idColumn: string) {
     this.sparse = sparse;
     this.nodes = nodes;
     this.leaves = Array.from(sparse.leafNodes, (node) => nodes[node]);
-    this.#idColumn = idColumn;
+    this.idColumn = idColumn;
   }
 
   /** One array of 0 and 1 for each of `nodes`. */
@@ -56,7 +56,7 @@ export class SummingMatrix {
   *#partsOf(order: readonly number[], partRows: number): Generator<Table> {
     for (let from = 0; from < order.length; from += partRows) {
       const nodes = order.slice(from, from + partRows);
-      const ids = new TextCells(this.#idColumn);
+      const ids = new TextCells(this.idColumn);
       const cells = new Float64Array(nodes.length * this.leaves.length);
       nodes.forEach((node, row) => {
         ids.add(this.nodes[node]);
@@ -74,11 +74,6 @@ export class SummingMatrix {
   #leavesOf(node: number): Int32Array {
     return this.sparse.members.subarray(this.sparse.offsets[node], this.sparse.offsets[node + 1]);
   }
-}
-
-/** Whether the nodes form a tree, as top-down methods need, and no levels cross. */
-export function isStrictlyHierarchical(summing: SummingMatrix): boolean {
-  return isNested(summing.sparse);
 }
 
 export function checkDense(rows: number, columns: number, remedy: string): void {

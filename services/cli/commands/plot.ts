@@ -21,6 +21,8 @@ export const command: CommandDefinition<{ out?: string }> = {
       .option('--components <file>', 'for components, instead of data: a table of ds, y and the parts')
       .option('--coordinates <file>', "for map: nodes with latitude and longitude (default: the tree's columns)")
       .option('--outline <file>', 'for map: GeoJSON to draw behind the nodes')
+      .option('--x-label <text>', 'a label for the horizontal axis')
+      .option('--y-label <text>', 'a label for the vertical axis, such as the unit')
       .option('--width <pixels>', 'the width of the picture (default: 800)'),
 
   async run({ args: [kind, given], flags, options }) {

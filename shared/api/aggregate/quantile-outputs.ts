@@ -1,4 +1,5 @@
 /** Between interval coverages, quantiles and the names of their columns, as Nixtla's libraries write them. */
+import { boundName, intervalBoundAt, tidy } from '../../core/bound-names.js';
 import { quote, TreecastError } from '../../core/errors.js';
 import { sortedQuantile } from '../../core/hierarchy/statistics.js';
 import { TextCells } from '../../table/columns.js';
@@ -10,9 +11,6 @@ export interface QuantileOutputs {
   /** One for each quantile, to follow a model's name: `-median`, `-lo-80`, `-hi-80`. */
   readonly suffixes: string[];
 }
-
-/** Takes off what binary fractions add to a decimal: 100 − 200 × 0.025 is 95. */
-const tidy = (value: number): number => Number(value.toFixed(10));
 
 /** The median, then the bounds of the intervals in ascending order. Coverages are in percent. */
 export function intervalsToOutputs(intervals: readonly number[]): QuantileOutputs {
@@ -26,7 +24,7 @@ export function quantilesToOutputs(quantiles: readonly number[]): QuantileOutput
   checkRange(quantiles, 'quantiles', (quantile) => quantile >= 0 && quantile <= 1, 'from 0 to 1');
   const distinct = [...new Set(quantiles.map(tidy))];
   const suffixOf = (quantile: number): string =>
-    quantile === 0.5 ? '-median' : `-${quantile < 0.5 ? 'lo' : 'hi'}-${tidy(Math.abs(200 * quantile - 100))}`;
+    quantile === 0.5 ? '-median' : `-${boundName(intervalBoundAt(quantile))}`;
   return { quantiles: distinct, suffixes: distinct.map(suffixOf) };
 }
 

@@ -14,7 +14,7 @@ export type ActualsReader = (node: number, actuals: Actuals, row: number) => boo
  * a leaf's value is unknown. A leaf that begins after the origin does count in the actuals of the nodes above it.
  */
 export function actualsReader(observed: Observed, origin: number, horizon: number, history: number): ActualsReader {
-  const { batch, hierarchy, births, scaleSeason } = observed;
+  const { batch, hierarchy, births, scaleSeason, reported } = observed;
   const { plan } = batch;
   const { pages } = batch.history;
   const { offsets, members } = hierarchy.summing;
@@ -32,9 +32,12 @@ export function actualsReader(observed: Observed, origin: number, horizon: numbe
       const leaf = numbers[member];
       const isRetired = births[leaf] <= origin && origin - seen.last[leaf] >= (plan.retireAfter ?? NaN);
       const absent = plan.missing === 'zero' || isRetired ? 0 : NaN;
+      // A leaf that had stopped by the origin has ended, and is not late.
+      const known = reported && reported[leaf] >= origin ? reported[leaf] - origin : Infinity;
       readCells(pages, leaf, pages.values, origin + 1, cells, pages.remainders);
       for (let step = Math.max(births[leaf] - origin - 1, 0); step < horizon; step++) {
-        values[step] += cells[step] === UNKNOWN ? NaN : Number.isNaN(cells[step]) ? absent : cells[step];
+        values[step] +=
+          cells[step] === UNKNOWN || step >= known ? NaN : Number.isNaN(cells[step]) ? absent : cells[step];
       }
     }
     if (past.summing.offsets[node] === past.summing.offsets[node + 1]) return false;

@@ -1,11 +1,13 @@
+import type { Settings } from '../../config/settings.js';
 import type { Calendar } from '../../core/calendar/calendar.js';
-import { coarseFrequencies } from '../../core/calendar/coarse-frequencies.js';
 import { quote, TreecastError } from '../../core/errors.js';
 import type { Hierarchy } from '../../core/hierarchy/hierarchy.js';
-import { encodeKey, TOTAL } from '../../core/hierarchy/node-id.js';
-import { listNames } from '../../table/column-plan.js';
-import { badInput } from '../../table/reading.js';
-import type { ForecastRows } from './read-forecasts.js';
+import type { Structure } from '../../core/hierarchy/structure.js';
+import { textIn, type Frame } from '../../input/forecasts/frame.js';
+import { finestRows, periodsOf } from '../../input/forecasts/periods.js';
+import { badCell, badInput } from '../../table/reading.js';
+import { matchNodes } from './match-nodes.js';
+import { rowsOfTarget } from './scored-models.js';
 
 /** A table's forecasts, sorted into nodes and folds. */
 export interface Aligned {
@@ -15,7 +17,7 @@ export interface Aligned {
   readonly matches: readonly number[];
   readonly calendar: Calendar;
   readonly horizon: number;
-  /** The table's candidates, or one with no name. */
+  /** The values of the table's `modelColumn`, or one with no name. */
   readonly candidates: readonly string[];
   /** Oldest first. A node's newest origin is in the last, so series that end at different times share their folds. */
   readonly folds: readonly AlignedFold[];
@@ -32,41 +34,25 @@ export interface AlignedFold {
 const MOST_CELLS = 2 ** 28;
 
 export function alignForecasts(
-  table: ForecastRows,
+  table: Frame,
+  structure: Structure,
+  settings: Settings,
   data: { hierarchy: Hierarchy; calendar: Calendar } | undefined,
 ): Aligned {
-  const { calendar, periods, origins: stated } = table.periodsIn(data?.calendar);
-  const textAt = (name: string, row: number): string | undefined => {
-    const column = table.texts.get(name);
-    return column && (column.dictionary[column.codes[row]] ?? '');
-  };
-  const coarse = coarseFrequencies(
-    table.texts.get('frequency')?.dictionary ?? [],
-    calendar.spec.unit === 'step',
-    data && calendar,
-  );
-  const rows = [...periods.keys()].filter((row) => !coarse.has(textAt('frequency', row) ?? ''));
-  if (rows.length === 0) {
-    const problem = `every forecast is for a longer period than a ${calendar.name} (${listNames([...coarse])})`;
-    throw badInput(table.source, `${problem}. Set frequency to that of the forecasts.`);
-  }
-  const skipped = (periods.length - rows.length).toLocaleString('en-US');
+  const finest = finestRows(table, data?.calendar);
+  const skipped = table.table.rowCount - finest.length;
   const notes =
-    rows.length < periods.length ? [`Forecasts not scored, as they are for a coarser frequency: ${skipped}.`] : [];
-
-  const found = new Map<string, { id: string; level: string; match: number; rows: number[] }>();
-  for (const row of rows) {
-    const [level, id = TOTAL] = [textAt('level', row), textAt('unique_id', row)];
-    const key = `${table.texts.get('level')?.codes[row]} ${id}`;
-    if (!found.has(key)) {
-      const match = data ? matchOf(data.hierarchy, level, id, table.place(row)) : -1;
-      found.set(key, { id, level: data?.hierarchy.levelOf(match) ?? level ?? 'unique_id', match, rows: [] });
-    }
-    found.get(key)!.rows.push(row);
-  }
-  const nodes = [...found.values()].sort((a, b) => a.match - b.match);
+    skipped > 0
+      ? [`Forecasts not scored, as they are for a coarser frequency: ${skipped.toLocaleString('en-US')}.`]
+      : [];
+  const rows = rowsOfTarget(table, finest, settings, notes);
+  const { calendar, periods } = periodsOf(table, table.time!, rows, settings, data?.calendar);
+  const stated = statedOrigins(table, rows, periods, settings, calendar);
+  const nodes = matchNodes(table, rows, structure, data?.hierarchy);
   const levels = [...new Set(nodes.map(({ level }) => level))];
-  const candidates = [...new Set(rows.map((row) => textAt('candidate', row) ?? ''))];
+  const groups = textIn(table, table.modelColumn);
+  const candidateAt = (row: number): string => groups?.dictionary[groups.codes[row]] ?? '';
+  const candidates = [...new Set(Array.from(rows, candidateAt))];
 
   const originOf = stated ?? new Float64Array(periods.length);
   if (!stated) {
@@ -75,7 +61,9 @@ export function alignForecasts(
       for (const row of node.rows) originOf[row] = first - 1;
     }
   }
-  const ownOrigins = nodes.map((node) => [...new Set(node.rows.map((row) => originOf[row]))].sort((a, b) => a - b));
+  const ownOrigins = nodes.map((node) =>
+    [...new Set(Array.from(node.rows, (row) => originOf[row]))].sort((a, b) => a - b),
+  );
   const foldCount = ownOrigins.reduce((most, { length }) => Math.max(most, length), 0);
   const horizon = rows.reduce((most, row) => Math.max(most, periods[row] - originOf[row]), 0);
   if (foldCount * candidates.length * nodes.length * horizon > MOST_CELLS) {
@@ -91,11 +79,14 @@ export function alignForecasts(
     const foldOf = new Map(ownOrigins[node].map((origin, at, all) => [origin, folds[foldCount - all.length + at]]));
     for (const row of own) {
       const fold = foldOf.get(originOf[row])!;
-      const cells = fold.rows[candidateOf.get(textAt('candidate', row) ?? '')!];
+      const cells = fold.rows[candidateOf.get(candidateAt(row))!];
       const at = node * horizon + periods[row] - originOf[row] - 1;
       if (cells[at] >= 0) {
         const problem = `${quote(id)} has a second forecast for ${calendar.label(periods[row])}`;
-        throw badInput(table.place(row), `${problem}. Tell series apart by unique_id, and origins by a cutoff column.`);
+        throw badInput(
+          table.place(row),
+          `${problem}. Tell series apart by unique_id or by the keys of levels, and origins by a cutoff column.`,
+        );
       }
       cells[at] = row;
       fold.origins[node] = originOf[row];
@@ -108,10 +99,31 @@ export function alignForecasts(
     );
   }
   return {
-    ...{ levels, calendar, horizon, candidates, folds, notes },
+    levels,
+    calendar,
+    horizon,
+    candidates,
+    folds,
+    notes,
     nodes: { ids: nodes.map(({ id }) => id), nodeLevels: Int32Array.from(nodes, ({ level }) => levels.indexOf(level)) },
     matches: nodes.map(({ match }) => match),
   };
+}
+
+/** Each row's origin, if the table has a column for it. */
+function statedOrigins(
+  table: Frame,
+  rows: Int32Array,
+  periods: Float64Array,
+  settings: Settings,
+  calendar: Calendar,
+): Float64Array | undefined {
+  if (table.cutoff === undefined) return undefined;
+  const origins = periodsOf(table, table.cutoff, rows, settings, calendar).periods;
+  const early = rows.find((row) => origins[row] >= periods[row]);
+  if (early === undefined) return origins;
+  const problem = `the origin ${quote(calendar.label(origins[early]))} is not before the period that is forecast`;
+  throw badCell(table.place(early), table.cutoff, `${problem}. It is the last ${calendar.name} that the model saw.`);
 }
 
 /** Whether some series has several forecasts from one origin, and none has neighbours: months beside daily data, say. */
@@ -128,19 +140,4 @@ function isSpacedOut(folds: readonly AlignedFold[], horizon: number): boolean {
     }
   }
   return hasSeveral;
-}
-
-/** Other tools do not encode `%` and `/` in a series' name. */
-function matchOf(hierarchy: Hierarchy, level: string | undefined, id: string, place: string): number {
-  const { levels } = hierarchy.structure;
-  const among = levels.includes(level ?? '') ? [levels.indexOf(level!)] : [...levels.keys()];
-  const named = (name: string): number[] => among.map((at) => hierarchy.find(at, name)).filter((node) => node >= 0);
-  const matches = named(id).length > 0 ? named(id) : named(encodeKey(id));
-  if (matches.length === 1) return matches[0];
-  throw badInput(
-    place,
-    matches.length === 0
-      ? `the data have no node ${quote(id)}. Set levels or tree as for the forecasts; for plain series, set levels to unique_id.`
-      : `${quote(id)} is a node of the levels ${matches.map((node) => hierarchy.levelOf(node)).join(' and ')}. Add a level column.`,
-  );
 }

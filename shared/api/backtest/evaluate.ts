@@ -1,15 +1,29 @@
 import { parseSettings, type Options, type Settings } from '../../config/settings.js';
+import { intervalsIn } from '../../core/bound-names.js';
 import { quote, TreecastError } from '../../core/errors.js';
+import { TOTAL } from '../../core/hierarchy/node-id.js';
 import { metricsNamed, type Forecasts, type Metric } from '../../core/scoring/metrics.js';
 import { Scorecard } from '../../core/scoring/scorecard.js';
 import { emptyActuals, type Actuals } from '../../core/scoring/actuals.js';
 import { listNames } from '../../table/column-plan.js';
 import { badInput } from '../../table/reading.js';
-import { loadStructure } from '../../input/load-structure.js';
-import { sourceOf, type Data } from '../../table/table-result.js';
+import {
+  ID,
+  numbersIn,
+  readUnstacked,
+  sideTableSettings,
+  stacked,
+  textIn,
+  type Frame,
+} from '../../input/forecasts/frame.js';
+import { idColumnIn } from '../../input/forecasts/header.js';
+import { hasHierarchy, loadStructure } from '../../input/load-structure.js';
+import type { Data } from '../../table/table-result.js';
 import { actualsReader } from './actuals.js';
 import { alignForecasts, type Aligned, type AlignedFold } from './align-forecasts.js';
-import { readForecasts, type ForecastRows, type ModelColumns } from './read-forecasts.js';
+import { lastReported, lateNotes } from './late-actuals.js';
+import { namesNodes } from './match-nodes.js';
+import { entrantsOf, modelColumns, type Entrant, type ModelColumns } from './scored-models.js';
 import { ScoreResult } from './score-tables.js';
 import { loadObserved, scoringOf, type Observed } from './study.js';
 
@@ -18,41 +32,59 @@ export interface EvaluateOptions extends Options {
   readonly data?: Data;
 }
 
-/** Scores forecasts from any tool: `unique_id, ds, [cutoff], [y], <a column a model>`, or a table of Treecast's. */
+/** Scores forecasts from any tool: `unique_id, ds, [cutoff], [y], <a column a model>`, or any form that `reconcile` takes. */
 export async function evaluate(forecasts: Data, options: EvaluateOptions = {}): Promise<ScoreResult> {
   const { data, ...rest } = options;
   const settings = parseSettings(rest);
-  const { outputKeys: keys } = await loadStructure(settings);
-  const table = await readForecasts(await sourceOf(forecasts), settings, { keys, isAlone: data === undefined });
-  if (data === undefined && !table.actuals) {
-    throw badInput(table.source, 'there is no column y of actuals. Add one, or give the data that hold them.');
+  const structure = await loadStructure(settings);
+  const keys = [...new Set([...structure.keyColumns, ...structure.outputKeys])];
+  const reading = data === undefined ? settings : sideTableSettings(settings);
+  const given = await readUnstacked(forecasts, reading, {
+    role: 'the forecasts',
+    keys,
+    isSideTable: true,
+    isScored: true,
+  });
+  if (data === undefined && given.actual === undefined) {
+    throw badInput(given.source, 'there is no column y of actuals. Add one, or give the data that hold them.');
   }
-  const observed = data === undefined ? undefined : await loadSeries(data, settings, table);
+  const loaded = data === undefined ? undefined : await loadSeries(data, settings, given);
+  const table = given.mayBeWide && loaded && namesNodes(given, loaded.hierarchy) ? stacked(given) : given;
+  const mayBeLate = loaded && table.actual === undefined && options.missing === undefined;
+  const observed = mayBeLate ? { ...loaded, reported: lastReported(loaded) } : loaded;
+
+  const notes = [...table.notes];
+  if (table.mayBeWide && observed && observed.hierarchy.size > 1) {
+    notes.push(
+      `No column of ${table.source} is ${ID}, a key or a node, so each was scored as a forecast of the total.`,
+    );
+  }
+  const models = modelColumns(table, keys, settings, notes);
   const aligned = alignForecasts(
     table,
+    observed?.batch.structure ?? structure,
+    settings,
     observed && { hierarchy: observed.hierarchy, calendar: observed.batch.calendar },
   );
   const { levels, nodes, horizon, candidates, folds, calendar } = aligned;
-  const metrics = metricsFor(settings, table, observed !== undefined);
+  const { headings, entrants: named } = entrantsOf(table, models, candidates);
+  const metrics = metricsFor(settings, named, observed !== undefined);
 
   const scored = { nodeLevels: nodes.nodeLevels, levelCount: levels.length };
   const detail = { byNode: true, steps: horizon };
-  const entrants = candidates.flatMap((candidate, at) => {
-    const base = table.models.find(({ name }) => name === settings.benchmark);
-    const benchmark = base && new Scorecard(metrics, scored, detail);
-    return table.models.map((model) => ({
-      names: table.texts.has('candidate') ? [candidate, model.name] : [model.name],
-      card: new Scorecard(metrics, scored, { ...detail, benchmark }),
-      twin: model === base ? benchmark : undefined,
-      ...{ model, at },
-    }));
+  // Each candidate has a benchmark of its own, scored a second time on a card that the others divide by.
+  const isBenchmark = ({ names }: Entrant): boolean => names.at(-1) === settings.benchmark;
+  const twins = new Map(named.filter(isBenchmark).map((entrant) => [entrant, new Scorecard(metrics, scored, detail)]));
+  const entrants = named.map((entrant) => {
+    const [, benchmark] = [...twins].find(([{ group }]) => twins.size === 1 || group === entrant.group) ?? [];
+    return { ...entrant, card: new Scorecard(metrics, scored, { ...detail, benchmark }), twin: twins.get(entrant) };
   });
   let unknown = 0;
   folds.forEach((fold, index) => {
     const actuals = actualsOfFold(aligned, fold, table, observed);
     unknown += actuals.values.filter((actual, cell) => Number.isNaN(actual) && fold.rows[0][cell] >= 0).length;
-    for (const { card, twin, model, at } of entrants) {
-      const forecast = forecastsOf(model, fold.rows[at], horizon);
+    for (const { card, twin, columns, group } of entrants) {
+      const forecast = forecastsOf(columns, fold.rows[group], horizon);
       card.add(index, actuals, forecast);
       twin?.add(index, actuals, forecast);
     }
@@ -66,40 +98,38 @@ export async function evaluate(forecasts: Data, options: EvaluateOptions = {}): 
     const [origin, ...others] = new Set(fold.origins.filter(Number.isFinite));
     return others.length > 0 ? '' : calendar.label(origin);
   });
-  const headings = table.texts.has('candidate') ? ['candidate', 'model'] : ['model'];
-  return new ScoreResult(
-    { metrics, levels, nodes, origins, horizon, headings, entrants, decimals: settings.decimals },
-    [
-      ...table.notes,
-      ...aligned.notes,
-      ...(observed?.batch.notes ?? []),
-      ...(unknown > 0 ? [`Forecasts not scored, as their actual is unknown: ${unknown.toLocaleString('en-US')}.`] : []),
-    ],
-  );
+  notes.push(...aligned.notes, ...(observed?.batch.notes ?? []));
+  if (mayBeLate) {
+    const all = folds.flatMap((fold) => [...new Set(fold.origins.filter(Number.isFinite))]).sort((a, b) => a - b);
+    notes.push(...lateNotes(observed!, all[0], Math.min(all.at(-1)! + horizon, loaded.last)));
+  }
+  if (unknown > 0) notes.push(`Forecasts not scored, as their actual is unknown: ${unknown.toLocaleString('en-US')}.`);
+  const { decimals } = settings;
+  return new ScoreResult({ metrics, levels, nodes, origins, horizon, headings, entrants, decimals }, notes);
 }
 
 /** With no hierarchy set, data for forecasts that are named by `unique_id` alone are taken to be named so too. */
-function loadSeries(data: Data, settings: Settings, { texts }: ForecastRows): Promise<Observed> {
-  const levels = texts.get('level')?.dictionary ?? [];
+async function loadSeries(data: Data, settings: Settings, table: Frame): Promise<Observed> {
+  const levels = textIn(table, 'level')?.dictionary ?? [];
   const isFlat =
-    texts.get('unique_id')?.dictionary.some((id) => id !== 'total') &&
-    levels.every((level) => level === 'total' || level === 'unique_id');
-  const isSet = settings.levels !== undefined || settings.tree !== undefined;
-  return loadObserved(data, { ...settings, origin: undefined, ...(isFlat && !isSet && { levels: 'unique_id' }) });
+    textIn(table, ID)?.dictionary.some((id) => id !== TOTAL) &&
+    levels.every((level) => level === TOTAL || level === ID);
+  const flat = isFlat && !hasHierarchy(settings) && { levels: [[await idColumnIn(data, table, settings)]] };
+  return loadObserved(data, { ...settings, origin: undefined, ...flat });
 }
 
 /** `all` leaves out what the input cannot give; a metric that is asked for by name is refused instead. */
-function metricsFor(settings: Settings, { models }: ForecastRows, hasHistory: boolean): Metric[] {
+function metricsFor(settings: Settings, entrants: readonly Entrant[], hasHistory: boolean): Metric[] {
   const { benchmark } = settings;
-  const names = models.map(({ name }) => name);
+  const names = [...new Set(entrants.map(({ names }) => names.at(-1)!))];
   if (benchmark !== undefined && !names.includes(benchmark)) {
     throw new TreecastError(
       'BAD_SETTING',
       `benchmark ${quote(benchmark)} is no column of forecasts. There are ${listNames(names)}.`,
     );
   }
-  const bounds = [...new Set(models.flatMap((model) => [...model.bounds.keys()]))];
-  const intervals = bounds.filter((name) => name.startsWith('lo-')).map((name) => Number(name.slice('lo-'.length)));
+  const bounds = [...new Set(entrants.flatMap(({ columns }) => [...columns.bounds.keys()]))];
+  const intervals = intervalsIn(bounds);
   const lackOf = ({ needs, compared }: Metric): string | undefined => {
     if (compared && benchmark === undefined) return 'a benchmark. Set benchmark to a column of forecasts';
     if (needs === 'history' && !hasHistory) return 'the history before the origin. Give the data too';
@@ -108,7 +138,7 @@ function metricsFor(settings: Settings, { models }: ForecastRows, hasHistory: bo
       : undefined;
   };
   const selectBy = settings.selectBy ?? (settings.metrics || hasHistory ? undefined : 'rmse');
-  const { metrics } = scoringOf({ ...settings, selectBy, intervals: intervals.sort((a, b) => a - b) }, ['all']);
+  const { metrics } = scoringOf({ ...settings, selectBy, intervals }, ['all']);
   for (const name of [settings.selectBy ?? [], settings.metrics ?? []].flat()) {
     if (name.toLowerCase() === 'all') continue;
     const named = metricsNamed([name], intervals);
@@ -118,12 +148,7 @@ function metricsFor(settings: Settings, { models }: ForecastRows, hasHistory: bo
   return metrics.filter((metric) => !lackOf(metric));
 }
 
-function actualsOfFold(
-  { matches, horizon }: Aligned,
-  fold: AlignedFold,
-  table: ForecastRows,
-  observed?: Observed,
-): Actuals {
+function actualsOfFold({ matches, horizon }: Aligned, fold: AlignedFold, table: Frame, observed?: Observed): Actuals {
   const actuals = emptyActuals(matches.length, horizon);
   if (observed) {
     for (const origin of new Set(fold.origins.filter(Number.isFinite))) {
@@ -131,7 +156,7 @@ function actualsOfFold(
       fold.origins.forEach((own, node) => own === origin && read(matches[node], actuals, node));
     }
   }
-  const given = table.actuals;
+  const given = table.actual === undefined ? undefined : numbersIn(table, table.actual);
   if (given) for (const rows of fold.rows) rows.forEach((row, cell) => row >= 0 && (actuals.values[cell] = given[row]));
   return actuals;
 }

@@ -20,6 +20,8 @@ export interface Observed {
   readonly last: number;
   /** The lag of the naive errors that scale MASE and RMSSE. */
   readonly scaleSeason: number;
+  /** As `lastReported` gives it. Without it, `missing` alone says what a period with no row is. */
+  readonly reported?: Float64Array;
 }
 
 export interface Scoring {

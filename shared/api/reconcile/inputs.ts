@@ -12,13 +12,13 @@ import { separateSeries, type LocatedNodes } from '../../input/forecasts/node-se
 import type { PastTables } from './past.js';
 import { place, type Placed } from './placed.js';
 import { structureIn, structureNodes } from '../../input/forecasts/structure-nodes.js';
-import { readSumming } from '../../input/forecasts/summing-table.js';
+import { readSumming, type SummingSource } from '../../input/forecasts/summing-table.js';
 import { temporalLevelsIn } from './windows.js';
 
 /** What `reconcile` takes besides the settings. */
 export interface ReconcileInputs {
-  /** Instead of `levels` or `tree`: the column `unique_id` (or `temporal_id`), then a column of 0 and 1 for each leaf. */
-  readonly summing?: Data;
+  /** Instead of `levels` or `tree`: what `aggregate` gives, or the column `unique_id` (or `temporal_id`), then a column of 0 and 1 for each leaf. */
+  readonly summing?: SummingSource;
   /** Actuals (`y`) beside each model's fitted values or backtest forecasts. */
   readonly fitted?: Data;
   /** Actuals, if `fitted` has none or only top-down proportions are needed. */

@@ -9,7 +9,7 @@ import type { Loaded } from './inputs.js';
 import type { ProblemLayout } from './layout.js';
 import type { Revision } from './output.js';
 import { pastOf } from './past.js';
-import type { StatedSpread } from './stated-spread.js';
+import type { StatedSpread } from '../../input/forecasts/stated-spread.js';
 
 export interface ModelDiagnostics extends Diagnostics {
   readonly model: string;

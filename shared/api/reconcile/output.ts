@@ -1,7 +1,8 @@
 import { quote } from '../../core/errors.js';
 import { badInput } from '../../table/reading.js';
 import type { Column, NumberColumn, Table } from '../../table/table.js';
-import type { Frame } from '../../input/forecasts/frame.js';
+import { ownersOf } from '../../input/forecasts/dialects.js';
+import { ID, renamed, type Frame } from '../../input/forecasts/frame.js';
 
 /** One model's reconciled columns, each with a value for every row of the frame. */
 export interface Revision {
@@ -36,7 +37,7 @@ export function revised(frame: Frame, revisions: readonly Revision[]): Table {
   const repeated = columns.find(({ name }) => seen.size === seen.add(name).size);
   if (repeated)
     throw badInput(frame.source, `the result would have two columns named ${quote(repeated.name)}. Rename that one.`);
-  return { rowCount: (frame.wide ?? frame).table.rowCount, columns };
+  return renamed({ rowCount: (frame.wide ?? frame).table.rowCount, columns }, ID, frame.idHeader ?? ID);
 }
 
 function widened({ wide }: Frame, { mean, bounds }: Revision): readonly Column[] {
@@ -44,7 +45,7 @@ function widened({ wide }: Frame, { mean, bounds }: Revision): readonly Column[]
   const positions = new Map(ids.map((id, at) => [id, at]));
   return table.columns.flatMap((column): Column[] => {
     const at = positions.get(column.name);
-    if (at === undefined) return [column];
+    if (at === undefined) return ownersOf(column.name).some((id) => positions.has(id)) ? [] : [column];
     const own = (values: Float64Array): Float64Array => values.subarray(at * table.rowCount, (at + 1) * table.rowCount);
     return [
       numbers(column.name, own(mean)),

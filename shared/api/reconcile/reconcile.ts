@@ -10,7 +10,7 @@ import { acrossNodes } from './layout.js';
 import { reconcileModel, type Job, type ModelDiagnostics } from './one-model.js';
 import { revised } from './output.js';
 import { overTime } from './over-time.js';
-import { statedSpread, type StatedSpread } from './stated-spread.js';
+import { statedSpread, type StatedSpread } from '../../input/forecasts/stated-spread.js';
 
 /** The most periods of residuals used when `residuals` is not set, which is also the most that it may be. */
 const ALL_RESIDUALS = 4096;
@@ -57,6 +57,7 @@ export async function reconcile(base: Data, options: ReconcileTableOptions = {})
     return reconcileModel(job, layouts, model, stated, {
       ...settings,
       intervals: intervalsFor(settings, options, stated),
+      quantiles: settings.quantiles ?? (stated.sd && stated.quantiles.length > 0 ? stated.quantiles : undefined),
     });
   });
   const notes = [loaded, frame, nodes, loaded.fitted, loaded.actuals, loaded.mse].flatMap(
@@ -77,7 +78,7 @@ export async function reconcile(base: Data, options: ReconcileTableOptions = {})
 /** A table gets back the intervals that it came with, and none if it had none, unless the user says otherwise. */
 function intervalsFor(settings: Settings, given: Options, stated: StatedSpread): number[] {
   if (given.intervals !== undefined) return settings.intervals;
-  if (stated.intervals.length > 0) return stated.intervals;
+  if (stated.intervals.length + stated.quantiles.length > 0) return stated.intervals;
   const hasOtherBounds = wantsBounds({ ...settings, intervals: [] });
   return stated.sd || (settings.distribution && !hasOtherBounds) ? settings.intervals : [];
 }

@@ -1,3 +1,4 @@
+import { parseBound, probabilityOf } from '../bound-names.js';
 import { quote, TreecastError } from '../errors.js';
 import type { Actuals } from './actuals.js';
 
@@ -85,12 +86,12 @@ const METRICS: readonly (Metric & { readonly name: MetricName })[] = [
 
 /** The mean loss over the quantile columns, or over the intervals' bounds if there are none. */
 function pinball({ bounds }: Forecasts, factor: number): Term {
-  const hasQuantiles = [...bounds.keys()].some((name) => name.startsWith('q-'));
-  const columns = [...bounds].flatMap(([name, values]) => {
-    const [, kind, figure] = (hasQuantiles ? /^(q)-(.+)/ : /^(lo|hi)-(.+)/).exec(name) ?? [];
-    if (kind === undefined) return [];
-    return { values, probability: kind === 'q' ? +figure : 0.5 + ((kind === 'lo' ? -1 : 1) * +figure) / 200 };
+  const all = [...bounds].flatMap(([name, values]) => {
+    const bound = parseBound(name);
+    return bound ? { values, isQuantile: bound.kind === 'q', probability: probabilityOf(bound) } : [];
   });
+  const quantiles = all.filter(({ isQuantile }) => isQuantile);
+  const columns = quantiles.length > 0 ? quantiles : all;
   return (actual, at) => {
     let sum = 0;
     for (const { values, probability } of columns) {

@@ -1,3 +1,4 @@
+import { parseBound, probabilityOf } from '../../core/bound-names.js';
 import { normalQuantile } from '../../core/numeric/normal.js';
 import type { BaseForecasts, NodeMatrix, Reconciled } from '../../core/reconcile/types.js';
 import type { Plan } from '../plan.js';
@@ -50,18 +51,11 @@ export function sumWindows(
   const isNonNegative = nonNegative === 'exact' || (nonNegative === 'auto' && !base.hasNegatives);
 
   const bounds = [...reconciled.bounds].map(([name, values]) => {
-    const probability = probabilityOf(name);
-    if (probability === undefined) return [name, whole(values)] as const;
-    const z = normalQuantile(probability);
+    const bound = parseBound(name);
+    if (!bound) return [name, whole(values)] as const;
+    const z = normalQuantile(probabilityOf(bound));
     const floorOf = (cell: number): number => (isNonNegative ? Math.min(past[cell], mean[cell]) : -Infinity);
     return [name, mean.map((value, cell) => Math.max(value + z * sd[cell], floorOf(cell)))] as const;
   });
   return { mean, base: whole(base.mean.values), bounds: new Map(bounds) };
-}
-
-/** The quantile that a column such as `lo-80` or `q-0.1` holds; undefined for a sample path. */
-function probabilityOf(name: string): number | undefined {
-  const amount = Number(name.slice(name.indexOf('-') + 1));
-  if (name.startsWith('q-')) return amount;
-  return name.startsWith('lo-') ? 0.5 - amount / 200 : name.startsWith('hi-') ? 0.5 + amount / 200 : undefined;
 }

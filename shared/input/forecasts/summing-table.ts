@@ -7,64 +7,50 @@ import { levelAt } from '../../core/hierarchy/tree-structure.js';
 import { partsAt, partsOf } from '../../core/reconcile/parts.js';
 import { holdsNumbers } from '../column-kinds.js';
 import { isUnnamed, nameFinder } from '../../table/column-plan.js';
-import { textColumn } from '../../table/columns.js';
 import { numberLeaves } from '../leaves.js';
 import { readTable, sourceName } from '../../table/read-table.js';
-import { badCell, badInput } from '../../table/reading.js';
+import { badCell, badInput, type ColumnChoice, type PlacedTable } from '../../table/reading.js';
+import { SummingMatrix } from '../../table/summing-matrix.js';
 import type { NumberColumn, Table, TextColumn } from '../../table/table.js';
 import { sourceOf, type Data } from '../../table/table-result.js';
 import { ID, TEMPORAL_ID, textIn } from './frame.js';
 import { locateBy, summingFrom, type LocatedNodes } from './node-set.js';
 
-export async function readSumming(data: Data, settings: Settings): Promise<LocatedNodes & { isTemporal: boolean }> {
-  const input = await sourceOf(data);
-  const source = typeof input === 'string' ? sourceName(input) : 'summing';
-  let idColumn = ID;
-  const choose = ({ columns }: Table): { text: string[]; numbers: string[] } => {
-    const names = columns.map(({ name }) => name);
-    const find = nameFinder(names);
-    const first = columns.find((column) => !holdsNumbers(column as TextColumn))?.name;
-    idColumn = [TEMPORAL_ID, ID].find((name) => find(name).length > 0) ?? first ?? ID;
-    return { text: [idColumn], numbers: names.filter((name, at) => !find(idColumn).includes(at) && !isUnnamed(name)) };
-  };
-  const { table, place, notes } = await readTable(input, settings, { choose });
-  const { dictionary, codes } = textColumn(table, idColumn);
-  const repeat = codes.findIndex(
-    (code, row) => code < 0 || (dictionary.length < codes.length && codes.indexOf(code) < row),
-  );
-  if (repeat >= 0)
-    throw badCell(place(repeat), idColumn, 'the id is empty or repeats an earlier one. Give each node its own.');
+/** A summing matrix, a result that has one, or its table. */
+export type SummingSource = Data | SummingMatrix | { readonly summing: SummingMatrix };
 
-  const ids = dictionary.toSorted();
-  const nodes = new Map(ids.map((id, node) => [id, node]));
-  const nodeOfRow = codes.map((code) => nodes.get(dictionary[code])!);
-  const leaves = table.columns.filter((column): column is NumberColumn => column.kind === 'number');
-  if (leaves.length === 0 || table.rowCount === 0) {
-    throw badInput(source, `it is empty. Give it the column ${ID}, then a column a leaf, and a row a node.`);
-  }
-  leaves.sort((a, b) => (a.name < b.name ? -1 : 1));
-  const rows = ids.map((): number[] => []);
-  leaves.forEach(({ name, values }, leaf) =>
-    values.forEach((value, row) => {
-      if (value === 1) rows[nodeOfRow[row]].push(leaf);
-      else if (value !== 0)
-        throw badCell(place(row), name, `${value} is neither 0 nor 1. A node is a plain sum of leaves.`);
-    }),
-  );
-  const empty = nodeOfRow.findIndex((node) => rows[node].length === 0);
-  if (empty >= 0)
-    throw badInput(
-      place(empty),
-      `${quote(dictionary[codes[empty]])} holds no leaf. Put a 1 under its leaves, or remove it.`,
-    );
+export function matrixIn(source: SummingSource): SummingMatrix | undefined {
+  const matrix = typeof source === 'object' && 'summing' in source ? source.summing : source;
+  return matrix instanceof SummingMatrix ? matrix : undefined;
+}
 
-  const lastAlone = new Map([...nodeOfRow].flatMap((node) => (rows[node].length === 1 ? [[rows[node][0], node]] : [])));
-  const leafNodes = Int32Array.from(leaves, ({ name }, leaf) => {
-    const node = nodes.get(name) ?? lastAlone.get(leaf);
-    if (node !== undefined && rows[node].length === 1 && rows[node][0] === leaf) return node;
-    throw badInput(source, `the leaf ${quote(name)} needs a row of its own, with a 1 in its column and 0 elsewhere.`);
+export async function readSumming(
+  given: SummingSource,
+  settings: Settings,
+): Promise<LocatedNodes & { isTemporal: boolean }> {
+  const known = matrixIn(given);
+  const { matrix, notes } = known ? { matrix: known, notes: [] } : await readMatrix(given as Data, settings);
+  // Nodes and leaves are sorted by name, so that the order of a table's rows and columns changes no result.
+  const { sparse, nodes, leaves, idColumn } = matrix;
+  const [nodeOrder, leafOrder] = [nodes, leaves].map((names) =>
+    [...names.keys()].sort((a, b) => (names[a] < names[b] ? -1 : 1)),
+  );
+  const [nodeRanks, leafRanks] = [nodeOrder, leafOrder].map((order) => {
+    const ranks = new Int32Array(order.length);
+    order.forEach((at, rank) => (ranks[at] = rank));
+    return ranks;
   });
-  const summing = summingFrom(rows, leafNodes);
+  const leavesOf = (node: number): Int32Array =>
+    sparse.members.subarray(sparse.offsets[node], sparse.offsets[node + 1]);
+  const summing = summingFrom(
+    nodeOrder.map((node) =>
+      leavesOf(node)
+        .map((leaf) => leafRanks[leaf])
+        .sort(),
+    ),
+    Int32Array.from(leafOrder, (leaf) => nodeRanks[sparse.leafNodes[leaf]]),
+  );
+  const ids = nodeOrder.map((node) => nodes[node]);
   const isTemporal = idColumn === TEMPORAL_ID;
   return {
     summing,
@@ -74,6 +60,58 @@ export async function readSumming(data: Data, settings: Settings): Promise<Locat
     notes,
     isTemporal,
   };
+}
+
+async function readMatrix(data: Data, settings: Settings): Promise<{ matrix: SummingMatrix; notes: string[] }> {
+  const input = await sourceOf(data);
+  const source = typeof input === 'string' ? sourceName(input) : 'summing';
+  const read = await readTable(input, settings, { choose: summingColumns });
+  return { matrix: matrixOfTable(read, source), notes: read.notes };
+}
+
+/** The one column of ids, and a column of numbers for each leaf. */
+export function summingColumns({ columns }: Table): ColumnChoice {
+  const names = columns.map(({ name }) => name);
+  const find = nameFinder(names);
+  const first = columns.find((column) => !holdsNumbers(column as TextColumn))?.name;
+  const idColumn = [TEMPORAL_ID, ID].find((name) => find(name).length > 0) ?? first ?? ID;
+  return { text: [idColumn], numbers: names.filter((name, at) => !find(idColumn).includes(at) && !isUnnamed(name)) };
+}
+
+/** `table` has the columns that `summingColumns` chose. */
+export function matrixOfTable({ table, place }: PlacedTable, source: string): SummingMatrix {
+  const leaves = table.columns.filter((column): column is NumberColumn => column.kind === 'number');
+  if (leaves.length === 0 || table.rowCount === 0) {
+    throw badInput(source, `it is empty. Give it the column ${ID}, then a column a leaf, and a row a node.`);
+  }
+  const { name: idColumn, dictionary, codes } = table.columns.find((column) => column.kind === 'text')!;
+  const repeat = codes.findIndex(
+    (code, row) => code < 0 || (dictionary.length < codes.length && codes.indexOf(code) < row),
+  );
+  if (repeat >= 0)
+    throw badCell(place(repeat), idColumn, 'the id is empty or repeats an earlier one. Give each node its own.');
+
+  const ids = Array.from(codes, (code) => dictionary[code]);
+  const rows = ids.map((): number[] => []);
+  leaves.forEach(({ name, values }, leaf) =>
+    values.forEach((value, row) => {
+      if (value === 1) rows[row].push(leaf);
+      else if (value !== 0)
+        throw badCell(place(row), name, `${value} is neither 0 nor 1. A node is a plain sum of leaves.`);
+    }),
+  );
+  const empty = rows.findIndex(({ length }) => length === 0);
+  if (empty >= 0)
+    throw badInput(place(empty), `${quote(ids[empty])} holds no leaf. Put a 1 under its leaves, or remove it.`);
+
+  const nodes = new Map(ids.map((id, node) => [id, node]));
+  const lastAlone = new Map(rows.flatMap((own, node) => (own.length === 1 ? [[own[0], node]] : [])));
+  const leafNodes = Int32Array.from(leaves, ({ name }, leaf) => {
+    const node = nodes.get(name) ?? lastAlone.get(leaf);
+    if (node !== undefined && rows[node].length === 1 && rows[node][0] === leaf) return node;
+    throw badInput(source, `the leaf ${quote(name)} needs a row of its own, with a 1 in its column and 0 elsewhere.`);
+  });
+  return new SummingMatrix(summingFrom(rows, leafNodes), ids, idColumn);
 }
 
 /** Where an id repeats across levels, our own matrix has `level:unique_id`, and our tables have those two columns. */

@@ -12,7 +12,8 @@ import type { Table } from '../../table/table.js';
 import { sourceOf, type Data } from '../../table/table-result.js';
 import type { Components } from './draw/components.js';
 import { levelOf } from './nodes.js';
-import { sideTableSettings, type Sources } from './sources.js';
+import { sideTableSettings } from '../../input/forecasts/frame.js';
+import type { Sources } from './sources.js';
 
 /** `auto` picks among models that mostly have no components, so one that has them stands in, and a note says so. */
 export async function fitComponents(

@@ -3,14 +3,15 @@ import { integer, list, text } from '../../config/fields.js';
 import type { Options } from '../../config/settings.js';
 import type { Controls } from '../../engine/executor.js';
 import { tableField } from '../../api/own-options.js';
+import type { SummingSource } from '../../input/forecasts/summing-table.js';
 import type { Data } from '../../table/table-result.js';
 
 /** What plots and the report both take besides the settings. */
 export interface SceneOptions extends Options, Controls {
   /** Forecasts made earlier, by Treecast or another tool. Without them, the data are forecast. */
   readonly forecasts?: Data;
-  /** How those forecasts add up, instead of `levels` or `tree`: hierarchicalforecast's summing matrix. */
-  readonly summing?: Data;
+  /** How those forecasts add up, instead of `levels` or `tree`: the summing matrix of `aggregate`, or its table. */
+  readonly summing?: SummingSource;
   /** Those of the table's models to show, or else models to forecast with, side by side. */
   readonly models?: string | readonly string[];
   /** Periods of history to draw. Default: four horizons, three seasons or 24, whichever is most. */
@@ -29,13 +30,16 @@ export interface PlotOptions extends SceneOptions {
   readonly coordinates?: Data;
   /** For `map`: a GeoJSON object or file to draw behind the nodes. */
   readonly outline?: string | object;
+  /** Written under the picture, and along its left side. */
+  readonly xLabel?: string;
+  readonly yLabel?: string;
   /** In pixels. Default: 800. */
   readonly width?: number;
 }
 
 const SCENE = ['forecasts', 'summing', 'models'] as const;
 
-/** Each kind of plot, with the options that apply to it besides `title` and `width`. */
+/** Each kind of plot, with the options that apply to it besides `title`, the axes' labels and `width`. */
 export const PLOT_KINDS = {
   series: [...SCENE, 'node', 'level', 'past'],
   ancestors: [...SCENE, 'node', 'level', 'past'],
@@ -64,6 +68,8 @@ export const plotFields = {
   components: tableField.optional(),
   coordinates: tableField.optional(),
   outline: z.union([z.string(), z.custom<object>((given) => typeof given === 'object')]).optional(),
+  xLabel: text().optional(),
+  yLabel: text().optional(),
   width: integer(320, 4000).optional(),
 };
 

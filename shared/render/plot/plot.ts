@@ -15,7 +15,7 @@ export async function plot(kind: PlotKind, data: Data | undefined, options: Plot
   }
   const { signal, onProgress, executor, ...rest } = options;
   const { own, settings } = parseOwnOptions(plotFields, rest);
-  const { title, width = 800, ...choices } = own;
+  const { title, xLabel, yLabel, width = 800, ...choices } = own;
   const taken: readonly string[] = PLOT_KINDS[kind];
   const stray = Object.keys(choices).find((name) => !taken.includes(name));
   if (stray !== undefined) {
@@ -24,6 +24,6 @@ export async function plot(kind: PlotKind, data: Data | undefined, options: Plot
 
   const [{ SHEETS }, { svgOf }] = await Promise.all([import('./sheets.js'), import('./draw/sheet.js')]);
   const { sheet, notes } = await SHEETS[kind]({ data, ...choices }, settings, { signal, onProgress, executor });
-  const { source } = svgOf({ ...sheet, title: title ?? sheet.title }, width);
+  const { source } = svgOf({ ...sheet, title: title ?? sheet.title, xLabel, yLabel }, width);
   return new Picture(`${source}\n`, [...notes, ...(sheet.notes ?? [])]);
 }

@@ -1,4 +1,5 @@
 /** All that pictures of forecasts are drawn from. */
+import { intervalsIn } from '../../core/bound-names.js';
 import type { Calendar } from '../../core/calendar/calendar.js';
 import type { Nodes } from './nodes.js';
 
@@ -74,11 +75,12 @@ export function curvesOf(
   bounds: ReadonlyMap<string, Float64Array>,
   base?: Float64Array,
 ): Curve[] {
-  const bands = [...bounds].flatMap(([bound, low]) => {
-    const high = bound.startsWith('lo-') && bounds.get(`hi${bound.slice(2)}`);
-    return high ? { coverage: Number(bound.slice(3)), low, high } : [];
-  });
-  const curve = { name, isBase: false, mean, bands: bands.sort((a, b) => a.coverage - b.coverage) };
+  const bands = intervalsIn(bounds.keys()).map((coverage) => ({
+    coverage,
+    low: bounds.get(`lo-${coverage}`)!,
+    high: bounds.get(`hi-${coverage}`)!,
+  }));
+  const curve = { name, isBase: false, mean, bands };
   const differs = base?.some((value, at) => Math.abs(value - mean[at]) > 1e-9 * Math.abs(value));
   return base && differs ? [curve, { name: 'Before reconciling', isBase: true, mean: base, bands: [] }] : [curve];
 }

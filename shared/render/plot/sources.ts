@@ -1,5 +1,4 @@
 /** Reads what a picture or a report is made from: observations, a table of forecasts, or both. */
-import { statSync } from 'node:fs';
 import type { Settings } from '../../config/settings.js';
 import { loadBatch, type Batch } from '../../engine/batch.js';
 import { HistoryViewer } from '../../engine/history-view.js';
@@ -8,22 +7,20 @@ import { Hierarchy } from '../../core/hierarchy/hierarchy.js';
 import { encodeKey, splitId, TOTAL } from '../../core/hierarchy/node-id.js';
 import type { Structure } from '../../core/hierarchy/structure.js';
 import { TreeStructure } from '../../core/hierarchy/tree-structure.js';
-import { PREVIEW_ROWS } from '../../table/column-plan.js';
-import { readTable } from '../../table/read-table.js';
-import type { Table } from '../../table/table.js';
 import { hasHierarchy, loadStructure } from '../../input/load-structure.js';
-import { dialectOf } from '../../input/forecasts/dialects.js';
-import { ID, readFrame, textIn, type Frame } from '../../input/forecasts/frame.js';
+import { dialectOf, ownersOf } from '../../input/forecasts/dialects.js';
+import { ID, readFrame, sideTableSettings, textIn, type Frame } from '../../input/forecasts/frame.js';
+import { headerOf, idColumnIn } from '../../input/forecasts/header.js';
 import { structureIn } from '../../input/forecasts/structure-nodes.js';
-import { readSumming } from '../../input/forecasts/summing-table.js';
-import { TableResult, type Data } from '../../table/table-result.js';
+import { readSumming, type SummingSource } from '../../input/forecasts/summing-table.js';
+import type { Data } from '../../table/table-result.js';
 import { nodesOf, type Nodes } from './nodes.js';
 import { rowNodes } from './table-nodes.js';
 
 export interface Inputs {
   readonly data: Data | undefined;
   readonly forecasts?: Data | undefined;
-  readonly summing?: Data | undefined;
+  readonly summing?: SummingSource | undefined;
 }
 
 export interface Sources {
@@ -51,8 +48,9 @@ export async function loadSources(inputs: Inputs, settings: Settings): Promise<S
 
   const treeNotes: string[] = [];
   const given = isShaped ? await loadStructure(settings, treeNotes) : undefined;
-  const frame = await readFrame(forecasts, sideTableSettings(settings, await headerOf(forecasts, settings)), {
+  const frame = await readFrame(forecasts, sideTableSettings(settings), {
     role: 'the forecasts',
+    isSideTable: true,
     keys: given?.keyColumns ?? [],
   });
   const structure = given ?? structureIn(frame);
@@ -60,7 +58,10 @@ export async function loadSources(inputs: Inputs, settings: Settings): Promise<S
   const batch =
     data === undefined
       ? undefined
-      : await loadBatch(data, isShaped ? settings : { ...settings, levels: levelsIn(frame) });
+      : await loadBatch(
+          data,
+          isShaped ? settings : { ...settings, levels: levelsIn(frame, await idColumnIn(data, frame, settings)) },
+        );
   return {
     settings,
     nodes,
@@ -69,14 +70,6 @@ export async function loadSources(inputs: Inputs, settings: Settings): Promise<S
     table: { frame, ofRow },
     notes: [...(matrix?.notes ?? []), ...frame.notes, ...(batch?.notes ?? treeNotes)],
   };
-}
-
-/** The settings for reading a table with these columns. Most of what they say about a file is meant for the data. */
-export function sideTableSettings(settings: Settings, names: readonly string[] = []): Settings {
-  const own = (name: string | undefined, usual: string): string | undefined =>
-    name !== undefined && names.includes(name) && !names.includes(usual) ? name : undefined;
-  const unset = { sheet: undefined, delimiter: undefined, decimal: undefined, encoding: undefined, layout: undefined };
-  return { ...settings, ...unset, time: own(settings.time, 'ds'), value: own(settings.value, 'y') };
 }
 
 const refusal = (message: string): TreecastError => new TreecastError('BAD_SETTING', message);
@@ -97,34 +90,20 @@ async function fromTree(settings: Settings): Promise<Sources> {
 }
 
 /** How to read the data behind a table when the settings do not say: by its levels, or else series by series. */
-function levelsIn(frame: Frame): string[][] | undefined {
+function levelsIn(frame: Frame, idColumn: string): string[][] | undefined {
   const levels = textIn(frame, 'level')?.dictionary.filter((level) => level !== TOTAL);
   if (levels?.includes('depth_1'))
     throw refusal(`${frame.source} holds the forecasts of a tree. To read the data, set tree.`);
   if (levels) return levels.map(splitId).sort((a, b) => b.length - a.length);
-  return textIn(frame, ID) && [[ID]];
+  return textIn(frame, ID) && [[idColumn]];
 }
 
 /** Whether a table that was given as data is one of forecasts, whose parents must not be added to their children. */
 async function holdsForecasts(data: Data, settings: Settings): Promise<boolean> {
-  const names = await headerOf(data, settings);
-  const hasMean = dialectOf(names).mean !== undefined && !names.includes(settings.value ?? '');
-  return (hasMean && (names.includes(ID) || !names.includes('y'))) || names.some((name) => /-lo-\d+$/.test(name));
-}
-
-/** Empty where a look would use the input up, or where it fails: the real reader then says why. */
-async function headerOf(data: Data, settings: Settings): Promise<string[]> {
-  if (data instanceof TableResult) return data.columnNames;
-  let names: string[] = [];
-  const choose = ({ columns }: Table): never => {
-    names = columns.map(({ name }) => name);
-    throw new TreecastError('CANCELLED', 'Only the header is needed.');
-  };
-  try {
-    if (typeof data === 'string' && !statSync(data).isFile()) return names;
-    await readTable(Array.isArray(data) ? data.slice(0, PREVIEW_ROWS) : data, sideTableSettings(settings), { choose });
-  } catch {
-    // Reading stops at the header by a throw.
-  }
-  return names;
+  const names = await headerOf(data, sideTableSettings(settings));
+  const dialect = dialectOf(names);
+  const isBound = (name: string): boolean =>
+    ownersOf(name).some((owner) => dialect.boundOf(name, owner)?.kind === 'lo');
+  const hasMean = dialect.mean !== undefined && !names.includes(settings.value ?? '');
+  return (hasMean && (names.includes(ID) || !names.includes('y'))) || names.some(isBound);
 }

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { aggregate } from '../../../shared/api/aggregate/aggregate.js';
-import { isStrictlyHierarchical } from '../../../shared/table/summing-matrix.js';
+import { isStrictlyHierarchical } from '../../../shared/api/aggregate/strict-hierarchy.js';
 import { fileOf } from '../../support/reading.js';
 import { cells, CROSSED, failure, months } from './examples.js';
 

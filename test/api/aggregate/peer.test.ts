@@ -5,7 +5,7 @@ import { aggregate } from '../../../shared/api/aggregate/aggregate.js';
 import { crossTemporalTags } from '../../../shared/api/aggregate/cross-temporal.js';
 import { makeFutureFrame } from '../../../shared/api/aggregate/future-frame.js';
 import { samplesToQuantiles } from '../../../shared/api/aggregate/quantile-outputs.js';
-import { isStrictlyHierarchical } from '../../../shared/table/summing-matrix.js';
+import { isStrictlyHierarchical } from '../../../shared/api/aggregate/strict-hierarchy.js';
 import { dataFile, hasData } from '../../support/data.js';
 import { hasPython, python } from '../../support/python.js';
 

@@ -23,6 +23,8 @@ export interface Sheet {
   readonly legend?: readonly LegendEntry[];
   /** Whole sentences on what was merged or left out. */
   readonly notes?: readonly string[];
+  readonly xLabel?: string | undefined;
+  readonly yLabel?: string | undefined;
   readonly body: (width: number) => Piece;
 }
 
@@ -31,13 +33,14 @@ const MARGIN = 16;
 const GUTTER = 20;
 const LINE = 17;
 
-export function svgOf({ title, subtitle, legend = [], notes = [], body }: Sheet, width: number): Markup {
+export function svgOf(sheet: Sheet, width: number): Markup {
+  const { title, subtitle, legend = [], notes = [] } = sheet;
   const inner = width - 2 * MARGIN;
   const { height, content } = stack([
     { height: 22, content: label(title, 0, 15, { size: 17, bold: true, width: inner }) },
     paragraph(subtitle, inner),
     legendOf(legend, inner),
-    body(inner),
+    labelledBody(sheet, inner),
     ...notes.map((note) => paragraph(note, inner)),
   ]);
   const full = Math.ceil(height + 2 * MARGIN);
@@ -46,6 +49,17 @@ export function svgOf({ title, subtitle, legend = [], notes = [], body }: Sheet,
 <rect width="${width}" height="${full}" fill="#fff"/>
 ${moved(content, MARGIN, MARGIN)}
 </svg>`;
+}
+
+function labelledBody({ body, xLabel, yLabel }: Sheet, width: number): Piece {
+  const left = yLabel === undefined ? 0 : LINE;
+  const { height, content } = body(width - left);
+  if (xLabel === undefined && yLabel === undefined) return { height, content };
+  const centered = (text: string, room: number): Content => label(text, 0, 12, { anchor: 'middle', width: room });
+  const turned =
+    yLabel && markup`<g transform="translate(0,${height / 2}) rotate(-90)">${centered(yLabel, height)}</g>`;
+  const below = xLabel && moved(centered(xLabel, width - left), (width + left) / 2, height);
+  return { height: height + (xLabel ? LINE + 4 : 0), content: [turned, moved(content, left, 0), below] };
 }
 
 const moved = (content: Content, x: number, y: number): Markup =>
