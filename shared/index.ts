@@ -4,9 +4,21 @@ export type { Options } from './config/settings.js';
 export { TreecastError, type ErrorCode } from './core/errors.js';
 export type { Row } from './table/table.js';
 export { TableResult, type Data } from './table/table-result.js';
+export type {
+  AggregateRow,
+  FoldForecastRow,
+  ForecastRow,
+  InSampleRow,
+  ModelRow,
+  ResidualRow,
+  RollupRow,
+  ScoreRow,
+  SearchRow,
+  WindowRow,
+} from './api/result-rows.js';
 
 // Forecasting
-export { forecast, type ForecastResult, type ForecastRow } from './api/forecast/forecast.js';
+export { forecast, type ForecastResult } from './api/forecast/forecast.js';
 export type { ForecastSummary } from './engine/summary.js';
 export {
   fit,

@@ -7,6 +7,7 @@ import type { Observations } from './observations.js';
 import { readObservations } from './read-observations.js';
 import { sourceName } from '../table/read-table.js';
 import type { TextColumn } from '../table/table.js';
+import { keyLikeIdNotes } from './id-notes.js';
 import { stripTotals } from './inner-totals.js';
 import { loadStructure } from './load-structure.js';
 import { Placement } from './placement.js';
@@ -36,6 +37,8 @@ export async function loadObservations(data: Data, settings: Settings): Promise<
     placement.hooks,
   );
   notes.push(...placement.notes, ...read.notes);
+  if (settings.idColumn !== undefined)
+    notes.push(...keyLikeIdNotes(settings.idColumn, observations.leaf, (row) => observations.id![row] || undefined));
   const sought = {
     time: 'ds',
     value: 'y',

@@ -56,6 +56,8 @@ export class Placement {
 
   /** What the readers take. */
   readonly hooks = {
+    dropsSums: (): boolean => this.#settings.innerValues !== 'own',
+
     findKey: (key: string, preview: Table): string | undefined => {
       const structure = this.#structure;
       this.#listsNodes = this.#settings.innerValues !== 'own' && listsNodes(preview, structure);

@@ -7,6 +7,7 @@ import { textColumn } from '../table/columns.js';
 import { keyNotes } from './key-notes.js';
 import { findLayout, IF_WIDE, type TableLayout, type Roles } from './layout.js';
 import { lengthen } from './lengthen.js';
+import { nodeTableColumns, withoutSums } from './node-table.js';
 import { readTable, type ReadTable, sourceName } from '../table/read-table.js';
 import { timeBucketer } from './read-times.js';
 import { badInput, type ColumnChoice, type PlacedTable } from '../table/reading.js';
@@ -28,6 +29,8 @@ export interface LongRequest extends Roles {
    * stands for. By default one key takes the name as it is, and several take the parts of an id such as `ACT/Canberra`.
    */
   readonly keysOfSeries?: (name: string, keys: readonly string[]) => readonly string[];
+  /** Whether the caller adds rows up, so that a table of every node must lose those that are sums already. */
+  readonly dropsSums?: () => boolean;
   /** Whether the caller knows what a row with these keys is, though one of them is empty or called a total. */
   readonly isAccounted?: (keys: readonly string[], wide: boolean) => boolean;
 }
@@ -49,6 +52,7 @@ export async function readLong(source: TableSource, settings: Settings, request:
   let layout!: TableLayout;
   let givenKeys = keys;
   let header: string[] = [];
+  let aboutNodes: string[] = [];
   const choose = (preview: Table, name: string): ColumnChoice => {
     if (preview.rowCount === 0) throw badInput(name, 'there is a header, but there are no rows.');
     header = preview.columns.map((column) => column.name);
@@ -59,11 +63,18 @@ export async function readLong(source: TableSource, settings: Settings, request:
     const buckets = settings.frequency && layout.time && !layout.seriesKeys && !request.exactTimes;
     const coarsen = buckets ? { name: layout.time ?? time, text: timeBucketer(settings) } : undefined;
     const timeNames = layout.splitTime?.columns ?? layout.time ?? [];
-    return { text: present.concat(text, timeNames), numbers: [...layout.values, ...numbers], others, coarsen };
+    if (request.dropsSums?.()) aboutNodes = nodeTableColumns(preview, givenKeys);
+    return {
+      text: present.concat(text, timeNames, aboutNodes),
+      numbers: [...layout.values, ...numbers],
+      others,
+      coarsen,
+    };
   };
   const expected = { text: [...keys, ...text, time], numbers: [...values, ...numbers] };
   const words = new RegressorWords(request.regressors ?? []);
-  const input = await readTable(source, settings, { ...expected, choose, words: words.readers });
+  const whole = await readTable(source, settings, { ...expected, choose, words: words.readers });
+  const input = withoutSums(whole, aboutNodes, givenKeys, layout.time);
   const { seriesKeys, times, splitTime } = layout;
   const read = splitTime ? { ...input, table: withJoinedTime(input, splitTime, time) } : input;
   const names = new Map(givenKeys.map((given, at) => [given, keys[at]]));

@@ -29,7 +29,7 @@ export async function readObservations(
   source: TableSource,
   settings: Settings,
   structure: Pick<Structure, 'keyColumns' | 'leafOf'>,
-  hooks: Pick<LongRequest, 'findKey' | 'keysOfSeries' | 'isAccounted'> = {},
+  hooks: Pick<LongRequest, 'findKey' | 'keysOfSeries' | 'isAccounted' | 'dropsSums'> = {},
 ): Promise<ReadObservations> {
   const { idColumn, revisionColumn, regressors } = settings;
   const request = { ...hooks, keys: structure.keyColumns, ...sideColumns(settings) };

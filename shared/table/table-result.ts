@@ -8,12 +8,17 @@ import type { WriteSettings } from './write-table.js';
 
 const ROWS_AT_A_TIME = 1024;
 
+/** The names of the columns of `Fields` that hold only `Cell` or null. */
+type ColumnsOf<Fields, Cell> = keyof {
+  [Name in keyof Fields as Fields[Name] extends Cell | null ? Name : never]: Cell;
+};
+
 /** A table that a library function returns. It is held in columns: objects are made only when they are asked for. */
-export class TableResult implements Iterable<Row> {
+export class TableResult<Fields extends Row = Row> implements Iterable<Fields> {
   readonly table: Table;
   /** Whole sentences about what was assumed or left out. */
   readonly notes: readonly string[];
-  #rows: Row[] | undefined;
+  #rows: Fields[] | undefined;
 
   constructor(table: Table, notes: readonly string[] = []) {
     this.table = table;
@@ -29,18 +34,21 @@ export class TableResult implements Iterable<Row> {
   }
 
   /** One plain object a row, made on first use and kept. An empty cell is null. */
-  get rows(): Row[] {
-    return (this.#rows ??= toRows(this.table));
+  get rows(): Fields[] {
+    return (this.#rows ??= toRows(this.table) as Fields[]);
   }
 
   /** The rows one by one, without keeping them. */
-  *[Symbol.iterator](): Iterator<Row> {
+  *[Symbol.iterator](): Iterator<Fields> {
     for (let from = 0; from < this.rowCount; from += ROWS_AT_A_TIME) {
-      yield* toRows(sliceRows(this.table, from, from + ROWS_AT_A_TIME));
+      yield* toRows(sliceRows(this.table, from, from + ROWS_AT_A_TIME)) as Fields[];
     }
   }
 
   /** Numbers come as the result's own array, with NaN for an empty cell; text comes with null. */
+  column<Own extends Row>(this: TableResult<Own>, name: ColumnsOf<Own, number> & string): Float64Array;
+  column<Own extends Row>(this: TableResult<Own>, name: ColumnsOf<Own, string> & string): (string | null)[];
+  column(name: string): Float64Array | (string | null)[];
   column(name: string): Float64Array | (string | null)[] {
     const column = this.table.columns.find((candidate) => candidate.name === name);
     if (column?.kind === 'number') return column.values;
@@ -61,7 +69,7 @@ export class TableResult implements Iterable<Row> {
     await (await import('./write-table.js')).writeTable([this.table], path, options);
   }
 
-  toJSON(): Row[] {
+  toJSON(): Fields[] {
     return this.rows;
   }
 

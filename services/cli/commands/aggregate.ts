@@ -2,13 +2,14 @@ import { resolve } from 'node:path';
 import { InvalidArgumentError } from 'commander';
 import type { Settings } from '../../../shared/config/settings.js';
 import { TreecastError } from '../../../shared/core/errors.js';
+import { STATISTIC_NAMES } from '../../../shared/core/hierarchy/statistics.js';
 import type { AggregateOptions, AggregatePlan } from '../../../shared/api/aggregate/aggregate.js';
 import type { TemporalOptions } from '../../../shared/api/aggregate/aggregate-temporal.js';
 import type { CommandDefinition } from '../command.js';
 import { collectStats } from '../stat-flag.js';
 import { count, say } from '../terminal.js';
 
-type Flags = Pick<AggregateOptions, 'values' | 'stats' | 'wide'> &
+type Flags = Pick<AggregateOptions, 'values' | 'stats' | 'wide' | 'idName' | 'timeName'> &
   Partial<Pick<TemporalOptions, 'factors' | (typeof TEMPORAL_FLAGS)[number]>> & {
     out?: string;
     summing?: string;
@@ -35,9 +36,11 @@ export const command: CommandDefinition<Flags> = {
       .option('--values <columns>', 'several columns to add up, in place of --value')
       .option(
         '--stats <column=statistics>',
-        'also reduce a column by sum, mean, median, min, max, count, first or last; may be repeated',
+        `also reduce a column by ${STATISTIC_NAMES}; may be repeated`,
         collectStats,
       )
+      .option('--id-name <name>', "what to call the output's column of nodes (default: unique_id)")
+      .option('--time-name <name>', "what to call the output's column of periods (default: ds)")
       .option('--summing <file>', "also write the summing matrix, in hierarchicalforecast's form")
       .option('--tags <file>', "also write each level's nodes")
       .optionsGroup('Over time:')
@@ -61,7 +64,7 @@ export const command: CommandDefinition<Flags> = {
     const plan = await planOf(data, flags, options);
     if (flags.summing !== undefined) await writeTable(plan.summing.parts(), flags.summing, beside);
     if (flags.tags !== undefined) {
-      const [level, id] = flags.factors ? ['temporal_level', 'temporal_id'] : ['level', 'unique_id'];
+      const [level, id] = flags.factors ? ['temporal_level', 'temporal_id'] : ['level', plan.idName];
       await writeTable([tagTable(plan.tags, level, id)], flags.tags, beside);
     }
     await writeTable(plan.parts(PART_ROWS), flags.out, settings);
@@ -101,13 +104,14 @@ function unusedNotes(flags: Flags): string[] {
 }
 
 async function planOf(data: string, flags: Flags, options: AggregateOptions): Promise<AggregatePlan> {
-  const { values, stats, wide, factors, align, scope, partial, dateBy, series } = flags;
+  const { values, stats, wide, factors, align, scope, partial, dateBy, series, idName, timeName } = flags;
+  const shared = { ...options, values, stats, idName, timeName };
   if (!factors) {
     const { planAggregate } = await import('../../../shared/api/aggregate/aggregate.js');
-    return planAggregate(data, { ...options, values, stats, wide });
+    return planAggregate(data, { ...shared, wide });
   }
   const { planTemporal } = await import('../../../shared/api/aggregate/aggregate-temporal.js');
-  return planTemporal(data, { ...options, values, stats, factors, align, scope, partial, dateBy, series });
+  return planTemporal(data, { ...shared, factors, align, scope, partial, dateBy, series });
 }
 
 function summaryOf({ series, summing, tags }: AggregatePlan, { factors }: Flags): string {

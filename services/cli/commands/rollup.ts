@@ -1,4 +1,5 @@
 import type { RollupOptions } from '../../../shared/api/aggregate/rollup.js';
+import { STATISTIC_NAMES } from '../../../shared/core/hierarchy/statistics.js';
 import type { CommandDefinition } from '../command.js';
 import { collectStats } from '../stat-flag.js';
 import { count, say } from '../terminal.js';
@@ -16,7 +17,7 @@ export const command: CommandDefinition<Pick<RollupOptions, 'stats' | 'attribute
       .option('-o, --out <file>', 'where to write; the extension gives the format (default: standard output)')
       .option(
         '--stats <column=statistics>',
-        "count, distinct, sum, mean, min or max of a column; may be repeated (default: the value column's sum)",
+        `reduce a column by ${STATISTIC_NAMES}; may be repeated (default: the value column's sum)`,
         collectStats,
       )
       .option('--attributes <columns>', 'columns of the tree to show beside each node');

@@ -7,12 +7,14 @@ import { quote, TreecastError } from '../../core/errors.js';
 import type { SlotGroups } from '../../core/hierarchy/row-groups.js';
 import type { Alignment, Factors, TemporalLevel, PeriodRange } from '../../core/hierarchy/temporal.js';
 import { temporalLevels, temporalSumming } from '../../core/hierarchy/temporal.js';
-import { Aggregated, type AggregatePlan, measureFields, type MeasureOptions } from './aggregate.js';
+import { Aggregated, type AggregatePlan, measureFields, type MeasureOptions, type UsualColumns } from './aggregate.js';
 import { loadSeries } from './load-series.js';
 import { hasHierarchy } from '../../input/load-structure.js';
 import { measuresOf } from './measures.js';
 import { type NamedWindow, NamedWindows } from './named-windows.js';
+import { withNames } from './output-names.js';
 import { parseOwnOptions } from '../own-options.js';
+import type { WindowRow } from '../result-rows.js';
 import { type Block, type SeriesTable, seriesParts } from './series-table.js';
 import type { GroupedRows } from './series.js';
 import { SummingMatrix } from '../../table/summing-matrix.js';
@@ -50,6 +52,11 @@ const fields = {
 };
 
 /** Adds each series up over windows of time. Under `levels` or `tree` it does so for every node. */
+export function aggregateTemporal<Value extends string = 'y'>(
+  data: Data,
+  options: TemporalOptions & UsualColumns<Value>,
+): Promise<Aggregated<WindowRow<Value>>>;
+export function aggregateTemporal(data: Data, options: TemporalOptions): Promise<Aggregated>;
 export async function aggregateTemporal(data: Data, options: TemporalOptions): Promise<Aggregated> {
   return new Aggregated(await planTemporal(data, options));
 }
@@ -82,8 +89,9 @@ export async function planTemporal(data: Data, options: TemporalOptions): Promis
     series,
     summing: new SummingMatrix(temporalSumming(byLevel.flat(), longest), idsOf(byLevel.flat()), 'temporal_id'),
     tags: new Map(levels.map(({ name }, at) => [name, idsOf(byLevel[at])])),
+    idName: own.idName,
     notes: [...series.notes, ...gapNotes(series, spans), ...leftOutNotes(levels, byLevel, longest)],
-    parts: (partRows) => seriesParts(series, table, partRows),
+    parts: (partRows) => withNames(seriesParts(series, table, partRows), own),
   };
 }
 

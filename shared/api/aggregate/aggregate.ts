@@ -4,22 +4,23 @@ import type { Options } from '../../config/settings.js';
 import { quote, TreecastError } from '../../core/errors.js';
 import type { Hierarchy } from '../../core/hierarchy/hierarchy.js';
 import { nodeLabels } from '../../core/hierarchy/node-labels.js';
-import { type Statistic, STATISTICS } from '../../core/hierarchy/statistics.js';
 import { takeRows } from '../../table/columns.js';
-import type { Column, Table, TextColumn } from '../../table/table.js';
+import type { Column, Row, Table, TextColumn } from '../../table/table.js';
 import { loadNodeSeries } from './load-series.js';
-import { measureColumn, measuresOf } from './measures.js';
-import { parseOwnOptions, type Stats, statsField } from '../own-options.js';
+import { measureColumn, measuresOf, type Stats, statsField } from './measures.js';
+import { nameFields, type OutputNames, withNames } from './output-names.js';
+import { parseOwnOptions } from '../own-options.js';
+import type { AggregateRow } from '../result-rows.js';
 import { type SeriesTable, seriesParts, timeLabel } from './series-table.js';
 import type { GroupedRows } from './series.js';
 import { checkDense, SummingMatrix, type Tags } from '../../table/summing-matrix.js';
 import { type Data, sourceOf, TableResult } from '../../table/table-result.js';
 
-export interface MeasureOptions {
+export interface MeasureOptions extends OutputNames {
   /** The columns to add up. Default: the one that `value` names. */
   readonly values?: readonly string[];
   /** Further columns, each reduced over the rows of a node and period, and named `<column>_<statistic>`. */
-  readonly stats?: Stats<Statistic>;
+  readonly stats?: Stats;
 }
 
 export interface AggregateOptions extends Options, MeasureOptions {
@@ -27,11 +28,21 @@ export interface AggregateOptions extends Options, MeasureOptions {
   readonly wide?: boolean;
 }
 
+/** Options under which the result is long and its columns have their usual names, so that its rows can be typed. */
+export interface UsualColumns<Value extends string> {
+  readonly value?: Value;
+  readonly values?: readonly Value[];
+  readonly wide?: false;
+  readonly idName?: undefined;
+  readonly timeName?: undefined;
+}
+
 export const measureFields = {
   values: list(z.string())
     .transform((names) => [...new Set(names)])
     .optional(),
-  stats: statsField(Object.keys(STATISTICS) as Statistic[]).default([]),
+  stats: statsField.default([]),
+  ...nameFields,
 };
 
 /** An aggregation whose input is read and whose table is yet to be made. */
@@ -39,37 +50,40 @@ export interface AggregatePlan {
   readonly series: GroupedRows;
   readonly summing: SummingMatrix;
   readonly tags: Tags;
+  readonly idName: string;
   readonly notes: readonly string[];
   /** The table in parts of about `partRows` rows, each made when it is needed. */
   parts(partRows: number): Iterable<Table>;
 }
 
 /** A table of aggregates, with the structure that it was made by. */
-export class Aggregated extends TableResult {
+export class Aggregated<Fields extends Row = Row> extends TableResult<Fields> {
   readonly summing: SummingMatrix;
   readonly tags: Tags;
+  readonly #idName: string;
 
   constructor(plan: AggregatePlan) {
     const [table] = plan.parts(Infinity);
     super(table, plan.notes);
     this.summing = plan.summing;
     this.tags = plan.tags;
+    this.#idName = plan.idName;
   }
 
   /** The rows of one node of a long table. `level` is needed only where nodes of several levels share `id`. */
-  seriesOf(id: string | number, level?: string): TableResult {
+  seriesOf(id: string | number, level?: string): TableResult<Fields> {
     const { table } = this;
     const holds = (name: string, text: string): ((row: number) => boolean) => {
       const column = table.columns.find((candidate) => candidate.name === name);
       const code = column?.kind === 'text' ? column.dictionary.indexOf(text) : -1;
       return (row) => code >= 0 && (column as TextColumn).codes[row] === code;
     };
-    let rows = new Int32Array(table.rowCount).map((_, row) => row).filter(holds('unique_id', String(id)));
+    let rows = new Int32Array(table.rowCount).map((_, row) => row).filter(holds(this.#idName, String(id)));
     if (level !== undefined) rows = rows.filter(holds('level', level));
     if (rows.length === 0) {
       throw new TreecastError(
         'NOT_FOUND',
-        `No row has unique_id ${quote(id)}${level ? ` and level ${quote(level)}` : ''}.`,
+        `No row has ${this.#idName} ${quote(id)}${level ? ` and level ${quote(level)}` : ''}.`,
       );
     }
     const columns = table.columns.map((column) => takeRows(column, rows));
@@ -82,13 +96,18 @@ export class Aggregated extends TableResult {
 }
 
 /** Adds leaves up to every node of `levels` or `tree`, period by period. */
+export function aggregate<Value extends string = 'y'>(
+  data: Data,
+  options?: AggregateOptions & UsualColumns<Value>,
+): Promise<Aggregated<AggregateRow<Value>>>;
+export function aggregate(data: Data, options?: AggregateOptions): Promise<Aggregated>;
 export async function aggregate(data: Data, options: AggregateOptions = {}): Promise<Aggregated> {
   return new Aggregated(await planAggregate(data, options));
 }
 
 export async function planAggregate(data: Data, options: AggregateOptions): Promise<AggregatePlan> {
   const { own, settings } = parseOwnOptions({ ...measureFields, wide: toggle().default(false) }, options);
-  const { values, stats, wide } = own;
+  const { values, stats, wide, idName, timeName } = own;
   const series = await loadNodeSeries(await sourceOf(data), settings, { values, stats, timeOptional: true });
   const { hierarchy, calendar } = series;
   const measures = measuresOf(series, stats, ['level', 'unique_id', 'ds'], settings);
@@ -107,13 +126,14 @@ export async function planAggregate(data: Data, options: AggregateOptions): Prom
       return { codes: [slots], rows, starts: offsets, ends: offsets.subarray(1) };
     },
   };
-  const labels = nodeLabels(hierarchy, ['unique_id', ...(wide ? ['ds'] : [])]);
+  const labels = nodeLabels(hierarchy, ['unique_id', idName, ...(wide ? ['ds', timeName] : [])]);
   return {
     series,
-    summing: new SummingMatrix(hierarchy.summing, labels, 'unique_id'),
+    summing: new SummingMatrix(hierarchy.summing, labels, idName),
+    idName,
     tags: tagsOf(hierarchy, labels),
     notes: series.notes,
-    parts: (partRows) => (wide ? [wideTable(series, long, labels)] : seriesParts(series, long, partRows)),
+    parts: (partRows) => withNames(wide ? [wideTable(series, long, labels)] : seriesParts(series, long, partRows), own),
   };
 }
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { list } from '../../config/fields.js';
+import { list, toggle } from '../../config/fields.js';
 import type { Options } from '../../config/settings.js';
 import { TreecastError } from '../../core/errors.js';
 import { takeRows } from '../../table/columns.js';
@@ -12,7 +12,11 @@ import { attributeColumns, depthColumn, loadTreeRows } from '../../input/tree/tr
 export interface ExpandOptions extends Options {
   /** Columns of the tree to copy from each ancestor. */
   readonly attributes?: readonly string[];
+  /** Adds each ancestor's `position` in the tree's source, from 0, to sort by. */
+  readonly position?: boolean;
 }
+
+const fields = { attributes: list(z.string()).default([]), position: toggle().default(false) };
 
 /** The result has rows × depth rows. */
 const MOST_ROWS = 100_000_000;
@@ -33,7 +37,7 @@ export async function expand(data: Data, options: ExpandOptions): Promise<TableR
 }
 
 export async function planExpand(data: Data, options: ExpandOptions): Promise<ExpandPlan> {
-  const { own, settings } = parseOwnOptions({ attributes: list(z.string()).default([]) }, options);
+  const { own, settings } = parseOwnOptions(fields, options);
   const { tree, table, node, notes } = await loadTreeRows(data, settings, () => ({ others: 'auto' }));
   const topDepth = tree.roots[0].depth;
   const rowCount = node.reduce((sum, at) => sum + tree.nodes[at].depth - topDepth + 1, 0);
@@ -51,12 +55,17 @@ export async function planExpand(data: Data, options: ExpandOptions): Promise<Ex
     dictionary: tree.nodes.map(({ id }) => id),
     codes: Int32Array.from(tree.nodes.keys()),
   };
+  const position: Column = { kind: 'number', name: 'position', values: Float64Array.from(tree.nodes.keys()) };
+  const added: Column[] = [];
   const nameOf = ({ name }: Column): string => name;
-  const fixed = [ids, depthColumn(tree)];
-  const attributes = attributeColumns(tree, own.attributes);
-  const names = freeNames(fixed.map(nameOf), table.columns.map(nameOf), 'ancestor_');
-  names.push(...freeNames(attributes.map(nameOf), [...table.columns.map(nameOf), ...names], 'ancestor_'));
-  const added = [...fixed, ...attributes].map((column, at) => ({ ...column, name: names[at] }));
+  for (const group of [
+    [ids, depthColumn(tree)],
+    attributeColumns(tree, own.attributes),
+    own.position ? [position] : [],
+  ]) {
+    const names = freeNames(group.map(nameOf), [...table.columns, ...added].map(nameOf), 'ancestor_');
+    added.push(...group.map((column, at) => ({ ...column, name: names[at] })));
+  }
 
   function* parts(partRows: number): Generator<Table> {
     let [row, ancestor, left] = [0, node[0], rowCount];

@@ -1,5 +1,14 @@
+import { z } from 'zod';
+import type { Suggested } from '../../config/fields.js';
 import { quote, TreecastError } from '../../core/errors.js';
-import { type Reducer, type Statistic, STATISTICS, total } from '../../core/hierarchy/statistics.js';
+import {
+  dependsOnOrder,
+  type Reducer,
+  reducerOf,
+  type Statistic,
+  STATISTIC_NAMES,
+  total,
+} from '../../core/hierarchy/statistics.js';
 import { numbersIfAll } from '../../table/number-cells.js';
 import type { MarkClues, Reading, ReadSettings } from '../../table/reading.js';
 import type { Column, Table } from '../../table/table.js';
@@ -15,29 +24,44 @@ export interface Measure {
   readonly dictionary?: readonly string[];
 }
 
-export interface Stat<Name extends string = Statistic> {
+/** Columns, each with the statistic or statistics to reduce it by: `{ price: ['mean', 'max'] }`. */
+export type Stats = Readonly<Record<string, Suggested<Statistic> | readonly Suggested<Statistic>[]>>;
+
+export interface Stat {
   readonly column: string;
-  readonly statistic: Name;
+  readonly statistic: Statistic;
 }
+
+/** Parses `Stats` into one entry for each column of the result. */
+export const statsField: z.ZodType<Stat[]> = z
+  .custom<object>(
+    (given) => typeof given === 'object' && given !== null && !Array.isArray(given),
+    'expected columns with their statistics, as in {price: [mean, max]}',
+  )
+  .transform((stats) =>
+    Object.entries(stats).flatMap(([column, given]) =>
+      [...new Set<unknown>([given].flat())].map((name) => {
+        if (typeof name === 'string' && reducerOf(name)) return { column, statistic: name as Statistic };
+        throw new TreecastError(
+          'BAD_SETTING',
+          `stats of ${quote(column)}: ${quote(name)} is not one of ${STATISTIC_NAMES}.`,
+        );
+      }),
+    ),
+  );
 
 /** The statistics that mean something for text too. */
 const TAKE_TEXT = new Set(['count', 'distinct', 'first', 'last']);
 
 /** How to read the columns of `stats`, but for those that are read already. */
-export function statColumns(
-  stats: readonly Stat<string>[],
-  read: readonly string[],
-): Record<'text' | 'numbers', string[]> {
+export function statColumns(stats: readonly Stat[], read: readonly string[]): Record<'text' | 'numbers', string[]> {
   const wanted = stats.filter(({ column }) => !read.includes(column));
   const numbers = new Set(wanted.filter(({ statistic }) => !TAKE_TEXT.has(statistic)).map(({ column }) => column));
   return { numbers: [...numbers], text: wanted.map(({ column }) => column).filter((column) => !numbers.has(column)) };
 }
 
 /** The column that a statistic reduces, as numbers: its own, or the codes of its texts. */
-export function statValues(
-  table: Table,
-  { column: name, statistic }: Stat<string>,
-): Pick<Measure, 'values' | 'dictionary'> {
+function statValues(table: Table, { column: name, statistic }: Stat): Pick<Measure, 'values' | 'dictionary'> {
   const column = table.columns.find((candidate) => candidate.name === name);
   if (column?.kind === 'number') return { values: column.values };
   if (!column || !TAKE_TEXT.has(statistic)) {
@@ -47,7 +71,7 @@ export function statValues(
     );
   }
   const values = Float64Array.from(column.codes, (code) => (code < 0 ? NaN : code));
-  return statistic === 'first' || statistic === 'last' ? { values, dictionary: column.dictionary } : { values };
+  return dependsOnOrder(statistic) ? { values, dictionary: column.dictionary } : { values };
 }
 
 /** An input, with its value columns. */
@@ -66,7 +90,7 @@ export function measuresOf(
   settings: ReadSettings,
 ): Measure[] {
   const reading: Reading = { source: '', settings, request: {}, notes };
-  const picked = new Set(stats.filter(isOrdered).map(({ column }) => column));
+  const picked = new Set(stats.filter(({ statistic }) => dependsOnOrder(statistic)).map(({ column }) => column));
   const columns = table.columns.map((column) =>
     column.kind === 'text' && picked.has(column.name) ? numbersIfAll(column, reading, clues) : column,
   );
@@ -85,13 +109,10 @@ export function measuresOf(
     ...stats.map((stat, at) => ({
       name: statNames[at],
       ...statValues({ ...table, columns }, stat),
-      reduce: STATISTICS[stat.statistic],
+      reduce: reducerOf(stat.statistic)!,
     })),
   ];
 }
-
-/** Whether a statistic depends on the order of rows. */
-export const isOrdered = ({ statistic }: Stat): boolean => statistic === 'first' || statistic === 'last';
 
 /** The cells of a measure as a column. */
 export function measureColumn({ name, dictionary }: Measure, cells: Float64Array): Column {

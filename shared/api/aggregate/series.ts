@@ -3,15 +3,16 @@ import type { Calendar } from '../../core/calendar/calendar.js';
 import { checkRevisions } from '../../config/series.js';
 import type { Settings } from '../../config/settings.js';
 import { NodeGrouper, recode, type RowGroups, type SlotGroups, slotsOf } from '../../core/hierarchy/row-groups.js';
-import { STATISTICS } from '../../core/hierarchy/statistics.js';
+import { dependsOnOrder, STATISTICS } from '../../core/hierarchy/statistics.js';
 import type { Summing } from '../../core/hierarchy/summing.js';
 import { textColumn } from '../../table/columns.js';
+import { keyLikeIdNotes } from '../../input/id-notes.js';
 import { type LongRequest, type LongTable, readLong } from '../../input/read-long.js';
 import { sideColumns } from '../../input/read-observations.js';
 import { readTimes } from '../../input/read-times.js';
 import type { TableSource, TextColumn } from '../../table/table.js';
 import { countedRows, type LeafRows } from '../../input/leaf-rows.js';
-import { isOrdered, type Measured, type Stat, statColumns } from './measures.js';
+import { type Measured, type Stat, statColumns } from './measures.js';
 import type { NodeRows } from '../../table/node-columns.js';
 
 export interface SeriesRequest extends Pick<LongRequest, 'values' | 'timeOptional'> {
@@ -71,6 +72,8 @@ export function countedWithNotes(rows: LeafRows, settings: Settings, notes: stri
   const mayDrop = rows.id !== undefined || settings.duplicates === 'replace';
   const dropped = mayDrop ? rows.leaf.reduce((count, leaf) => count + Number(leaf >= 0), 0) - byLeaf.rows.length : 0;
   if (dropped > 0) notes.push(`Rows left out as repeated or replaced: ${dropped.toLocaleString('en-US')}.`);
+  const { id } = rows;
+  if (id) notes.push(...keyLikeIdNotes(settings.idColumn!, rows.leaf, (row) => id.dictionary[id.codes[row]]));
   let unknown = 0;
   for (const values of rows.values.filter((cells) => cells.includes(NaN))) {
     unknown += byLeaf.rows.length - STATISTICS.count(values, byLeaf.rows, 0, byLeaf.rows.length);
@@ -87,7 +90,7 @@ export function grouping(
   { stats }: SeriesRequest,
 ): GroupedRows['groupsOf'] {
   const grouper = new NodeGrouper(summing, byLeaf, slot, slotCount);
-  if (!stats.some(isOrdered)) return (series) => grouper.groupsOf(series);
+  if (!stats.some(({ statistic }) => dependsOnOrder(statistic))) return (series) => grouper.groupsOf(series);
   return (series) => {
     const groups = grouper.groupsOf(series);
     groups.slots.forEach((_, at) => groups.rows.subarray(groups.offsets[at], groups.offsets[at + 1]).sort());

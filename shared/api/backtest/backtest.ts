@@ -1,6 +1,7 @@
 import { parseSettings, type Options } from '../../config/settings.js';
 import { withExecutor, type Controls } from '../../engine/executor.js';
 import { TableResult, type Data } from '../../table/table-result.js';
+import type { FoldForecastRow } from '../result-rows.js';
 import { candidatesOf } from './candidates.js';
 import { FoldRunner } from './fold-runner.js';
 import { ForecastLog } from './forecast-log.js';
@@ -27,9 +28,14 @@ export interface BacktestOptions extends Options, Controls {
 export class BacktestResult extends ScoreResult {
   readonly summary: BacktestSummary;
   /** With `keepForecasts`: `candidate, level, unique_id, origin, ds, y, forecast, base, <bounds>`. */
-  readonly forecasts: TableResult | undefined;
+  readonly forecasts: TableResult<FoldForecastRow> | undefined;
 
-  constructor(scores: Scores, notes: readonly string[], summary: BacktestSummary, forecasts: TableResult | undefined) {
+  constructor(
+    scores: Scores,
+    notes: readonly string[],
+    summary: BacktestSummary,
+    forecasts: BacktestResult['forecasts'],
+  ) {
     super(scores, notes);
     this.summary = summary;
     this.forecasts = forecasts;
@@ -59,7 +65,7 @@ export async function backtest(data: Data, options: BacktestOptions = {}): Promi
     const best = ranked(trials, study.selectBy, overall(study)).map(({ trial }) => trial);
     if (best.length === 0) notes.push(unrankedNote(study, benchmarks));
     const sound = [...new Set([...best, ...trials.filter(({ status }) => status === 'ok')])];
-    const forecasts = log && new TableResult(log.table(study, sound));
+    const forecasts = log && new TableResult<FoldForecastRow>(log.table(study, sound));
     return new BacktestResult(scoresOf(study, sound, study.folds), notes, summaryOf(study, trials), forecasts);
   });
 }

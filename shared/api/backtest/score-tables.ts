@@ -5,6 +5,7 @@ import { TextCells } from '../../table/columns.js';
 import type { Column, NumberColumn, Table, TextColumn } from '../../table/table.js';
 import { freeNames } from '../../table/node-columns.js';
 import { TableResult } from '../../table/table-result.js';
+import type { ScoreRow, ScoreRowBy } from '../result-rows.js';
 
 /** Forecasters' scores, and the names by which tables show them. */
 export interface Scores {
@@ -39,7 +40,7 @@ export function numbersColumn(name: string, numbers: ArrayLike<number>, decimals
 }
 
 /** A row for each entrant and level, with the level `overall` last. `by` splits the same scores in other ways. */
-export class ScoreResult extends TableResult {
+export class ScoreResult extends TableResult<ScoreRow> {
   readonly #scores: Scores;
 
   constructor(scores: Scores, notes: readonly string[]) {
@@ -47,7 +48,7 @@ export class ScoreResult extends TableResult {
     this.#scores = scores;
   }
 
-  by(breakdown: Breakdown): TableResult {
+  by<By extends Breakdown>(breakdown: By): TableResult<ScoreRowBy[By]> {
     if (!BREAKDOWNS.includes(breakdown)) {
       const problem = `Scores cannot be split by ${quote(breakdown)}`;
       throw new TreecastError('BAD_SETTING', `${problem}. Use one of ${BREAKDOWNS.join(', ')}.`);

@@ -6,6 +6,7 @@ import { hasCode, TreecastError } from '../../core/errors.js';
 import type { Table } from '../../table/table.js';
 import { hasHierarchy } from '../../input/load-structure.js';
 import { TableResult, type Data } from '../../table/table-result.js';
+import type { ScoreRow, SearchRow } from '../result-rows.js';
 import { batchFor, planOf, settingsOf } from './candidate-plan.js';
 import { candidatesOf, type Candidate } from './candidates.js';
 import { FoldRunner, type RunnerOptions } from './fold-runner.js';
@@ -38,11 +39,11 @@ export interface Winner {
 type SearchOutcome = Pick<TuneResult, 'summary' | 'winner' | 'scores' | 'test' | 'choices' | 'forecast'>;
 
 /** The search's summary: a row for each candidate, best first. */
-export class TuneResult extends TableResult {
+export class TuneResult extends TableResult<SearchRow> {
   readonly summary: BacktestSummary;
   readonly winner: Winner;
   /** The scores in the folds by candidate and level, as `backtest` gives them. */
-  readonly scores: TableResult;
+  readonly scores: TableResult<ScoreRow>;
   /** The winner's scores on the test horizon, if there is one. */
   readonly test: ScoreResult | undefined;
   /** Under `selectPer` level or node, the candidate that each was given. */
@@ -50,14 +51,14 @@ export class TuneResult extends TableResult {
   /** The winner, refitted on all the data. Absent, with a note, if the data do not allow a forecast. */
   readonly forecast: ForecastResult | undefined;
 
-  constructor(table: Table, notes: readonly string[], findings: SearchOutcome) {
+  constructor(table: Table, notes: readonly string[], outcome: SearchOutcome) {
     super(table, notes);
-    this.summary = findings.summary;
-    this.winner = findings.winner;
-    this.scores = findings.scores;
-    this.test = findings.test;
-    this.choices = findings.choices;
-    this.forecast = findings.forecast;
+    this.summary = outcome.summary;
+    this.winner = outcome.winner;
+    this.scores = outcome.scores;
+    this.test = outcome.test;
+    this.choices = outcome.choices;
+    this.forecast = outcome.forecast;
   }
 
   /** The winner's settings, as the text of a treecast.yaml. */

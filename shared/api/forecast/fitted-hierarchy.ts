@@ -10,6 +10,7 @@ import { withExecutor, type Controls } from '../../engine/executor.js';
 import { resultOf, type ForecastResult } from './forecast.js';
 import { carrying, makePlan, type Plan } from '../../engine/plan.js';
 import type { BaseRun } from '../../engine/run.js';
+import type { InSampleRow, ModelRow, ResidualRow } from '../result-rows.js';
 import { componentTable } from './components.js';
 import { withFuture } from './future.js';
 import { fittedOf, modelTable, pastTable, reconcileInSample } from './in-sample.js';
@@ -23,7 +24,7 @@ export interface FitOptions extends Options, Controls {
 /** What may differ from one prediction to the next without fitting again. */
 export interface PredictOptions
   extends Pick<Options, 'horizon' | 'threads' | keyof typeof reconcileSettings>, Controls {
-  /** The regressors' values over the horizon, by leaf and period, unless the fitted data had them. */
+  /** The regressors' values over the horizon, unless the fitted data had them: by leaf and period, or for all by period. */
   readonly future?: Data;
   /** Also reconcile the in-sample forecasts. */
   readonly inSample?: boolean;
@@ -31,7 +32,7 @@ export interface PredictOptions
 
 export type Prediction = ForecastResult & {
   /** With `inSample`: `level, unique_id, <keys>, ds, y, forecast, base`. */
-  readonly inSample?: TableResult;
+  readonly inSample?: TableResult<InSampleRow>;
 };
 
 type RunOptions = Controls & Pick<Options, 'threads'>;
@@ -39,7 +40,7 @@ type RunOptions = Controls & Pick<Options, 'threads'>;
 /** Base models for every node of a hierarchy. Make one with `fit` or `loadModel`. */
 export class FittedHierarchy {
   /** A row a node: `level, unique_id, <keys>, model, fallback`, and the in-sample errors `mse` and `mae`. */
-  readonly models: TableResult;
+  readonly models: TableResult<ModelRow>;
   readonly summing: SummingMatrix;
   readonly #saved: Saved;
 
@@ -85,12 +86,12 @@ export class FittedHierarchy {
         ['forecast', reconciled],
         ['base', fittedOf(whole)],
       ]);
-      return Object.assign(resultOf(batch, whole), { inSample: new TableResult(past) });
+      return Object.assign(resultOf(batch, whole), { inSample: new TableResult<InSampleRow>(past) });
     });
   }
 
   /** `level, unique_id, <keys>, ds, y, fitted, residual`: each node's history beside its in-sample forecasts. */
-  async residuals(options: RunOptions = {}): Promise<TableResult> {
+  async residuals(options: RunOptions = {}): Promise<TableResult<ResidualRow>> {
     const base = await run(this.#saved, options, (engine) => fitAll(this.#saved.batch, engine, withWholePast));
     const fields = [
       ['y', base.actuals.values],

@@ -1,33 +1,20 @@
 import { parseSettings, type Options } from '../../config/settings.js';
-import type { Row, Table } from '../../table/table.js';
+import type { Table } from '../../table/table.js';
 import { TableResult, type Data } from '../../table/table-result.js';
 import { forecastBatch, loadBatch, type Batch } from '../../engine/batch.js';
 import { withExecutor, type Controls } from '../../engine/executor.js';
 import { forecastTable, gridOf } from '../../engine/forecast-table.js';
 import type { Run } from '../../engine/run.js';
 import { notesOf, summaryOf, type ForecastSummary } from '../../engine/summary.js';
-
-/** Besides these, a row has a column for each key and each bound. */
-export interface ForecastRow extends Row {
-  level: string;
-  unique_id: string;
-  ds: string;
-  forecast: number;
-  base: number;
-  model: string;
-}
+import type { ForecastRow } from '../result-rows.js';
 
 /** The forecast table: `level, unique_id, <keys>, ds, forecast, base, model, lo-80, hi-80, ...`. */
-export class ForecastResult extends TableResult {
+export class ForecastResult extends TableResult<ForecastRow> {
   readonly summary: ForecastSummary;
 
   constructor(table: Table, notes: readonly string[], summary: ForecastSummary) {
     super(table, notes);
     this.summary = summary;
-  }
-
-  override get rows(): ForecastRow[] {
-    return super.rows as ForecastRow[];
   }
 }
 

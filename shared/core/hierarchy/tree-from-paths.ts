@@ -40,13 +40,15 @@ export function treeFromPaths(paths: Iterable<Path>, options: PathOptions = {}):
 }
 
 /** The tree whose levels are `columns`, top first. A branch ends at its last cell that is not empty. */
-export function treeFromColumns(rows: readonly Attributes[], columns: readonly string[]): Tree {
+export function treeFromColumns(rows: readonly object[], columns: readonly string[]): Tree {
   const absent = columns.find((column) => !rows.some((row) => Object.hasOwn(row, column)));
   if (absent !== undefined) {
     throw new TreecastError('BAD_INPUT', `The tree has no column ${quote(absent)}. Name columns that its rows have.`);
   }
   return treeFromPaths(
-    rows.map((row) => columns.map((column) => (Object.hasOwn(row, column) ? (row[column] as NodeName) : ''))),
+    rows.map((row) =>
+      columns.map((column) => (Object.hasOwn(row, column) ? ((row as Attributes)[column] as NodeName) : '')),
+    ),
     {
       column: columns.at(-1),
       attributes: rows.map((row) => Object.fromEntries(Object.entries(row).filter(([key]) => !columns.includes(key)))),

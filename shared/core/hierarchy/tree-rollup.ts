@@ -1,14 +1,11 @@
 import { roundingError } from '../numeric/exact-sum.js';
 import { groupRows, type RowGroups } from './row-groups.js';
+import { dependsOnOrder, reducerOf, type Statistic } from './statistics.js';
 import type { Tree } from './tree.js';
 
-export const ROLLUP_STATISTICS = ['count', 'distinct', 'sum', 'mean', 'min', 'max'] as const;
-
-export type RollupStatistic = (typeof ROLLUP_STATISTICS)[number];
-
 /**
- * Statistics of the rows at and below every node. Each takes one pass over the rows and one over the nodes, so a deep
- * tree costs no more than a flat one. Results have one entry a node; values have one a row, with NaN for an empty cell.
+ * Statistics of the rows at and below every node. Results have one entry a node; values have one a row, with NaN for an
+ * empty cell.
  */
 export class TreeRollup {
   readonly #parents: Int32Array;
@@ -29,8 +26,11 @@ export class TreeRollup {
     }
   }
 
-  /** Empty cells are skipped. A node with no value has a count and a sum of 0, and no mean, min or max. */
-  of(statistic: RollupStatistic, values: Float64Array): Float64Array {
+  /**
+   * As `STATISTICS` has it, except that a node with no value has a sum of 0. Where a node's statistic follows from its
+   * children's, it is passed upward, so that a deep tree costs no more than a flat one.
+   */
+  of(statistic: Statistic, values: Float64Array): Float64Array {
     switch (statistic) {
       case 'count':
         return this.#sum(values.map((value) => (Number.isNaN(value) ? 0 : 1)));
@@ -45,7 +45,26 @@ export class TreeRollup {
       case 'min':
       case 'max':
         return this.#extreme(values, statistic === 'min' ? Math.min : Math.max);
+      default:
+        return this.#overRows(statistic, values);
     }
+  }
+
+  /** Reads each row once for every node above it. With the rows in depth-first order, a node's are one stretch. */
+  #overRows(statistic: Statistic, values: Float64Array): Float64Array {
+    const reduce = reducerOf(statistic)!;
+    const ranks = new Int32Array(this.#preorder.length);
+    this.#preorder.forEach((node, rank) => (ranks[node] = rank));
+    const { rows, offsets } = groupRows(
+      this.#node.map((node) => ranks[node] ?? -1),
+      ranks.length,
+    );
+    const ends = ranks.map((rank) => offsets[rank + 1]);
+    this.#upward((node, parent) => (ends[parent] = Math.max(ends[parent], ends[node])));
+    return Float64Array.from(ranks, (rank, node) => {
+      const own = rows.subarray(offsets[rank], ends[node]);
+      return reduce(values, dependsOnOrder(statistic) ? own.toSorted() : own, 0, own.length);
+    });
   }
 
   #sum(values: Float64Array): Float64Array {

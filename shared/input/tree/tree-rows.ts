@@ -6,7 +6,7 @@ import { foldName, listNames } from '../../table/column-plan.js';
 import { ValueCells } from '../../table/columns.js';
 import { numberLeaves } from '../leaves.js';
 import { readTable } from '../../table/read-table.js';
-import type { ColumnChoice } from '../../table/reading.js';
+import type { ColumnChoice, MarkClues } from '../../table/reading.js';
 import type { Column, Table } from '../../table/table.js';
 import { findNodeColumn, nodeColumnOf } from './find-nodes.js';
 import { loadTree } from './load-tree.js';
@@ -17,6 +17,7 @@ export interface TreeRows {
   readonly table: Table;
   /** Each row's index into `tree.nodes`. */
   readonly node: Int32Array;
+  readonly clues: MarkClues | undefined;
   readonly notes: string[];
 }
 
@@ -49,7 +50,7 @@ export async function loadTreeRows(
   if (foldName(key) !== foldName(usual)) notes.push(`Took ${quote(key)} as the column of nodes.`);
   const { leaves, leaf } = numberLeaves(table, { keyColumns: [key], leafOf: ([name]) => tree.node(name).id }, place);
   const indices = leaves.map((id) => tree.node(id).index);
-  return { tree, table, node: leaf.map((at) => indices[at]), notes };
+  return { tree, table, node: leaf.map((at) => indices[at]), clues: read.clues, notes };
 }
 
 /** One column for each attribute, with a row a node. */

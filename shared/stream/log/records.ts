@@ -1,4 +1,5 @@
 /** The records that Treecast publishes. docs/records.md describes them for other programs. */
+import type { BoundName } from '../../core/bound-names.js';
 import type { CalendarSpec } from '../../core/calendar/calendar.js';
 import { checkVersion, VERSION } from '../../core/format-version.js';
 import type { Diagnostics } from '../../core/reconcile/types.js';
@@ -24,7 +25,8 @@ export interface ForecastPoint {
   readonly forecast: number;
   readonly base: number;
   /** `lo-80`, `hi-80` and the like. */
-  readonly [bound: string]: number | string | null;
+  readonly [bound: BoundName]: number;
+  readonly [field: string]: number | string | null;
 }
 
 export interface ForecastRecord extends NodeRecord {

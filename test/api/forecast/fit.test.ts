@@ -97,6 +97,43 @@ describe('fit and predict', () => {
     ]);
   });
 
+  describe('after a wide table', () => {
+    const rows = Array.from({ length: 43 }, (_, at) => {
+      const price = (at * at) % 7;
+      return { ds: month(at), price, a: 100 - 8 * price + Math.sin(at * at), b: 50 + 3 * price + Math.cos(at * at) };
+    });
+    const past = rows.slice(0, 40);
+    const blank = rows.slice(40).map((row) => ({ ...row, a: null, b: null }));
+    const bare = blank.map(({ ds, price }) => ({ ds, price }));
+    const options = { model: 'regression', regressors: ['price'], horizon: 3, threads: 1 };
+
+    it.each([{ levels: 'shop' }, { tree: { total: ['a', 'b'] } }])(
+      'takes them wide or long, under %j',
+      async (shape) => {
+        const fitted = await fit(past, { ...options, ...shape });
+        const expected = (await forecast([...past, ...blank], { ...options, ...shape })).rows;
+        const long = ['a', 'b'].flatMap((shop) => bare.map((row) => ({ shop, ...row })));
+        for (const future of [bare, blank, long]) expect((await fitted.predict({ future })).rows).toEqual(expected);
+      },
+    );
+
+    it('takes them by the keys that its rows had', async () => {
+      const byRegion = (some) =>
+        [0, 1].flatMap((at) => some.map((row) => ({ ...row, region: 'NS'[at], price: row.price + at })));
+      const shape = { ...options, levels: 'region/shop', layout: 'wide' };
+      const { rows: predicted } = await (await fit(byRegion(past), shape)).predict({ future: byRegion(bare) });
+      expect(predicted).toEqual((await forecast(byRegion([...past, ...blank]), shape)).rows);
+    });
+
+    it('does not take a table whose key is misnamed for a wide one', async () => {
+      const fitted = await fit(past, { ...options, levels: 'shop' });
+      for (const stores of [['a'], [1, 2]]) {
+        const future = stores.flatMap((store) => bare.map((row) => ({ store, ...row })));
+        await expect(fitted.predict({ future })).rejects.toThrow(/no column "shop"/);
+      }
+    });
+  });
+
   it("gives a model's components, which add up to its forecast", async () => {
     const fitted = await fit(ROWS, { ...OPTIONS, model: 'prophet', horizon: 1 });
     const { ds, y, ...parts } = (await fitted.components('a')).rows.at(-1);
