@@ -35,7 +35,7 @@ export const scoreSettings = {
     .optional()
     .describe(
       'mae, mse, rmse, mape, smape, wape, bias, mase, rmsse, wrmsse, pinball, scaled_crps, coverage, relative_mae ' +
-        'and the like, or all (default: all; rmsse,mase,mape for tune)',
+        'and the like, or all; also pooled_wape and pooled_bias (default: all; rmsse,mase,mape for tune)',
     ),
   selectBy: suggesting<MetricName>()
     .optional()

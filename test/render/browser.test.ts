@@ -40,6 +40,13 @@ describe.skipIf(!hasBrowser)('in a browser', () => {
     expect(errors).toEqual([]);
   });
 
+  it('the report finds a numbered series by its title, before longer numbers', async () => {
+    const cities = [['1', '72', 9], ['1', '7', 1], ['7', '1', 5]];
+    const { page } = await show(await report(sales(cities), { ...OPTIONS, backtest: false }), 'report.html');
+    await page.getByLabel('Find a series').fill('city 7');
+    expect(await page.locator('#chosen h3').textContent()).toBe('State 1 / City 7');
+  });
+
   it('the report keeps names as text, and fits a phone', async () => {
     const made = await report(awkwardSales(), { ...OPTIONS, title: AWKWARD[0] });
     const { page, errors } = await show(made, 'report.html', { viewport: { width: 360, height: 700 } });

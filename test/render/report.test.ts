@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { backtest } from '../../shared/api/backtest/backtest.js';
 import { tune } from '../../shared/api/backtest/tune.js';
-import { forecast, report } from '../../shared/index.js';
+import { forecast, plot, report } from '../../shared/index.js';
 import { scratch, treecast } from '../support/cli.js';
 import { OPTIONS, parse, peerForecasts, sales, textsOf, wordsOf } from './examples.js';
 
@@ -10,11 +10,11 @@ const data = sales();
 const made = await forecast(data, OPTIONS);
 const lookupOf = (page) => JSON.parse(parse(page).querySelector('#lookup-data').textContent);
 const scoresOf = (rows) =>
-  rows.map(([level, wape, relative_mae, coverage_80]) => ({
+  rows.map(([level, pooled_wape, relative_mae, coverage_80]) => ({
     model: 'm',
     level,
     points: 8,
-    wape,
+    pooled_wape,
     relative_mae,
     coverage_80,
   }));
@@ -22,16 +22,16 @@ const scoresOf = (rows) =>
 describe('report', () => {
   it('shows the figures that forecast and backtest give', async () => {
     const page = await report(data, OPTIONS);
-    const scores = await backtest(data, { ...OPTIONS, metrics: 'wape' });
+    const scores = await backtest(data, { ...OPTIONS, metrics: 'pooled_wape' });
     const total = made.rows.filter((row) => row.level === 'total').map((row) => row.forecast);
     const before = data.filter(({ ds }) => ds >= '2020').reduce((sum, { y }) => sum + y, 0);
     const sum = total.reduce((a, b) => a + b);
     expect(textsOf(page, '.cards strong')).toEqual([
       ...[total[0].toFixed(0), (sum / 4).toFixed(0)],
-      ...[`+${(100 * (sum / before - 1)).toFixed(1)}%`, `${scores.rows[0].wape.toFixed(1)}%`],
+      ...[`+${(100 * (sum / before - 1)).toFixed(1)}%`, `${scores.rows[0].pooled_wape.toFixed(1)}%`],
     ]);
     expect(textsOf(page, '#accuracy tbody td:nth-child(2)')).toEqual(
-      scores.rows.map(({ wape }) => `${wape.toFixed(1)}%`),
+      scores.rows.map(({ pooled_wape }) => `${pooled_wape.toFixed(1)}%`),
     );
     expect(wordsOf(page, '#method p')).toMatch(/up to 2020 Q4.*theta \(6 series\).*mint_shrink/);
   });
@@ -59,9 +59,32 @@ describe('report', () => {
     ).toMatch(/They beat.*as many actuals as they should/);
   });
 
+  it("gives a level's miss as a whole, which a tiny series cannot inflate, and its bias", async () => {
+    // The large series is 100 too high in both folds; the tiny one is 100 times too high in one.
+    const values = { 72: [1300, 1200, 1100, 1000], 7: [1, 1, 1, 0.01] };
+    const rows = Object.entries(values).flatMap(([Dept, ys]) => ys.map((y, at) => ({ Dept, ds: at + 1, y })));
+    const options = { levels: 'Dept', model: 'naive', reconcile: 'bottom_up', horizon: 1, folds: 2, threads: 1 };
+    const page = await report(rows, options);
+    expect(textsOf(page, '#accuracy li').slice(0, 2)).toEqual([
+      'Forecasts typically missed by 9.6% for the total and 9.6% by Dept.',
+      'In all they were 9.6% too high.',
+    ]);
+    expect(lookupOf(page).series.map(({ name }) => name)).toEqual(['Total', 'Dept 72', 'Dept 7']);
+    const pooled = await backtest(rows, { ...options, metrics: ['pooled_wape', 'pooled_bias'] });
+    const share = expect.closeTo((100 * 200.99) / 2101.01, 9);
+    expect(pooled.rows[1]).toMatchObject({ level: 'Dept', pooled_wape: share, pooled_bias: share });
+
+    const means = await backtest(rows, options);
+    expect(means.rows[1].wape).toBeGreaterThan(2000);
+    const given = await report(rows, { ...options, backtest: means });
+    expect(textsOf(given, '#accuracy li')[0]).toBe('Forecasts typically missed by 9.6% for the total.');
+    expect(wordsOf(given, '#accuracy p')).toContain('add pooled_wape');
+    expect((await plot('series', rows, { ...options, node: 'dept 7' })).svg).toContain('<title>Dept 7</title>');
+  });
+
   it('refuses a score that is no number', async () => {
     await expect(report(made, { backtest: scoresOf([['total', 'low', 1, 80]]) })).rejects.toThrow(
-      /row 1, column "wape"/,
+      /row 1, column "pooled_wape"/,
     );
   });
 

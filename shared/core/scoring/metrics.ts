@@ -23,6 +23,8 @@ export interface Metric {
   readonly root?: boolean;
   /** Whether nodes count by their share of their level's volume, and not alike. */
   readonly weighted?: boolean;
+  /** Whether terms are summed over all nodes and folds before dividing, so that a small node counts for little. */
+  readonly pooled?: boolean;
   /** Whether a known actual and its forecast may still give no term. */
   readonly partial?: boolean;
   /** The best score, where lower is not simply better. */
@@ -45,10 +47,10 @@ const scaledSquared: Metric['termOf'] =
     (mean[at] - actual) ** 2 / squaredScale[node];
 
 type LossName =
-  'mae' | 'mse' | 'rmse' | 'mape' | 'smape' | 'wape' | 'mase' | 'rmsse' | 'wrmsse' | 'pinball' | 'scaled_crps';
+  'mae' | 'mse' | 'rmse' | 'mape' | 'smape' | 'wape' | 'pooled_wape' | 'mase' | 'rmsse' | 'wrmsse' | 'pinball' | 'scaled_crps';
 
 /** Besides these, `coverage_80` and its like. */
-export type MetricName = LossName | 'bias' | `relative_${LossName}`;
+export type MetricName = LossName | 'bias' | 'pooled_bias' | `relative_${LossName}`;
 
 const METRICS: readonly (Metric & { readonly name: MetricName })[] = [
   { name: 'mae', termOf: ofError(Math.abs) },
@@ -63,6 +65,8 @@ const METRICS: readonly (Metric & { readonly name: MetricName })[] = [
   },
   { name: 'wape', termOf: ofError((error) => 100 * Math.abs(error)), perActual: true, partial: true },
   { name: 'bias', termOf: ofError((error) => error), ideal: 0 },
+  { name: 'pooled_wape', termOf: ofError((error) => 100 * Math.abs(error)), perActual: true, pooled: true },
+  { name: 'pooled_bias', termOf: ofError((error) => 100 * error), perActual: true, pooled: true, ideal: 0 },
   {
     name: 'mase',
     termOf:
@@ -113,8 +117,10 @@ function coverage(percent: number): Metric {
 
 const RELATIVE = 'relative_';
 
-/** Every metric, with one ratio to the benchmark. */
-const ALL_METRICS: readonly string[] = [...METRICS.map(({ name }) => name), 'coverage', `${RELATIVE}mae`];
+export const POOLED_METRICS: readonly string[] = METRICS.flatMap(({ name, pooled }) => (pooled ? name : []));
+
+/** What `all` stands for: the metrics of single nodes, with one ratio to the benchmark. */
+const ALL_METRICS: readonly string[] = [...METRICS.flatMap(({ name, pooled }) => (pooled ? [] : name)), 'coverage', `${RELATIVE}mae`];
 
 /** The metrics with these names, each once. `coverage` stands for one for each of `intervals`. */
 export function metricsNamed(names: readonly string[], intervals: readonly number[]): Metric[] {
@@ -134,7 +140,7 @@ export function metricsNamed(names: readonly string[], intervals: readonly numbe
     if (found.length > 0) return found;
     const remedy = wanted.startsWith('coverage_')
       ? `The intervals are ${intervals.join(', ') || 'none'}`
-      : `Use ${ALL_METRICS.join(', ')}, ${RELATIVE} before another loss, or all`;
+      : `Use ${[...ALL_METRICS, ...POOLED_METRICS].join(', ')}, ${RELATIVE} before another loss, or all`;
     throw new TreecastError('BAD_SETTING', `There is no metric ${quote(given)}. ${remedy}.`);
   };
   return [...new Set(names.flatMap(named))];

@@ -46,6 +46,11 @@ class Tally {
     this.#sums[4 * slot + 3] += isDefined ? skipped : points;
   }
 
+  /** Adds the sums of a slot of `other` as they are. */
+  pool(slot: number, other: Tally, from: number): void {
+    for (let at = 0; at < 4; at++) this.#sums[4 * slot + at] += other.#sums[4 * from + at];
+  }
+
   score(slot: number, root = false): Score {
     const [dividend, divisor, points, skipped] = this.#sums.subarray(4 * slot, 4 * slot + 4);
     if (!(divisor > 0)) return { value: NaN, points, skipped: points };
@@ -63,7 +68,8 @@ interface Tallies {
 /**
  * One forecaster's scores. A node is scored in each fold; a level's score in a fold is the mean over its nodes, and
  * scores over all folds are the means of the folds'. One step ahead is a single forecast for each node, which has no
- * root mean square of its own, so the scores by step pool the terms of all of a level's nodes and folds.
+ * root mean square of its own, so the scores by step pool the terms of all of a level's nodes and folds, as
+ * a pooled metric does in every scope.
  */
 export class Scorecard {
   readonly #nodes: ScoredNodes;
@@ -99,8 +105,10 @@ export class Scorecard {
     if ('step' in scope) return steps!.score(scope.level * this.#options.steps! + scope.step, metric.root);
     const overFolds = new Tally(1);
     for (const tally of scope.fold === undefined ? folds.values() : [folds.get(scope.fold)]) {
-      const score = tally?.score(scope.level);
-      if (score) overFolds.add(0, score.value, 1, score.points, score.skipped);
+      if (!tally) continue;
+      const { value, points, skipped } = tally.score(scope.level);
+      if (metric.pooled) overFolds.pool(0, tally, scope.level);
+      else overFolds.add(0, value, 1, points, skipped);
     }
     return overFolds.score(0);
   }
@@ -134,9 +142,10 @@ export class Scorecard {
         steps?.add(levelCount * stepCount + step, weight * term, weight * size, 1, 0);
       }
       const score = metric.root ? Math.sqrt(sum / divisor) : sum / divisor;
-      nodes?.add(node, score, 1, points, skipped);
-      levels.add(level, weight * score, weight, points, skipped);
-      levels.add(levelCount, weight * score, weight, points, skipped);
+      const [dividend, share] = metric.pooled ? [sum, divisor] : [score, 1];
+      nodes?.add(node, dividend, share, points, skipped);
+      levels.add(level, weight * dividend, weight * share, points, skipped);
+      levels.add(levelCount, weight * dividend, weight * share, points, skipped);
     }
   }
 }

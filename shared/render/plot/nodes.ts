@@ -2,6 +2,7 @@
 import { quote, TreecastError } from '../../core/errors.js';
 import type { Hierarchy } from '../../core/hierarchy/hierarchy.js';
 import { encodeKey, splitId, TOTAL } from '../../core/hierarchy/node-id.js';
+import { titleParts } from '../../core/hierarchy/node-title.js';
 import type { Summing } from '../../core/hierarchy/summing.js';
 
 export interface Nodes {
@@ -24,10 +25,10 @@ export const levelOf = ({ levels, nodeLevels }: Nodes, node: number): string => 
 
 export const topOf = ({ nodeLevels }: Nodes): number => Math.max(nodeLevels.indexOf(0), 0);
 
-/** A node as a reader knows it: `Victoria / Melbourne`. */
+/** A node as a reader knows it: `Victoria / Melbourne`, or `Store 4 / Dept 72`. */
 export function nameOf(nodes: Nodes, node: number): string {
   const id = nodes.ids[node];
-  return id === TOTAL && nodes.nodeLevels[node] === 0 ? 'Total' : splitId(id).join(' / ');
+  return id === TOTAL && nodes.nodeLevels[node] === 0 ? 'Total' : titleParts(levelOf(nodes, node), id).join(' / ');
 }
 
 export function summingOf({ summing }: Nodes): Summing {
@@ -66,20 +67,24 @@ export function nodesIn(nodes: Nodes, level: string | undefined): number[] {
   throw new TreecastError('BAD_SETTING', `There is no level ${quote(level)}. Use one of: ${nodes.levels.join(', ')}.`);
 }
 
-/** By `unique_id`, or else by its last keys in any case, if only one node has them: `sydney`. */
+/** By `unique_id`, or else by its title or its last keys in any case, if only one node has them: `sydney`. */
 export function findNode(nodes: Nodes, name: string, level: string | undefined): number {
   const among = nodesIn(nodes, level);
   const folded = splitId(name)
     .map((key) => key.trim().toLowerCase())
     .join('/');
   const plain = (id: string): string => splitId(id).join('/').toLowerCase();
-  const tests = [
-    (id: string) => id === name,
-    (id: string) => id === encodeKey(name),
-    (id: string) => plain(id) === folded,
-    (id: string) => plain(id).endsWith(`/${folded}`),
+  const titled = (id: string, node: number): string => titleParts(levelOf(nodes, node), id).join('/').toLowerCase();
+  type Test = (id: string, node: number) => boolean;
+  const tests: Test[] = [
+    (id) => id === name,
+    (id) => id === encodeKey(name),
+    (id) => plain(id) === folded,
+    (id) => plain(id).endsWith(`/${folded}`),
+    (id, node) => titled(id, node) === folded,
+    (id, node) => titled(id, node).endsWith(`/${folded}`),
   ];
-  const having = (test: (id: string) => boolean): number[] => among.filter((node) => test(nodes.ids[node]));
+  const having = (test: Test): number[] => among.filter((node) => test(nodes.ids[node], node));
   const listed = (some: number[]): string =>
     some
       .slice(0, MOST_SUGGESTED)

@@ -1,7 +1,7 @@
 /** For each kind of plot: what it loads, and what it draws from that. */
 import type { Settings } from '../../config/settings.js';
 import { withExecutor, type Controls } from '../../engine/executor.js';
-import { splitId } from '../../core/hierarchy/node-id.js';
+import { titleParts } from '../../core/hierarchy/node-title.js';
 import { locate } from './coordinates.js';
 import { componentsSheet } from './draw/components.js';
 import { counted } from './draw/figures.js';
@@ -77,7 +77,8 @@ export const SHEETS: Record<PlotKind, SheetMaker> = {
     const { scene, notes } =
       sources.batch || sources.table ? await sceneOf(sources, request, controls) : { ...sources, scene: undefined };
     const sites = Array.from(positions, ([node, position]) => ({
-      ...{ name: splitId(nodes.ids[node]).at(-1)!, position },
+      name: titleParts(levelOf(nodes, node), nodes.ids[node]).at(-1)!,
+      position,
       forecast: scene ? meanForecast(scene, node) : NaN,
       before: scene ? meanOf(earlierActuals(scene, node)) : NaN,
     }));

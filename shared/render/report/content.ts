@@ -17,7 +17,7 @@ export interface Accuracy {
   readonly summary?: BacktestSummary;
   /** What relative metrics divide by, if that is known. */
   readonly benchmark?: string;
-  /** A node's WAPE. Present only if these very forecasts' settings were backtested. */
+  /** A node's pooled WAPE. Present only if these very forecasts' settings were backtested. */
   readonly missOf?: (level: string, id: string) => number;
 }
 

@@ -7,7 +7,7 @@ import type { Options, Settings } from '../../config/settings.js';
 import type { EngineOptions } from '../../engine/base-forecaster.js';
 import { ForecastResult } from '../../api/forecast/forecast.js';
 import { hasCode } from '../../core/errors.js';
-import { metricsNamed } from '../../core/scoring/metrics.js';
+import { metricsNamed, POOLED_METRICS } from '../../core/scoring/metrics.js';
 import { periodName } from '../plot/draw/periods.js';
 import { loadScene, type SceneChoices } from '../plot/load-scene.js';
 import { loadSources, type Inputs } from '../plot/sources.js';
@@ -22,7 +22,7 @@ interface Request extends Inputs, SceneChoices {
 }
 
 /** Those that can be said in plain words. */
-const USUAL_METRICS = ['wape', 'relative_mae', 'coverage'];
+const USUAL_METRICS = [...POOLED_METRICS, 'relative_mae', 'coverage'];
 
 /** `options` are the settings as they were written, which is how `backtest` takes them. */
 export async function gather(
@@ -84,7 +84,7 @@ async function ownBacktest(
   try {
     result = await backtest(data, {
       ...options,
-      metrics: settings.metrics ?? USUAL_METRICS,
+      metrics: settings.metrics ? [...settings.metrics, ...POOLED_METRICS] : USUAL_METRICS,
       executor,
       signal,
       onProgress,
@@ -95,7 +95,7 @@ async function ownBacktest(
     return { accuracy: reason, notes: [reason] };
   }
   const accuracy = await readAccuracy(result, settings);
-  const misses = accuracy.candidates.size === 1 && accuracy.metrics.includes('wape') ? missesOf(result) : undefined;
+  const misses = accuracy.candidates.size === 1 ? missesOf(result) : undefined;
   const origins = result.summary.origins.map((label) => periodName(calendar, calendar.periodOf(calendar.parse(label))));
   return {
     accuracy: {
@@ -110,7 +110,7 @@ async function ownBacktest(
 
 function missesOf(result: BacktestResult): Accuracy['missOf'] {
   const table = result.by('node');
-  const [levels, ids, misses] = ['level', 'unique_id', 'wape'].map((name) => table.column(name));
+  const [levels, ids, misses] = ['level', 'unique_id', 'pooled_wape'].map((name) => table.column(name));
   const byNode = new Map(
     Array.from(misses as Float64Array, (miss, row) => [JSON.stringify([levels[row], ids[row]]), miss]),
   );

@@ -8,7 +8,8 @@ const [query, found, matches, chosen, source] = ['query', 'found', 'matches', 'c
 );
 const { series, levels, periods, ticks, past, coverage } = JSON.parse(source.textContent);
 const folded = (text) => text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase();
-const keys = series.map(({ name }) => folded(name));
+const wordsOf = (text) => ` ${folded(text)} `.replace(/[\s/]+/g, ' ');
+const keys = series.map(({ name }) => wordsOf(name));
 let current = series[Math.min(1, series.length - 1)];
 
 /** Children that are text stay text. */
@@ -105,8 +106,14 @@ function show(node) {
 }
 
 function search() {
-  const words = folded(query.value).split(/[\s/]+/);
-  const hits = series.filter((_, at) => words.every((word) => keys[at].includes(word)));
+  const wanted = wordsOf(query.value);
+  const words = wanted.trim().split(' ');
+  // The whole name comes first, then whole words in a row, so that "Dept 7" is not lost among 70 to 79.
+  const rankOf = (key) => (key === wanted ? 0 : key.includes(wanted) ? 1 : 2);
+  const hits = [...series.keys()]
+    .filter((at) => words.every((word) => keys[at].includes(word)))
+    .sort((a, b) => rankOf(keys[a]) - rankOf(keys[b]))
+    .map((at) => series[at]);
   const first = hits.length > MOST_MATCHES ? `; here are the first ${MOST_MATCHES}` : '';
   found.textContent =
     hits.length > 0

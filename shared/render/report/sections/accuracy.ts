@@ -7,7 +7,7 @@ import { glossary, wordsFor } from './metric-words.js';
 import { brief, joined, paragraph, tableOf } from './parts.js';
 
 /** Shown in this order, after the metric that ranks. */
-const PREFERRED = [/^wape$/, /^relative_mae$/, /^coverage_/, /^mase$/, /^mape$/, /^bias$/];
+const PREFERRED = [/^pooled_/, /^wape$/, /^relative_mae$/, /^coverage_/, /^mase$/, /^mape$/, /^bias$/];
 const MOST_METRICS = 6;
 const MOST_CANDIDATES = 12;
 const MOST_LEVELS = 7;
@@ -19,6 +19,13 @@ const isOverall = ({ level }: LevelScores, all: readonly LevelScores[]): boolean
 
 const placeOf = (level: string): string => (level === TOTAL ? 'for the total' : `by ${level}`);
 
+/** A mean of each series' ratio can be any size, so it stands in for the pooled one only where there is one series. */
+export const typicalMiss = ({ level, scores }: LevelScores): number =>
+  scores.get('pooled_wape') ?? (level === TOTAL ? scores.get('wape') : undefined) ?? NaN;
+
+export const biasWords = (bias: number): string =>
+  Math.abs(bias) < 0.05 ? 'neither high nor low' : `${percent(Math.abs(bias))} too ${bias > 0 ? 'high' : 'low'}`;
+
 export function accuracySection(accuracy: Accuracy | string): Content {
   if (typeof accuracy === 'string') return paragraph([accuracy]);
   const { metrics, candidates } = accuracy;
@@ -26,6 +33,7 @@ export function accuracySection(accuracy: Accuracy | string): Content {
   const levels = given.length === 2 && isOverall(given[1], given) ? given.slice(0, 1) : given;
   const preferred = PREFERRED.flatMap((pattern) => metrics.filter((metric) => pattern.test(metric)));
   const shown = [...new Set([metrics[0], ...preferred, ...metrics])].slice(0, MOST_METRICS);
+  const isPooled = shown.includes('pooled_wape');
   const levelName = (row: LevelScores): string => (isOverall(row, levels) ? 'All series' : brief(row.level));
   return [
     paragraph([
@@ -44,7 +52,8 @@ export function accuracySection(accuracy: Accuracy | string): Content {
     paragraph(
       [
         levels.length > 1 &&
-          "A level's score is the mean over its series, so a small one counts as much as a large one.",
+          `${isPooled ? "Apart from the typical miss and the bias, a" : 'A'} level's score is the mean over its series, so a small one counts as much as a large one.`,
+        levels.length > 1 && !isPooled && 'For the miss of a level as a whole, add pooled_wape and pooled_bias to the metrics of the backtest.',
       ],
       'quiet',
     ),
@@ -69,7 +78,8 @@ function verdicts({ metrics, benchmark }: Accuracy, all: readonly LevelScores[])
       .map(({ level, scores }) => ({ level: brief(level), score: scores.get(metric) ?? NaN }))
       .filter(({ score }) => !Number.isNaN(score));
 
-  const misses = having('wape');
+  const misses = levels.map((row) => ({ level: brief(row.level), score: typicalMiss(row) })).filter(({ score }) => !Number.isNaN(score));
+  const bias = having('pooled_bias').at(0);
   const ends = [...new Set([misses[0], misses.at(-1)!])];
   const missed = (): string =>
     `Forecasts typically missed by ${joined(ends.map(({ level, score }) => `${percent(score)}${levels.length > 1 ? ` ${placeOf(level)}` : ''}`))}.`;
@@ -92,6 +102,7 @@ function verdicts({ metrics, benchmark }: Accuracy, all: readonly LevelScores[])
   const interval = metrics.find((metric) => /^coverage_[\d.]+$/.test(metric)) ?? '';
   return [
     misses.length > 0 && missed(),
+    bias !== undefined && `In all they were ${biasWords(bias.score)}.`,
     ratios.length > 0 && compared,
     ...coverageVerdicts(Number(interval.slice('coverage_'.length)), having(interval)),
   ];

@@ -1,5 +1,5 @@
 /** Metrics in a planner's words. */
-import { figure, NO_FIGURE, percent } from '../../plot/draw/figures.js';
+import { figure, NO_FIGURE, percent, signedPercent } from '../../plot/draw/figures.js';
 import { markup, type Markup } from '../../plot/draw/markup.js';
 import { brief } from './parts.js';
 
@@ -14,12 +14,14 @@ const fine = (score: number): string => (score < 100 ? score.toFixed(3) : figure
 const SCALED = 'as a multiple of the miss in the past from repeating the season before. Lower is better.';
 
 const KNOWN = new Map<string, readonly [heading: string, meaning: string, show: MetricWords['show']]>([
-  ['wape', ['Typical miss', "A series' errors, up or down, as a share of its actuals (WAPE).", percent]],
+  ['pooled_wape', ['Typical miss', "All of a level's errors, up or down, as a share of all its actuals (pooled WAPE).", percent]],
+  ['pooled_bias', ['Bias', 'Forecasts less actuals, as a share of the actuals. Above zero is too high.', signedPercent]],
+  ['wape', ['Mean WAPE', "The mean over series of each one's errors as a share of its actuals. Small series inflate it.", percent]],
   ['mape', ['MAPE', 'The mean error as a share of each actual. Small actuals inflate it.', percent]],
   ['smape', ['sMAPE', 'The mean error as a share of the midpoint of actual and forecast.', percent]],
-  ['mae', ['MAE', "The mean error, up or down, in the data's unit.", figure]],
+  ['mae', ['MAE', "The mean miss, up or down, in the data's unit.", figure]],
   ['rmse', ['RMSE', "The error in the data's unit, with large misses counting for more.", figure]],
-  ['bias', ['Bias', "The mean of forecast less actual, in the data's unit. Above zero is too high.", figure]],
+  ['bias', ['Mean error', "The mean of forecast less actual, in the data's unit. Above zero is too high.", figure]],
   ['mase', ['MASE', `The mean miss, ${SCALED}`, fine]],
   ['rmsse', ['RMSSE', `The miss, with large ones counting for more, ${SCALED}`, fine]],
   ['wrmsse', ['WRMSSE', 'RMSSE, with large series counting for more. Lower is better.', fine]],
