@@ -11,13 +11,13 @@ import type { Scale } from '../core/models/transform/transform.js';
 import type { Suggested } from './fields.js';
 
 /** Any name or module path, with any options. They are checked when the program runs. */
-interface AnyChoice {
-  name: string & {};
+interface AnyChoice<Name extends string> {
+  name: Suggested<Name>;
   [option: string]: unknown;
 }
 
 /** Functions, or a `create` that makes them once the calendar and the seasons are known. */
-type Functions<Made> = { readonly name?: string } & (
+type Functions<Made> = { readonly name?: Suggested<never> } & (
   Made | { create(options: Readonly<Record<string, unknown>>, context: ModelContext): Made }
 );
 
@@ -25,7 +25,7 @@ export type TransformChoice =
   | Suggested<'none' | 'log' | 'box_cox'>
   | { name: 'none' | 'log' }
   | { name: 'box_cox'; lambda?: number }
-  | AnyChoice
+  | AnyChoice<'none' | 'log' | 'box_cox'>
   | Functions<Scale>;
 
 /** What every model takes. */
@@ -67,5 +67,5 @@ export interface ModelFunctions<State extends object = any> {
 export type ModelChoice =
   | Suggested<ModelName>
   | BuiltInModel
-  | AnyChoice
+  | AnyChoice<ModelName>
   | (Functions<ModelFunctions> & CommonOptions & { readonly usesRegressors?: boolean });

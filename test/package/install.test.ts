@@ -75,6 +75,7 @@ it('forecasts, streams, and imports with its types, from a tarball and from git'
   mkdirSync(app);
   writeFileSync(join(app, 'package.json'), '{ "private": true, "type": "module" }');
   writeFileSync(join(app, 'program.ts'), PROGRAM);
+  cpSync(join(ROOT, 'test/fixtures/strict-program.ts'), join(app, 'strict.ts'));
   cpSync(join(ROOT, 'examples/data/us-employment.csv'), join(app, 'data.csv'));
 
   for (const originOf of [tarballOf, gitUrlOf]) {
@@ -105,7 +106,11 @@ it('forecasts, streams, and imports with its types, from a tarball and from git'
       '--target',
       'es2022',
     ];
-    await run(app, process.execPath, ...tsc, 'program.ts').catch(({ stdout }) => expect.fail(stdout));
+    await run(app, process.execPath, ...tsc, 'program.ts', 'strict.ts').catch(({ stdout }) => expect.fail(stdout));
     expect(JSON.parse(await run(app, process.execPath, 'program.js'))).toEqual([3, 9, 'BAD_SETTING']);
+    expect(JSON.parse(await run(app, process.execPath, 'strict.js'))).toEqual({
+      isWider: true,
+      streamEqualsBatch: true,
+    });
   }
 });

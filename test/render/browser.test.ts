@@ -41,7 +41,11 @@ describe.skipIf(!hasBrowser)('in a browser', () => {
   });
 
   it('the report finds a numbered series by its title, before longer numbers', async () => {
-    const cities = [['1', '72', 9], ['1', '7', 1], ['7', '1', 5]];
+    const cities = [
+      ['1', '72', 9],
+      ['1', '7', 1],
+      ['7', '1', 5],
+    ];
     const { page } = await show(await report(sales(cities), { ...OPTIONS, backtest: false }), 'report.html');
     await page.getByLabel('Find a series').fill('city 7');
     expect(await page.locator('#chosen h3').textContent()).toBe('State 1 / City 7');

@@ -15,7 +15,7 @@ import { type NamedWindow, NamedWindows } from './named-windows.js';
 import { withNames } from './output-names.js';
 import { parseOwnOptions } from '../own-options.js';
 import type { WindowRow } from '../result-rows.js';
-import { type Block, type SeriesTable, seriesParts } from './series-table.js';
+import { type SeriesBlock, type SeriesTable, seriesParts } from './series-table.js';
 import type { GroupedRows } from './series.js';
 import { SummingMatrix } from '../../table/summing-matrix.js';
 import { type Data, sourceOf } from '../../table/table-result.js';
@@ -110,7 +110,7 @@ function blockOf(
   byLevel: readonly NamedWindow[][],
   { slots, rows, offsets }: SlotGroups,
   periods: Float64Array,
-): Block {
+): SeriesBlock {
   const held: NamedWindow[] = [];
   const [starts, ends]: number[][] = [[], []];
   for (const windows of byLevel) {

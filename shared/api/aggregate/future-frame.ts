@@ -4,7 +4,7 @@ import type { Options } from '../../config/settings.js';
 import { TextCells } from '../../table/columns.js';
 import { loadSeries } from './load-series.js';
 import { parseOwnOptions } from '../own-options.js';
-import { type Block, seriesParts, timeLabel } from './series-table.js';
+import { type SeriesBlock, seriesParts, timeLabel } from './series-table.js';
 import { checkDense } from '../../table/summing-matrix.js';
 import { type Data, sourceOf, TableResult } from '../../table/table-result.js';
 
@@ -25,7 +25,7 @@ export async function makeFutureFrame(data: Data, options: FutureOptions = {}): 
   const times = new TextCells('ds');
   const futures = new Map<number, number[]>();
   const none = new Int32Array(horizon);
-  const blockOf = (at: number): Block => {
+  const blockOf = (at: number): SeriesBlock => {
     const last = series.periods[series.groupsOf(at).slots.at(-1)!];
     if (!futures.has(last))
       futures.set(

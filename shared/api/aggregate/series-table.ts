@@ -12,7 +12,7 @@ export const PART_ROWS = 2 ** 16;
 export type Label = Omit<TextColumn, 'codes'>;
 
 /** One series' output rows. Row `i` sums up the input's `rows[starts[i] .. ends[i])`. */
-export interface Block {
+export interface SeriesBlock {
   /** For each label, a code a row. */
   readonly codes: readonly ArrayLike<number>[];
   readonly rows: Int32Array;
@@ -24,7 +24,7 @@ export interface SeriesTable {
   /** The columns between the series' names and the measures. */
   readonly labels: readonly Label[];
   readonly measures: readonly Measure[];
-  readonly blockOf: (series: number) => Block;
+  readonly blockOf: (series: number) => SeriesBlock;
 }
 
 /** The column `ds`. */
@@ -60,7 +60,7 @@ export function* seriesParts(series: GroupedRows, layout: SeriesTable, partRows:
   }
 }
 
-function reduceInto(cells: Float64Array, first: number, { values, reduce }: Measure, block: Block): void {
+function reduceInto(cells: Float64Array, first: number, { values, reduce }: Measure, block: SeriesBlock): void {
   const { rows, starts, ends } = block;
   for (let at = 0; at < ends.length; at++) cells[first + at] = reduce(values, rows, starts[at], ends[at]);
 }

@@ -3,7 +3,7 @@ import type { Calendar } from '../../core/calendar/calendar.js';
 import { quote, TreecastError } from '../../core/errors.js';
 import type { Hierarchy } from '../../core/hierarchy/hierarchy.js';
 import type { Structure } from '../../core/hierarchy/structure.js';
-import { textIn, type Frame } from '../../input/forecasts/frame.js';
+import { textIn, type ForecastFrame } from '../../input/forecasts/frame.js';
 import { finestRows, periodsOf } from '../../input/forecasts/periods.js';
 import { badCell, badInput } from '../../table/reading.js';
 import { matchNodes } from './match-nodes.js';
@@ -34,7 +34,7 @@ export interface AlignedFold {
 const MOST_CELLS = 2 ** 28;
 
 export function alignForecasts(
-  table: Frame,
+  table: ForecastFrame,
   structure: Structure,
   settings: Settings,
   data: { hierarchy: Hierarchy; calendar: Calendar } | undefined,
@@ -112,7 +112,7 @@ export function alignForecasts(
 
 /** Each row's origin, if the table has a column for it. */
 function statedOrigins(
-  table: Frame,
+  table: ForecastFrame,
   rows: Int32Array,
   periods: Float64Array,
   settings: Settings,

@@ -12,7 +12,7 @@ import type { Study } from './study.js';
 export function settingsOf({ settings, window }: Study, { options, params }: Candidate): Settings {
   const own = parseSettings(options);
   const merged: Settings = { ...settings, ...Object.fromEntries(SEARCHABLE.map((name) => [name, own[name]])) };
-  // One list of reconcilers may then hold those that take these settings and those that refuse them.
+  // Each reconciler gets only the settings that it takes, so one grid may list some that take them and some that do not.
   const { family } = methodNamed(own.reconcile).method;
   if (params.reconcile !== undefined && family !== 'top-down') merged.middleLevel = undefined;
   if (params.reconcile !== undefined && family !== 'least-squares') merged.weights = undefined;

@@ -3,7 +3,7 @@ import { quote, toJson, TreecastError } from '../../core/errors.js';
 import { isFunctions, nameOfFunctions } from '../../core/models/functions.js';
 import { drawCandidates, gridHolding, isMapping, keyOf, overlay, type SearchGrid } from '../../core/scoring/grid.js';
 
-/** The settings that change forecasts, and neither the nodes nor what they are scored against. */
+/** What a grid may vary: settings that change the forecasts, but not the nodes or the actuals. */
 export const SEARCHABLE: readonly (keyof Settings)[] = [
   ...(['model', 'modelByLevel', 'modelByNode', 'transform', 'holidays', 'regressors', 'season', 'missing'] as const),
   ...(['history', 'residuals', 'refitEvery', 'reconcile', 'middleLevel', 'centerResiduals', 'ermPenalty'] as const),
@@ -58,7 +58,7 @@ export function candidatesOf(settings: Settings): Candidate[] {
   });
 }
 
-/** The searchable settings that are set, with mappings where the checked settings hold pairs. */
+/** The searchable settings that are set, as a user writes them: mappings are objects again, not lists of pairs. */
 function writtenOptions(settings: Settings): SearchGrid {
   const { modelByLevel, modelByNode } = settings;
   const written = {

@@ -14,7 +14,7 @@ import {
   sideTableSettings,
   stacked,
   textIn,
-  type Frame,
+  type ForecastFrame,
 } from '../../input/forecasts/frame.js';
 import { idColumnIn } from '../../input/forecasts/header.js';
 import { hasHierarchy, loadStructure } from '../../input/load-structure.js';
@@ -23,7 +23,7 @@ import { actualsReader } from './actuals.js';
 import { alignForecasts, type Aligned, type AlignedFold } from './align-forecasts.js';
 import { lastReported, lateNotes } from './late-actuals.js';
 import { namesNodes } from './match-nodes.js';
-import { entrantsOf, modelColumns, type Entrant, type ModelColumns } from './scored-models.js';
+import { forecastersOf, modelColumns, type Forecaster, type ModelColumns } from './scored-models.js';
 import { ScoreResult } from './score-tables.js';
 import { loadObserved, scoringOf, type Observed } from './study.js';
 
@@ -67,29 +67,35 @@ export async function evaluate(forecasts: Data, options: EvaluateOptions = {}): 
     observed && { hierarchy: observed.hierarchy, calendar: observed.batch.calendar },
   );
   const { levels, nodes, horizon, candidates, folds, calendar } = aligned;
-  const { headings, entrants: named } = entrantsOf(table, models, candidates);
+  const { headings, forecasters: named } = forecastersOf(table, models, candidates);
   const metrics = metricsFor(settings, named, observed !== undefined);
 
   const scored = { nodeLevels: nodes.nodeLevels, levelCount: levels.length };
   const detail = { byNode: true, steps: horizon };
-  // Each candidate has a benchmark of its own, scored a second time on a card that the others divide by.
-  const isBenchmark = ({ names }: Entrant): boolean => names.at(-1) === settings.benchmark;
-  const twins = new Map(named.filter(isBenchmark).map((entrant) => [entrant, new Scorecard(metrics, scored, detail)]));
-  const entrants = named.map((entrant) => {
-    const [, benchmark] = [...twins].find(([{ group }]) => twins.size === 1 || group === entrant.group) ?? [];
-    return { ...entrant, card: new Scorecard(metrics, scored, { ...detail, benchmark }), twin: twins.get(entrant) };
+  // Relative metrics divide by the benchmark of the same candidate, so each benchmark gets a second scorecard for that.
+  const isBenchmark = ({ names }: Forecaster): boolean => names.at(-1) === settings.benchmark;
+  const twins = new Map(
+    named.filter(isBenchmark).map((forecaster) => [forecaster, new Scorecard(metrics, scored, detail)]),
+  );
+  const forecasters = named.map((forecaster) => {
+    const [, benchmark] = [...twins].find(([{ group }]) => twins.size === 1 || group === forecaster.group) ?? [];
+    return {
+      ...forecaster,
+      card: new Scorecard(metrics, scored, { ...detail, benchmark }),
+      twin: twins.get(forecaster),
+    };
   });
   let unknown = 0;
   folds.forEach((fold, index) => {
     const actuals = actualsOfFold(aligned, fold, table, observed);
     unknown += actuals.values.filter((actual, cell) => Number.isNaN(actual) && fold.rows[0][cell] >= 0).length;
-    for (const { card, twin, columns, group } of entrants) {
+    for (const { card, twin, columns, group } of forecasters) {
       const forecast = forecastsOf(columns, fold.rows[group], horizon);
       card.add(index, actuals, forecast);
       twin?.add(index, actuals, forecast);
     }
   });
-  if (entrants.every(({ card }) => card.score(metrics[0], { level: levels.length }).points === 0)) {
+  if (forecasters.every(({ card }) => card.score(metrics[0], { level: levels.length }).points === 0)) {
     const end = observed ? ` The data end with ${calendar.label(observed.last)}.` : '';
     throw badInput(table.source, `no forecast has a known actual.${end} Give data that cover the forecasts' periods.`);
   }
@@ -105,11 +111,11 @@ export async function evaluate(forecasts: Data, options: EvaluateOptions = {}): 
   }
   if (unknown > 0) notes.push(`Forecasts not scored, as their actual is unknown: ${unknown.toLocaleString('en-US')}.`);
   const { decimals } = settings;
-  return new ScoreResult({ metrics, levels, nodes, origins, horizon, headings, entrants, decimals }, notes);
+  return new ScoreResult({ metrics, levels, nodes, origins, horizon, headings, forecasters, decimals }, notes);
 }
 
 /** With no hierarchy set, data for forecasts that are named by `unique_id` alone are taken to be named so too. */
-async function loadSeries(data: Data, settings: Settings, table: Frame): Promise<Observed> {
+async function loadSeries(data: Data, settings: Settings, table: ForecastFrame): Promise<Observed> {
   const levels = textIn(table, 'level')?.dictionary ?? [];
   const isFlat =
     textIn(table, ID)?.dictionary.some((id) => id !== TOTAL) &&
@@ -119,16 +125,16 @@ async function loadSeries(data: Data, settings: Settings, table: Frame): Promise
 }
 
 /** `all` leaves out what the input cannot give; a metric that is asked for by name is refused instead. */
-function metricsFor(settings: Settings, entrants: readonly Entrant[], hasHistory: boolean): Metric[] {
+function metricsFor(settings: Settings, forecasters: readonly Forecaster[], hasHistory: boolean): Metric[] {
   const { benchmark } = settings;
-  const names = [...new Set(entrants.map(({ names }) => names.at(-1)!))];
+  const names = [...new Set(forecasters.map(({ names }) => names.at(-1)!))];
   if (benchmark !== undefined && !names.includes(benchmark)) {
     throw new TreecastError(
       'BAD_SETTING',
       `benchmark ${quote(benchmark)} is no column of forecasts. There are ${listNames(names)}.`,
     );
   }
-  const bounds = [...new Set(entrants.flatMap(({ columns }) => [...columns.bounds.keys()]))];
+  const bounds = [...new Set(forecasters.flatMap(({ columns }) => [...columns.bounds.keys()]))];
   const intervals = intervalsIn(bounds);
   const lackOf = ({ needs, compared }: Metric): string | undefined => {
     if (compared && benchmark === undefined) return 'a benchmark. Set benchmark to a column of forecasts';
@@ -148,7 +154,12 @@ function metricsFor(settings: Settings, entrants: readonly Entrant[], hasHistory
   return metrics.filter((metric) => !lackOf(metric));
 }
 
-function actualsOfFold({ matches, horizon }: Aligned, fold: AlignedFold, table: Frame, observed?: Observed): Actuals {
+function actualsOfFold(
+  { matches, horizon }: Aligned,
+  fold: AlignedFold,
+  table: ForecastFrame,
+  observed?: Observed,
+): Actuals {
   const actuals = emptyActuals(matches.length, horizon);
   if (observed) {
     for (const origin of new Set(fold.origins.filter(Number.isFinite))) {

@@ -35,7 +35,7 @@ interface Family {
   scored: Promise<unknown>;
 }
 
-interface Job {
+interface FitJob {
   readonly family: Family;
   readonly fold: Fold;
   readonly actuals: Actuals;
@@ -51,7 +51,7 @@ const MOST_WARNINGS = 3;
 export class FoldRunner {
   /** Over the folds that were run: nodes with no history at the origin, and forecasts whose actual is unknown. */
   readonly unscored = { unborn: 0, unknown: 0 };
-  /** The first few things that fitting and reconciling had to say, each with a candidate that it was said of. */
+  /** The first few warnings from fitting and reconciling, each with a candidate that caused it. */
   readonly warnings = new Map<string, string>();
   readonly #study: Study;
   readonly #options: RunnerOptions;
@@ -84,7 +84,7 @@ export class FoldRunner {
   }
 
   /** Fold by fold, so that only the actuals of the fits under way are held. */
-  *#jobs(families: readonly Family[], folds: readonly Fold[]): Generator<Job> {
+  *#jobs(families: readonly Family[], folds: readonly Fold[]): Generator<FitJob> {
     for (const fold of folds) {
       const { actuals, unborn, unknown } = actualsOfStudy(this.#study, fold);
       if (!this.#seen.has(fold)) {
@@ -96,7 +96,7 @@ export class FoldRunner {
     }
   }
 
-  async #work({ family, fold, actuals }: Job, workspace: Workspace, earlier: Promise<unknown>): Promise<void> {
+  async #work({ family, fold, actuals }: FitJob, workspace: Workspace, earlier: Promise<unknown>): Promise<void> {
     const { signal, onProgress } = this.#options;
     let counted = 0;
     const advance = (done: number): void => {
@@ -157,7 +157,7 @@ export class FoldRunner {
     }
     const base = await forecastBase(batch, { executor, signal, onProgress, workspace, lenient: true });
     const { fallbacks, findings } = base;
-    // Such scores would be a naive model's, under the candidate's name.
+    // Scoring these fallbacks would pass a naive model off as the candidate.
     if (fallbacks.every((reason) => reason === 'failed' || reason === 'missing regressors')) {
       const reason = findings.problem ?? `every node fell back (${fallbacks[0] ?? 'retired'})`;
       throw new TreecastError('BAD_INPUT', `The model made no forecast from ${origin}: ${reason}`.replace(/\.?$/, '.'));

@@ -5,7 +5,7 @@ import { textsColumn } from './score-tables.js';
 import type { Study } from './study.js';
 import type { Trial } from './trial.js';
 
-interface Entry extends Pick<Outcome, 'trial' | 'fold'> {
+interface FoldForecasts extends Pick<Outcome, 'trial' | 'fold'> {
   /** The study's nodes that were forecast. */
   readonly nodes: number[];
   /** By column name; `nodes` × the fold's horizon. */
@@ -14,7 +14,7 @@ interface Entry extends Pick<Outcome, 'trial' | 'fold'> {
 
 /** Keeps the forecasts that folds made. */
 export class ForecastLog {
-  readonly #entries: Entry[] = [];
+  readonly #entries: FoldForecasts[] = [];
 
   readonly add = ({ trial, fold, actuals, forecasts, run }: Outcome): void => {
     const { rows, width, mean, bounds } = forecasts;
@@ -38,7 +38,7 @@ export class ForecastLog {
   table({ hierarchy, batch: { calendar } }: Study, trials: readonly Trial[]): Table {
     const entries = trials.flatMap((trial) => this.#entries.filter((entry) => entry.trial === trial));
     const rowCount = entries.reduce((sum, { nodes, fold }) => sum + nodes.length * fold.horizon, 0);
-    function* cells(textOf: (entry: Entry, node: number, step: number) => string): Generator<string> {
+    function* cells(textOf: (entry: FoldForecasts, node: number, step: number) => string): Generator<string> {
       for (const entry of entries) {
         for (const node of entry.nodes)
           for (let step = 1; step <= entry.fold.horizon; step++) yield textOf(entry, node, step);

@@ -22,7 +22,7 @@ export function inSampleOf(
   return { actuals: { ...scales, horizon: width, values: seen }, forecasts: { rows, width, mean, bounds: new Map() } };
 }
 
-/** `base` with only its latest `width` residuals and actuals, moved in place: each reconciler would else copy them. */
+/** `base` with only its latest `width` residuals and actuals, moved in place to spare each reconciler a copy. */
 export function trimmed(base: BaseRun, width: number): BaseRun {
   const latest = ({ values, width: whole }: NodeMatrix): NodeMatrix => {
     if (whole <= width) return { values, width: whole };

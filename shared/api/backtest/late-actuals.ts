@@ -4,8 +4,8 @@ import { readCells, UNKNOWN } from '../../engine/history/pages.js';
 import type { Observed } from './study.js';
 
 /**
- * For each leaf, by its number in the history: its last period if later ones are unknown, or else Infinity. That takes
- * a leaf that has never skipped a period, in data where most never have.
+ * For each leaf, by its number in the history: its last period if its later actuals are not in yet, or else Infinity.
+ * A leaf counts as late only if it has never skipped a period, and at least half of all leaves never have.
  */
 export function lastReported({ batch, births, last, settings }: Observed): Float64Array {
   const { history } = batch;
@@ -23,7 +23,7 @@ export function lastReported({ batch, births, last, settings }: Observed): Float
   return Float64Array.from(ends, (end, leaf) => (areDense && unbroken[leaf] && end < last ? end : Infinity));
 }
 
-/** What became of the leaves whose rows stop before `until`, the last period scored, for forecasts from `origin` on. */
+/** Notes on how leaves whose rows stop early were scored. The forecasts run from after `origin` up to `until`. */
 export function lateNotes(observed: Observed, origin: number, until: number): string[] {
   const { history, calendar, plan } = observed.batch;
   if (plan.missing !== 'zero') return [];

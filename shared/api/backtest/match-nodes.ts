@@ -3,7 +3,7 @@ import { quote } from '../../core/errors.js';
 import { Hierarchy } from '../../core/hierarchy/hierarchy.js';
 import { encodeKey, TOTAL } from '../../core/hierarchy/node-id.js';
 import type { Structure } from '../../core/hierarchy/structure.js';
-import { ID, textIn, type Frame } from '../../input/forecasts/frame.js';
+import { ID, textIn, type ForecastFrame } from '../../input/forecasts/frame.js';
 import { rowNodesIn, type RowNode } from '../../input/forecasts/row-nodes.js';
 import { badInput } from '../../table/reading.js';
 import { rowsByKey } from '../../input/forecasts/grid.js';
@@ -17,7 +17,12 @@ export interface MatchedNode {
 }
 
 /** In the order of the hierarchy. That is the data's, or without data the one over the leaves that the table names. */
-export function matchNodes(frame: Frame, rows: Int32Array, structure: Structure, data?: Hierarchy): MatchedNode[] {
+export function matchNodes(
+  frame: ForecastFrame,
+  rows: Int32Array,
+  structure: Structure,
+  data?: Hierarchy,
+): MatchedNode[] {
   const [ids, levels] = [ID, 'level'].map((name) => textIn(frame, name));
   const isShaped = structure.keyColumns.length > 0;
   const named = isShaped && (ids || structure.keyColumns.some((key) => textIn(frame, key)));
@@ -55,7 +60,7 @@ export function matchNodes(frame: Frame, rows: Int32Array, structure: Structure,
   );
 }
 
-/** The nodes that have the id as it stands, or encoded as other tools do not; or else the one that the keys name. */
+/** Looks for `id` as given, then percent-encoded (other tools do not encode ids), then for the node that the keys name. */
 export function matchesOf(hierarchy: Hierarchy, id: string | undefined, level?: string, rowNode?: RowNode): number[] {
   const { levels } = hierarchy.structure;
   const find = (name: string, at: number | undefined): number[] =>
@@ -69,5 +74,5 @@ export function matchesOf(hierarchy: Hierarchy, id: string | undefined, level?: 
 }
 
 /** Whether some column of a table that may be wide is named as a node. Otherwise its columns are models of the total. */
-export const namesNodes = ({ models }: Frame, hierarchy: Hierarchy): boolean =>
+export const namesNodes = ({ models }: ForecastFrame, hierarchy: Hierarchy): boolean =>
   models.some((name) => name.toLowerCase() === TOTAL || matchesOf(hierarchy, name).length > 0);

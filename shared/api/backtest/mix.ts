@@ -6,7 +6,7 @@ import { numbersColumn, textsColumn } from './score-tables.js';
 import { liveNodes, type Study } from './study.js';
 import { ranked, type Trial } from './trial.js';
 
-/** The settings that may differ from node to node, left out. */
+/** Spread over a candidate's settings, this takes out those that may differ from node to node. */
 const PER_NODE = { model: undefined, modelByLevel: undefined, modelByNode: undefined, transform: undefined };
 
 const entry = (mapping: unknown, key: string): unknown =>

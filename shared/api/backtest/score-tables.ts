@@ -15,9 +15,9 @@ export interface Scores {
   /** Each fold's origin, or '' if it differs from node to node. */
   readonly origins: readonly string[];
   readonly horizon: number;
-  /** The leading columns. Each entrant has a text for each. */
+  /** The leading columns. Each forecaster has a text for each. */
   readonly headings: readonly string[];
-  readonly entrants: readonly { readonly names: readonly string[]; readonly card: Scorecard }[];
+  readonly forecasters: readonly { readonly names: readonly string[]; readonly card: Scorecard }[];
   readonly decimals: number | undefined;
 }
 
@@ -39,7 +39,7 @@ export function numbersColumn(name: string, numbers: ArrayLike<number>, decimals
   };
 }
 
-/** A row for each entrant and level, with the level `overall` last. `by` splits the same scores in other ways. */
+/** A row for each forecaster and level, with the level `overall` last. `by` splits the same scores in other ways. */
 export class ScoreResult extends TableResult<ScoreRow> {
   readonly #scores: Scores;
 
@@ -59,7 +59,7 @@ export class ScoreResult extends TableResult<ScoreRow> {
 
 /** `<headings>, level, [unique_id | horizon | fold, origin], points, <metrics>, undefined_<metric>`. */
 export function scoreTable(scores: Scores, breakdown: Breakdown): Table {
-  const { metrics, nodes, origins, headings, entrants, decimals } = scores;
+  const { metrics, nodes, origins, headings, forecasters, decimals } = scores;
   const levels = [...scores.levels, ...freeNames(['overall'], scores.levels, '_')];
   const parts = { level: 1, node: 0, horizon: scores.horizon, fold: origins.length }[breakdown];
   const places =
@@ -70,7 +70,9 @@ export function scoreTable(scores: Scores, breakdown: Breakdown): Table {
     if (breakdown === 'level') return { level };
     return breakdown === 'node' ? { node: part } : breakdown === 'fold' ? { level, fold: part } : { level, step: part };
   };
-  const rows = entrants.flatMap((entrant) => places.map((place) => ({ ...entrant, ...place, scope: scopeOf(place) })));
+  const rows = forecasters.flatMap((forecaster) =>
+    places.map((place) => ({ ...forecaster, ...place, scope: scopeOf(place) })),
+  );
   const texts = (name: string, of: (row: (typeof rows)[number]) => string): Column => textsColumn(name, rows.map(of));
   const [figures, counts]: Column[][] = [[], []];
   for (const metric of metrics) {
@@ -92,16 +94,16 @@ export function scoreTable(scores: Scores, breakdown: Breakdown): Table {
   return { rowCount: rows.length, columns: [...columns, ...figures, ...counts] };
 }
 
-/** One sentence on the forecasts that metrics had to leave out, for the entrant that lost the most. */
+/** One sentence on the forecasts that metrics had to leave out, for the forecaster that lost the most. */
 export function undefinedNotes({
   metrics,
   levels,
-  entrants,
-}: Pick<Scores, 'metrics' | 'levels' | 'entrants'>): string[] {
+  forecasters,
+}: Pick<Scores, 'metrics' | 'levels' | 'forecasters'>): string[] {
   let points = 0;
   const counts = metrics.flatMap((metric) => {
     const readsBounds = metric.needs === 'intervals' || metric.needs === 'quantiles';
-    const scores = entrants
+    const scores = forecasters
       .map(({ card }) => card.score(metric, { level: levels.length }))
       // A forecaster with no bounds has no such score at all, which its empty cell shows.
       .filter(({ value }) => !(readsBounds && Number.isNaN(value)));

@@ -2,7 +2,7 @@
 import type { Settings } from '../../config/settings.js';
 import { quote } from '../../core/errors.js';
 import { ownersOf, TARGET_NAME } from '../../input/forecasts/dialects.js';
-import { ID, numbersIn, textIn, type Frame } from '../../input/forecasts/frame.js';
+import { ID, numbersIn, textIn, type ForecastFrame } from '../../input/forecasts/frame.js';
 import { boundsIn } from '../../input/forecasts/stated-spread.js';
 import { foldName, isUnnamed, listNames } from '../../table/column-plan.js';
 import { badInput } from '../../table/reading.js';
@@ -14,8 +14,8 @@ export interface ModelColumns {
   readonly bounds: ReadonlyMap<string, Float64Array>;
 }
 
-/** One row of the table of scores for each level: a column, over the rows of one group. */
-export interface Entrant {
+/** One set of forecasts to score: a column of the table, over the rows of one group. */
+export interface Forecaster {
   /** Its cells in the leading columns, of which the last is the model. */
   readonly names: readonly string[];
   readonly columns: ModelColumns;
@@ -23,9 +23,9 @@ export interface Entrant {
   readonly group: number;
 }
 
-/** Adds to `notes` what it leaves out. `keys` name nodes, and need no mention. */
+/** Adds to `notes` what it leaves out. `keys` are the hierarchy's columns, which get no note. */
 export function modelColumns(
-  frame: Frame,
+  frame: ForecastFrame,
   keys: readonly string[],
   settings: Settings,
   notes: string[],
@@ -65,25 +65,30 @@ export function modelColumns(
 }
 
 /** `groups` are the values of the frame's `modelColumn`: a backtest's candidates, fable's models or Chronos-2's targets. */
-export function entrantsOf(
-  frame: Frame,
+export function forecastersOf(
+  frame: ForecastFrame,
   models: readonly ModelColumns[],
   groups: readonly string[],
-): { headings: string[]; entrants: Entrant[] } {
+): { headings: string[]; forecasters: Forecaster[] } {
   const { modelColumn } = frame;
   const headings = modelColumn === 'candidate' ? ['candidate', 'model'] : ['model'];
   const namesOf = (group: string, column: string): string[] => {
     if (modelColumn === 'candidate') return [group, column];
     return [modelColumn === undefined || modelColumn === TARGET_NAME ? column : group];
   };
-  const entrants = groups.flatMap((name, group) =>
+  const forecasters = groups.flatMap((name, group) =>
     models.map((columns) => ({ names: namesOf(name, columns.name), columns, group })),
   );
-  return { headings, entrants };
+  return { headings, forecasters };
 }
 
 /** The actuals are of one variable, so of a table that forecasts several, only its rows can be scored. */
-export function rowsOfTarget(frame: Frame, rows: Int32Array, { value = 'y' }: Settings, notes: string[]): Int32Array {
+export function rowsOfTarget(
+  frame: ForecastFrame,
+  rows: Int32Array,
+  { value = 'y' }: Settings,
+  notes: string[],
+): Int32Array {
   const targets = textIn(frame, TARGET_NAME);
   if (!targets || targets.dictionary.length === 1 || frame.modelColumn !== TARGET_NAME) return rows;
   const code = targets.dictionary.findIndex((name) => foldName(name) === foldName(value));

@@ -41,7 +41,7 @@ export interface Study extends Observed, Scoring {
 }
 
 export async function loadObserved(data: Data, settings: Settings): Promise<Observed> {
-  // Each candidate's settings are checked on their own, and may be sound only once the grid has had its say.
+  // Each candidate's settings are checked later: the shared ones may be valid only once the grid has completed them.
   const neutral = { middleLevel: undefined, weights: undefined };
   const batch = await readBatch(data, { ...settings, ...neutral, model: 'naive', reconcile: 'ols' });
   const { history, structure, origin } = batch;
@@ -84,13 +84,16 @@ export async function loadStudy(data: Data, settings: Settings, scoring: Scoring
   }
   const slides = settings.foldWindow === 'sliding';
   return {
-    ...{ ...observed, ...scoring, folds, notes },
+    ...observed,
+    ...scoring,
+    folds,
+    notes,
     test: testHorizon > 0 ? { index: 0, origin: last - testHorizon, horizon: testHorizon } : undefined,
     window: slides ? (settings.minTrain ?? folds[0].origin - first + 1) : undefined,
   };
 }
 
-/** Where the usual rules leave no fold, those that the user did not set give way, with a note. */
+/** If the default rules leave no fold, those that the user did not set are relaxed, with a note. */
 function foldRulesOf(
   { settings, batch, first, last, scaleSeason }: Observed,
   holdsOut: boolean,

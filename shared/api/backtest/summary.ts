@@ -24,7 +24,10 @@ export interface BacktestSummary {
 export function summaryOf(study: Study, trials: readonly Trial[]): BacktestSummary {
   const having = (status: Trial['status']): number => trials.filter((trial) => trial.status === status).length;
   return {
-    ...{ candidates: trials.length, failed: having('failed'), pruned: having('pruned'), fits: fitsOf(trials) },
+    candidates: trials.length,
+    failed: having('failed'),
+    pruned: having('pruned'),
+    fits: fitsOf(trials),
     nodes: study.hierarchy.size,
     origins: study.folds.map(({ origin }) => study.batch.calendar.label(origin)),
     foldHorizon: study.folds[0].horizon,
@@ -36,11 +39,14 @@ export function summaryOf(study: Study, trials: readonly Trial[]): BacktestSumma
 export function scoresOf(study: Study, trials: readonly Trial[], folds: readonly Fold[]): Scores {
   const { metrics, hierarchy, batch, settings } = study;
   return {
-    ...{ metrics, levels: hierarchy.structure.levels, nodes: hierarchy, decimals: settings.decimals },
+    metrics,
+    levels: hierarchy.structure.levels,
+    nodes: hierarchy,
+    decimals: settings.decimals,
     origins: folds.map(({ origin }) => batch.calendar.label(origin)),
     horizon: folds[0].horizon,
     headings: ['candidate', 'model', 'reconcile'],
-    entrants: trials.map(({ label, options, test }) => ({
+    forecasters: trials.map(({ label, options, test }) => ({
       names: [label, nameOf(options.model), nameOf(options.reconcile)],
       card: test,
     })),

@@ -6,7 +6,7 @@ import { planOf, settingsOf } from './candidate-plan.js';
 import type { Candidate } from './candidates.js';
 import type { Study } from './study.js';
 
-/** A candidate, and how it has fared so far. */
+/** A candidate, with its scores so far. */
 export interface Trial extends Candidate {
   /** Undefined if its settings are unsound. */
   readonly plan: Plan | undefined;
@@ -26,7 +26,7 @@ export interface TrialOptions extends ScorecardOptions {
 /** Evenly spaced, so that their mean pinball loss is near half the CRPS. */
 const USUAL_QUANTILES = Array.from({ length: 19 }, (_, at) => (at + 1) / 20);
 
-/** A fit leaves residuals, and no intervals or benchmark, to be scored. */
+/** In sample there are only residuals, so metrics that need intervals or a benchmark have no train score. */
 export const hasTrainScore = ({ needs = 'history', compared }: Metric): boolean => needs === 'history' && !compared;
 
 export async function openTrial(study: Study, candidate: Candidate, options: TrialOptions): Promise<Trial> {
@@ -68,7 +68,7 @@ export async function openBenchmark(study: Study, options: TrialOptions): Promis
 
 export const overall = ({ hierarchy }: Study): { level: number } => ({ level: hierarchy.structure.levels.length });
 
-/** Those still in the running that have a score for `scope`, best first. Equals keep their order. */
+/** The trials that have neither failed nor been pruned, and have a score for `scope`, best first. Ties keep their order. */
 export function ranked<Entry extends Pick<Trial, 'status' | 'test'>>(
   trials: readonly Entry[],
   metric: Metric,

@@ -159,7 +159,7 @@ async function testOf(
   return trial.status === 'ok' ? trial : undefined;
 }
 
-/** A search is not lost because its data end with their last value, and so give no future regressors. */
+/** If the winner cannot forecast, as when the data have no future regressors, the search is still returned, with a note. */
 async function refit(
   study: Study,
   winner: Candidate,

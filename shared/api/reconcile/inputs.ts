@@ -6,7 +6,7 @@ import { badInput } from '../../table/reading.js';
 import { hasHierarchy, loadStructure } from '../../input/load-structure.js';
 import { tableField } from '../own-options.js';
 import type { Data } from '../../table/table-result.js';
-import { readFrame, type Frame, type FrameRequest } from '../../input/forecasts/frame.js';
+import { readFrame, type ForecastFrame, type FrameRequest } from '../../input/forecasts/frame.js';
 import { inverseOf, inverted, type Inverse } from './inverse.js';
 import { separateSeries, type LocatedNodes } from '../../input/forecasts/node-set.js';
 import type { PastTables } from './past.js';
@@ -17,7 +17,7 @@ import { temporalLevelsIn } from './windows.js';
 
 /** What `reconcile` takes besides the settings. */
 export interface ReconcileInputs {
-  /** Instead of `levels` or `tree`: what `aggregate` gives, or the column `unique_id` (or `temporal_id`), then a column of 0 and 1 for each leaf. */
+  /** Instead of `levels` or `tree`: the summing matrix of `aggregate`, or its table. */
   readonly summing?: SummingSource;
   /** Actuals (`y`) beside each model's fitted values or backtest forecasts. */
   readonly fitted?: Data;
@@ -79,7 +79,7 @@ export async function loadInputs(
       `Both summing and ${settings.tree ? 'tree' : 'levels'} are set, and each describes the hierarchy. Keep one.`,
     );
 
-  const read = async (source: Data, request: Omit<FrameRequest, 'keys'>): Promise<Frame> => {
+  const read = async (source: Data, request: Omit<FrameRequest, 'keys'>): Promise<ForecastFrame> => {
     const frame = await readFrame(source, settings, { ...request, keys: structure?.keyColumns ?? [] });
     return inverse ? inverted(frame, inverse) : frame;
   };

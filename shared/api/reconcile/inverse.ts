@@ -2,7 +2,7 @@ import { quote, TreecastError } from '../../core/errors.js';
 import { normalQuantile } from '../../core/numeric/normal.js';
 import { badCell } from '../../table/reading.js';
 import { readNormal, TREECAST } from '../../input/forecasts/dialects.js';
-import { numbersIn, type Frame } from '../../input/forecasts/frame.js';
+import { numbersIn, type ForecastFrame } from '../../input/forecasts/frame.js';
 
 /** `log`, `log1p`, `sqrt`, `box_cox:<lambda>`, or an increasing function that takes a value back to the data's scale. */
 export type Inverse = string | ((value: number) => number);
@@ -26,7 +26,7 @@ export function inverseOf(given: Inverse): (value: number) => number {
 }
 
 /** The frame with its forecasts, bounds and actuals on the data's own scale, the only one on which they add up. */
-export function inverted(frame: Frame, inverse: (value: number) => number): Frame {
+export function inverted(frame: ForecastFrame, inverse: (value: number) => number): ForecastFrame {
   const { dialect, models, actual } = frame;
   const isScaled = (name: string): boolean =>
     name === actual ||
@@ -50,7 +50,7 @@ export function inverted(frame: Frame, inverse: (value: number) => number): Fram
       return { ...column, dictionary: column.dictionary.map((cell) => invertedNormal(cell, inverse)) };
     }
     if (name === '.resid' && models.includes('.fitted')) {
-      // A residual is a difference, so it is its two ends that go back.
+      // A residual is a difference, so its actual and its fitted value are each taken back, and subtracted again.
       const scaled = numbersIn(frame, '.fitted');
       const fitted = back('.fitted', scaled);
       const actuals = column.values.map((residual, row) => scaled[row] + residual);

@@ -19,7 +19,7 @@ export interface ModelDiagnostics extends Diagnostics {
 }
 
 /** What all the models of one table share, and add their results to. */
-export interface Job {
+export interface TableJob {
   readonly loaded: Loaded;
   /** Periods of the past to use. */
   readonly latest: number;
@@ -30,7 +30,7 @@ export interface Job {
 
 /** Reconciles one column of the base forecasts, in each of `layouts` by itself. */
 export function reconcileModel(
-  job: Job,
+  job: TableJob,
   layouts: readonly ProblemLayout[],
   column: string,
   stated: StatedSpread,

@@ -2,7 +2,7 @@ import { quote } from '../../core/errors.js';
 import { badInput } from '../../table/reading.js';
 import type { Column, NumberColumn, Table } from '../../table/table.js';
 import { ownersOf } from '../../input/forecasts/dialects.js';
-import { ID, renamed, type Frame } from '../../input/forecasts/frame.js';
+import { ID, renamed, type ForecastFrame } from '../../input/forecasts/frame.js';
 
 /** One model's reconciled columns, each with a value for every row of the frame. */
 export interface Revision {
@@ -17,7 +17,7 @@ export interface Revision {
 const numbers = (name: string, values: Float64Array): NumberColumn => ({ kind: 'number', name, values });
 
 /** The input table, with its rows and its other columns as they were. New columns follow their model's last. */
-export function revised(frame: Frame, revisions: readonly Revision[]): Table {
+export function revised(frame: ForecastFrame, revisions: readonly Revision[]): Table {
   let columns = frame.wide ? widened(frame, revisions[0]) : frame.table.columns;
   for (const { model, mean, bounds, outdated } of frame.wide ? [] : revisions) {
     const fresh = new Map([...bounds].map(([bound, values]) => [frame.dialect.columnFor(bound, model), values])).set(
@@ -40,7 +40,7 @@ export function revised(frame: Frame, revisions: readonly Revision[]): Table {
   return renamed({ rowCount: (frame.wide ?? frame).table.rowCount, columns }, ID, frame.idHeader ?? ID);
 }
 
-function widened({ wide }: Frame, { mean, bounds }: Revision): readonly Column[] {
+function widened({ wide }: ForecastFrame, { mean, bounds }: Revision): readonly Column[] {
   const { table, ids } = wide!;
   const positions = new Map(ids.map((id, at) => [id, at]));
   return table.columns.flatMap((column): Column[] => {

@@ -45,7 +45,7 @@ export function pastOf(tables: PastTables, layout: ProblemLayout, selection: Sel
     throw badInput(fitted.source, `no row is of the model ${quote(selection.model)}. Add its fitted values.`);
   const column = matchingColumn(fitted, selection);
   const grid = layout.pastGrid(fitted, rows, latest);
-  // Our own tables keep the base forecasts beside the reconciled ones, and the weights need the former's errors.
+  // Weights need the errors of base forecasts, which our own tables keep in the column `base`.
   const isOurs = fitted.dialect === TREECAST && fitted.table.columns.some(({ name }) => name === 'base');
   const values = gather(grid, numbersIn(fitted, isOurs ? 'base' : column));
   const observed = gather(grid, actualsBeside(fitted, column, actuals));

@@ -1,12 +1,12 @@
 import type { Settings } from '../../config/settings.js';
 import { quote } from '../../core/errors.js';
 import { badInput } from '../../table/reading.js';
-import { ID, textIn, type Frame } from '../../input/forecasts/frame.js';
+import { ID, textIn, type ForecastFrame } from '../../input/forecasts/frame.js';
 import type { LocatedNodes } from '../../input/forecasts/node-set.js';
 import { orderOfTimes } from '../../input/forecasts/times.js';
 
 /** A table whose rows have been found in the hierarchy and in time. */
-export interface Placed extends Frame {
+export interface Placed extends ForecastFrame {
   /** The rows that belong to a node. */
   readonly rows: Int32Array;
   readonly nodes: Int32Array;
@@ -18,7 +18,7 @@ export interface Placed extends Frame {
 }
 
 /** With `isStrict`, a row that is no node is an error; otherwise it is left out, with a note. */
-export function place(frame: Frame, hierarchy: LocatedNodes, settings: Settings, isStrict: boolean): Placed {
+export function place(frame: ForecastFrame, hierarchy: LocatedNodes, settings: Settings, isStrict: boolean): Placed {
   const nodes = hierarchy.locate(frame);
   const rows = nodes.map((_, row) => row).filter((row) => nodes[row] >= 0);
   const notes = [...frame.notes];

@@ -7,7 +7,7 @@ import { TableResult, type Data } from '../../table/table-result.js';
 import { rowsByKey } from '../../input/forecasts/grid.js';
 import { INPUT_FIELDS, loadInputs, type ReconcileInputs } from './inputs.js';
 import { acrossNodes } from './layout.js';
-import { reconcileModel, type Job, type ModelDiagnostics } from './one-model.js';
+import { reconcileModel, type TableJob, type ModelDiagnostics } from './one-model.js';
 import { revised } from './output.js';
 import { overTime } from './over-time.js';
 import { statedSpread, type StatedSpread } from '../../input/forecasts/stated-spread.js';
@@ -34,7 +34,7 @@ export class ReconcileResult extends TableResult {
 /** Makes base forecasts from any tool add up. Each model and each cutoff is reconciled on its own. */
 export async function reconcile(base: Data, options: ReconcileTableOptions = {}): Promise<ReconcileResult> {
   const { own, settings: given } = parseOwnOptions(INPUT_FIELDS, options);
-  // A method that was asked for is refused if it lacks its inputs; the default gives way.
+  // A method that the user named is refused if it lacks its inputs; the default falls back to a simpler one.
   const givesWay = options.reconcile === undefined && !own.fitted && !own.mse;
   const settings = givesWay ? { ...given, reconcile: 'wls_struct' } : given;
   checkReconcileOptions(settings);
@@ -46,7 +46,7 @@ export async function reconcile(base: Data, options: ReconcileTableOptions = {})
       temporal ? overTime(frame, rows, nodes, settings, temporal.given) : acrossNodes(frame, rows, nodes, settings),
     );
 
-  const job: Job = {
+  const job: TableJob = {
     loaded,
     latest: options.residuals === undefined ? ALL_RESIDUALS : settings.residuals,
     diagnostics: [],

@@ -8,7 +8,7 @@ import type { Summing } from '../../core/hierarchy/summing.js';
 import { temporalSumming, type PeriodRange } from '../../core/hierarchy/temporal.js';
 import { readTimes } from '../../input/read-times.js';
 import { badInput } from '../../table/reading.js';
-import { TEMPORAL_ID, textIn, type Frame } from '../../input/forecasts/frame.js';
+import { TEMPORAL_ID, textIn, type ForecastFrame } from '../../input/forecasts/frame.js';
 import type { Placed } from './placed.js';
 
 /** One temporal level of the forecasts: a row for each of its windows, in order of time. */
@@ -18,7 +18,7 @@ export interface WindowRows {
 }
 
 /** Each row's temporal level, from `frequency` or from a `temporal_id` such as `year-2`; undefined if there is neither. */
-export function temporalLevelsIn(frame: Frame): ((row: number) => string) | undefined {
+export function temporalLevelsIn(frame: ForecastFrame): ((row: number) => string) | undefined {
   const column = textIn(frame, 'frequency') ?? textIn(frame, 'temporal_level') ?? textIn(frame, TEMPORAL_ID);
   if (!column) return undefined;
   const names = column.dictionary.map((text) => (column.name === TEMPORAL_ID ? text.replace(/-\d+$/, '') : text));

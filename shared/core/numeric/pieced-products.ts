@@ -7,7 +7,7 @@ import { addScaled } from './sparse-rows.js';
 
 const [MULTIPLY, CROSS, SYMMETRIC, SQUARE] = [0, 1, 2, 3];
 export const HELPER_VALUES = 2 ** 20;
-/** Each tall matrix of a piece gets a quarter of a helper's values, and the small one the rest. */
+/** A helper's memory holds a piece: a quarter of it for each tall matrix, and the rest for the small one. */
 const PIECE_VALUES = HELPER_VALUES / 4;
 const LEAST_PIECE_ROWS = 256;
 

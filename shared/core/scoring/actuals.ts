@@ -1,4 +1,4 @@
-/** What the forecasts of one origin are held against. All but `values` comes from the periods up to that origin. */
+/** What the forecasts of one origin are scored against. All but `values` comes from the periods up to that origin. */
 export interface Actuals {
   readonly horizon: number;
   /** Nodes × `horizon`; NaN where the actual is unknown. */
@@ -30,7 +30,7 @@ export function setScales(actuals: Actuals, node: number, past: Float64Array, se
     squares += error * error;
     size += Math.abs(past[at]);
   }
-  // Leaves that add up to a constant do so only to the last bit, and that is no scale.
+  // A sum of leaves that is constant still varies by rounding error, which must not become the scale.
   const count = absolute > 4 * Number.EPSILON * size ? past.length - season : NaN;
   actuals.absoluteScale[node] = absolute / count;
   actuals.squaredScale[node] = squares / count;

@@ -126,7 +126,7 @@ export function drawCandidates(grids: readonly SearchGrid[], budget: number, see
 function shuffled(size: bigint, random: Random): (turn: bigint) => bigint {
   const moved = new Map<bigint, bigint>();
   return (turn) => {
-    // 32 bits more than the size has make the remainder as good as uniform.
+    // Drawing 32 bits more than the size needs makes the remainder all but uniform.
     let bits = 0n;
     for (let room = size << 32n; room > 0n; room >>= 32n) bits = (bits << 32n) | BigInt(random.below(2 ** 32));
     const other = turn + (bits % (size - turn));

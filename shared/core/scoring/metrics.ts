@@ -47,7 +47,18 @@ const scaledSquared: Metric['termOf'] =
     (mean[at] - actual) ** 2 / squaredScale[node];
 
 type LossName =
-  'mae' | 'mse' | 'rmse' | 'mape' | 'smape' | 'wape' | 'pooled_wape' | 'mase' | 'rmsse' | 'wrmsse' | 'pinball' | 'scaled_crps';
+  | 'mae'
+  | 'mse'
+  | 'rmse'
+  | 'mape'
+  | 'smape'
+  | 'wape'
+  | 'pooled_wape'
+  | 'mase'
+  | 'rmsse'
+  | 'wrmsse'
+  | 'pinball'
+  | 'scaled_crps';
 
 /** Besides these, `coverage_80` and its like. */
 export type MetricName = LossName | 'bias' | 'pooled_bias' | `relative_${LossName}`;
@@ -120,7 +131,11 @@ const RELATIVE = 'relative_';
 export const POOLED_METRICS: readonly string[] = METRICS.flatMap(({ name, pooled }) => (pooled ? name : []));
 
 /** What `all` stands for: the metrics of single nodes, with one ratio to the benchmark. */
-const ALL_METRICS: readonly string[] = [...METRICS.flatMap(({ name, pooled }) => (pooled ? [] : name)), 'coverage', `${RELATIVE}mae`];
+const ALL_METRICS: readonly string[] = [
+  ...METRICS.flatMap(({ name, pooled }) => (pooled ? [] : name)),
+  'coverage',
+  `${RELATIVE}mae`,
+];
 
 /** The metrics with these names, each once. `coverage` stands for one for each of `intervals`. */
 export function metricsNamed(names: readonly string[], intervals: readonly number[]): Metric[] {

@@ -23,7 +23,7 @@ export interface FrameRequest {
   readonly isTimeless?: boolean;
   /** Whether the settings `time` and `value` may be meant for the data, and give way to `ds` and `y`. */
   readonly isSideTable?: boolean;
-  /** For scoring: `base` and other columns beside Treecast's `forecast` are models too, and `y` is seldom a node. */
+  /** For scoring: columns beside Treecast's `forecast`, such as `base`, are models too, and `y` is taken for actuals. */
   readonly isScored?: boolean;
 }
 
@@ -92,7 +92,7 @@ export function findRoles(
   const idHeader = has(ID) || isKeyed ? undefined : free.take([named.id]);
   const labels = [...keys, ...LABELS].flatMap((name) => free.take([name]) ?? []);
   const modelColumn = free.take([named.modelColumn, 'candidate']);
-  // `origin` is also a common key.
+  // `origin` is also a common name for a key, so it is a cutoff only if every cell holds a time.
   const holdsTimes = (column: TextColumn): boolean => holdsNumbers(column) || column.dictionary.some(isDate);
   const isKey = (column: TextColumn): boolean => column.codes.includes(-1);
   const cutoff = free.take(['cutoff']) ?? free.take(['origin'], (column) => holdsTimes(column) && !isKey(column));

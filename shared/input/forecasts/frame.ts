@@ -15,18 +15,18 @@ export { ID, TEMPORAL_ID, type FrameRequest } from './column-roles.js';
 const WIDE_MODEL = 'forecast';
 
 /** A long table: a row for each node and time. */
-export interface Frame extends ReadTable, ColumnRoles {
+export interface ForecastFrame extends ReadTable, ColumnRoles {
   /** The input, as messages name it. */
   readonly source: string;
   /** The input, if it had a column a node. Its columns `ids` were stacked to make `table`. */
   readonly wide?: { readonly table: Table; readonly ids: readonly string[] };
 }
 
-export function textIn({ table }: Pick<Frame, 'table'>, name: string | undefined): TextColumn | undefined {
+export function textIn({ table }: Pick<ForecastFrame, 'table'>, name: string | undefined): TextColumn | undefined {
   return table.columns.find((column): column is TextColumn => column.name === name && column.kind === 'text');
 }
 
-export const numbersIn = ({ table }: Frame, name: string): Float64Array => numberColumn(table, name).values;
+export const numbersIn = ({ table }: ForecastFrame, name: string): Float64Array => numberColumn(table, name).values;
 
 /** The settings for reading a table beside the data. What they say about a file's form is meant for the data. */
 export function sideTableSettings(settings: Settings): Settings {
@@ -35,13 +35,13 @@ export function sideTableSettings(settings: Settings): Settings {
 }
 
 /** Where no column names a node, each column of numbers is taken for one. */
-export async function readFrame(data: Data, settings: Settings, request: FrameRequest): Promise<Frame> {
+export async function readFrame(data: Data, settings: Settings, request: FrameRequest): Promise<ForecastFrame> {
   const frame = await readUnstacked(data, settings, request);
   return frame.mayBeWide ? stacked(frame) : frame;
 }
 
 /** For a caller that can tell nodes from models by their names, and calls `stacked` itself. */
-export async function readUnstacked(data: Data, settings: Settings, request: FrameRequest): Promise<Frame> {
+export async function readUnstacked(data: Data, settings: Settings, request: FrameRequest): Promise<ForecastFrame> {
   const input = await sourceOf(data);
   const source = typeof input === 'string' ? sourceName(input) : request.role;
   let roles!: ColumnRoles;
@@ -65,7 +65,7 @@ export function renamed(table: Table, from: string | undefined, to: string): Tab
 }
 
 /** Takes each of the frame's models for a node. Columns such as `North-lo-80` become the bounds of the one model. */
-export function stacked(frame: Frame): Frame {
+export function stacked(frame: ForecastFrame): ForecastFrame {
   const { table, models: ids, place, dialect } = frame;
   const kept = new Set([frame.time, frame.cutoff, ...ids]);
   const columns = table.columns.filter(({ name }) => kept.has(name));

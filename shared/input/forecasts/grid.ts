@@ -1,7 +1,7 @@
 /** Between the rows of a table and matrices of nodes × columns. */
 import type { NodeMatrix } from '../../core/reconcile/types.js';
 import { badInput } from '../../table/reading.js';
-import { textIn, type Frame } from './frame.js';
+import { textIn, type ForecastFrame } from './frame.js';
 
 export interface CellRows {
   readonly width: number;
@@ -11,7 +11,7 @@ export interface CellRows {
 
 /** Throws BAD_INPUT if two rows fall in one cell. A negative cell leaves its row out. */
 export function gridOf(
-  frame: Frame,
+  frame: ForecastFrame,
   rows: Int32Array,
   nodeCount: number,
   width: number,

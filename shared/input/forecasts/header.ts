@@ -6,9 +6,9 @@ import { nameFinder, PREVIEW_ROWS } from '../../table/column-plan.js';
 import { readTable } from '../../table/read-table.js';
 import type { Table } from '../../table/table.js';
 import { TableResult, type Data } from '../../table/table-result.js';
-import { ID, type Frame } from './frame.js';
+import { ID, type ForecastFrame } from './frame.js';
 
-/** Empty where a look would use the input up, or where it fails: the real reader then says why. */
+/** Empty for a pipe, which can be read only once, and for input that cannot be read: the real reader then says why. */
 export async function headerOf(data: Data, settings: Settings): Promise<string[]> {
   if (data instanceof TableResult) return data.columnNames;
   let names: string[] = [];
@@ -26,7 +26,7 @@ export async function headerOf(data: Data, settings: Settings): Promise<string[]
 }
 
 /** The column that names the series in the data behind `frame`: the frame's own id, if the data have that. */
-export async function idColumnIn(data: Data, { idHeader }: Frame, settings: Settings): Promise<string> {
+export async function idColumnIn(data: Data, { idHeader }: ForecastFrame, settings: Settings): Promise<string> {
   if (idHeader === undefined) return ID;
   return nameFinder(await headerOf(data, settings))(ID).length > 0 ? ID : idHeader;
 }

@@ -1,6 +1,6 @@
 import type { Summing } from '../../core/hierarchy/summing.js';
 import { badInput } from '../../table/reading.js';
-import { ID, textIn, type Frame } from './frame.js';
+import { ID, textIn, type ForecastFrame } from './frame.js';
 
 /** A hierarchy's nodes in an order that does not depend on that of any table's rows. */
 export interface NodeSet {
@@ -12,7 +12,7 @@ export interface NodeSet {
 
 export interface LocatedNodes extends NodeSet {
   /** Each row's node, or -1 if it has none. */
-  locate(frame: Frame): Int32Array;
+  locate(frame: ForecastFrame): Int32Array;
   readonly notes: readonly string[];
 }
 
@@ -41,7 +41,7 @@ export function locateBy(name: string, ids: readonly string[]): LocatedNodes['lo
 }
 
 /** Series with nothing between them, for reconciling over time alone. */
-export function separateSeries(base: Frame): LocatedNodes {
+export function separateSeries(base: ForecastFrame): LocatedNodes {
   const column = textIn(base, ID);
   const ids = column ? column.dictionary.toSorted() : ['total'];
   return {

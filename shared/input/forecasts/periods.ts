@@ -7,10 +7,10 @@ import { listNames } from '../../table/column-plan.js';
 import { TextCells, textColumn } from '../../table/columns.js';
 import { badInput } from '../../table/reading.js';
 import { canonicalTimes, readTimes } from '../read-times.js';
-import { textIn, type Frame } from './frame.js';
+import { textIn, type ForecastFrame } from './frame.js';
 
 /** The rows whose `frequency` is no coarser than the data's `calendar`, or without one than the table's finest. */
-export function finestRows(frame: Frame, calendar: Calendar | undefined): Int32Array {
+export function finestRows(frame: ForecastFrame, calendar: Calendar | undefined): Int32Array {
   const frequency = textIn(frame, 'frequency');
   const isStep = calendar
     ? calendar.spec.unit === 'step'
@@ -34,7 +34,7 @@ export interface RowPeriods {
 
 /** The periods that the column `name` gives `rows`. Without a calendar, the one that they keep to is inferred. */
 export function periodsOf(
-  frame: Frame,
+  frame: ForecastFrame,
   name: string,
   rows: Int32Array,
   settings: Settings,

@@ -6,7 +6,7 @@ import { levelAt, OWN_SUFFIX, TreeStructure } from '../../core/hierarchy/tree-st
 import { listNames } from '../../table/column-plan.js';
 import { numberLeaves } from '../leaves.js';
 import { badInput } from '../../table/reading.js';
-import { ID, textIn, type Frame } from './frame.js';
+import { ID, textIn, type ForecastFrame } from './frame.js';
 
 /** How fable marks a key that a row sums over. Treecast leaves the cell empty. */
 const AGGREGATED = '<aggregated>';
@@ -20,7 +20,7 @@ export interface RowNode {
 }
 
 /** The distinct nodes that a table names, and each row's index among them. */
-export function rowNodesIn(frame: Frame, structure: Structure): { rowNodes: RowNode[]; ofRow: Int32Array } {
+export function rowNodesIn(frame: ForecastFrame, structure: Structure): { rowNodes: RowNode[]; ofRow: Int32Array } {
   const { keyColumns, rowNode } =
     structure instanceof TreeStructure ? treeReader(frame, structure) : levelReader(frame, structure);
   if (!keyColumns.every((name) => textIn(frame, name))) {
@@ -35,12 +35,12 @@ export function rowNodesIn(frame: Frame, structure: Structure): { rowNodes: RowN
   return { rowNodes: leaves.map((values) => rowNode(JSON.parse(values) as string[])), ofRow: leaf };
 }
 
-interface Reader {
+interface NodeReader {
   readonly keyColumns: readonly string[];
   readonly rowNode: (values: string[]) => RowNode;
 }
 
-function levelReader(frame: Frame, { keyColumns: keys, levels }: Structure): Reader {
+function levelReader(frame: ForecastFrame, { keyColumns: keys, levels }: Structure): NodeReader {
   const at = (id: string, level: number): RowNode => ({
     id,
     level,
@@ -69,7 +69,7 @@ function levelReader(frame: Frame, { keyColumns: keys, levels }: Structure): Rea
   return { keyColumns: [ID], rowNode };
 }
 
-function treeReader(frame: Frame, structure: TreeStructure): Reader {
+function treeReader(frame: ForecastFrame, structure: TreeStructure): NodeReader {
   const names = new Set(textIn(frame, ID)?.dictionary);
   const rowNode = ([name, level]: string[]): RowNode => {
     const labelled = structure.nodeNamed(name) ? undefined : splitLabel(name, structure.levels, names);

@@ -4,7 +4,7 @@ import { normalQuantile } from '../../core/numeric/normal.js';
 import { badCell } from '../../table/reading.js';
 import type { TextColumn } from '../../table/table.js';
 import { isDistribution, readNormal } from './dialects.js';
-import { numbersIn, type Frame } from './frame.js';
+import { numbersIn, type ForecastFrame } from './frame.js';
 
 export interface StatedSpread {
   /** For each row; NaN where it gives none. */
@@ -24,7 +24,7 @@ interface BoundColumn extends Bound {
 /** Of quantiles, those nearest to this far from either end give the deviation: inner ones are noisy, outer ones wild. */
 const TAIL = 0.1;
 
-export function statedSpread(frame: Frame, model: string): StatedSpread {
+export function statedSpread(frame: ForecastFrame, model: string): StatedSpread {
   const bounds = boundColumns(frame, model);
   const figuresOf = (some: BoundColumn[]): number[] =>
     [...new Set(some.map(({ figure }) => figure))].sort((a, b) => a - b);
@@ -51,7 +51,7 @@ export function statedSpread(frame: Frame, model: string): StatedSpread {
  * A model's bounds under Treecast's names, to score or draw. A table with no intervals gets those that pairs of its
  * quantiles make, or else `usual` ones from its normal distributions.
  */
-export function boundsIn(frame: Frame, model: string, usual: readonly number[]): Map<string, Float64Array> {
+export function boundsIn(frame: ForecastFrame, model: string, usual: readonly number[]): Map<string, Float64Array> {
   const columns = boundColumns(frame, model);
   const bounds = new Map<string, Float64Array>(columns.map((bound) => [boundName(bound), bound.values]));
   if (columns.some(({ kind }) => kind !== 'q')) return bounds;
@@ -68,14 +68,14 @@ export function boundsIn(frame: Frame, model: string, usual: readonly number[]):
   return bounds;
 }
 
-function boundColumns({ table, dialect }: Frame, model: string): BoundColumn[] {
+function boundColumns({ table, dialect }: ForecastFrame, model: string): BoundColumn[] {
   return table.columns.flatMap((column) => {
     const bound = dialect.boundOf(column.name, model);
     return bound && column.kind === 'number' ? { ...bound, name: column.name, values: column.values } : [];
   });
 }
 
-function distributionColumn({ table }: Frame, model: string): TextColumn | undefined {
+function distributionColumn({ table }: ForecastFrame, model: string): TextColumn | undefined {
   if (model !== '.mean') return undefined;
   return table.columns.find(
     (column): column is TextColumn => column.kind === 'text' && column.dictionary.some(isDistribution),
@@ -90,7 +90,7 @@ function deviationsIn(distribution: TextColumn | undefined): Float64Array | unde
 }
 
 /** Those of the normal law that has these bounds. Where one is missing, or the lower is zero, the mean stands in. */
-function deviationsBetween(frame: Frame, model: string, low?: BoundColumn, high?: BoundColumn): Float64Array {
+function deviationsBetween(frame: ForecastFrame, model: string, low?: BoundColumn, high?: BoundColumn): Float64Array {
   const [zLow, zHigh] = [low, high].map((bound) => {
     if (!bound) return NaN;
     return Math.abs(normalQuantile(probabilityOf(bound.kind === 'lo' ? { ...bound, kind: 'hi' } : bound)));

@@ -6,12 +6,12 @@ import { splitId, TOTAL } from '../../core/hierarchy/node-id.js';
 import type { Structure } from '../../core/hierarchy/structure.js';
 import { listNames } from '../../table/column-plan.js';
 import { badInput } from '../../table/reading.js';
-import { ID, textIn, type Frame } from './frame.js';
+import { ID, textIn, type ForecastFrame } from './frame.js';
 import { summingFrom, type LocatedNodes } from './node-set.js';
 import { rowNodesIn, type RowNode } from './row-nodes.js';
 
 /** The levels that one of our own tables names in its `level` column. A tree's depths do not tell its shape. */
-export function structureIn(base: Frame): Structure | undefined {
+export function structureIn(base: ForecastFrame): Structure | undefined {
   const levels = textIn(base, ID) && textIn(base, 'level')?.dictionary;
   if (!levels?.includes(TOTAL) || levels.includes('depth_1')) return undefined;
   const keys = levels.flatMap((level) => (level === TOTAL ? [] : [splitId(level)]));
@@ -19,7 +19,7 @@ export function structureIn(base: Frame): Structure | undefined {
 }
 
 /** A level that has no forecasts at all is left out, as other tools often have no total. */
-export function structureNodes(base: Frame, structure: Structure): LocatedNodes {
+export function structureNodes(base: ForecastFrame, structure: Structure): LocatedNodes {
   const { rowNodes, ofRow } = rowNodesIn(base, structure);
   const leaves = new Set(rowNodes.flatMap(({ leaf }) => leaf ?? []));
   if (leaves.size === 0) {
@@ -30,7 +30,7 @@ export function structureNodes(base: Frame, structure: Structure): LocatedNodes 
     );
   }
   const hierarchy = new Hierarchy(structure, leaves);
-  const find = (frame: Frame, rows: Int32Array, { id, level }: RowNode, rowNode: number): number => {
+  const find = (frame: ForecastFrame, rows: Int32Array, { id, level }: RowNode, rowNode: number): number => {
     if (level !== undefined) return level < 0 ? -1 : hierarchy.find(level, id);
     const found = structure.levels.map((_, at) => hierarchy.find(at, id)).filter((node) => node >= 0);
     if (found.length < 2) return found[0] ?? -1;

@@ -3,7 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import { extname } from 'node:path';
 import { messageOf, TreecastError } from '../../core/errors.js';
 
-/** A device such as /dev/stdout has none. */
+/** A device such as /dev/stdout has no extension. */
 const ENDINGS = { svg: ['.svg', ''], html: ['.html', '.htm', ''] };
 
 type Format = keyof typeof ENDINGS;

@@ -43,7 +43,9 @@ export async function loadScene(
   const actualsOf = observed?.actualsOf ?? found.actualsOf;
   const season = Math.round((settings.season ?? calendar.seasons).toSorted((a, b) => a - b).at(0) ?? 1);
   const scene: Scene = {
-    ...{ nodes, calendar, forecasts },
+    nodes,
+    calendar,
+    forecasts,
     past: past ?? Math.max(4 * forecasts.width, 3 * season, 24),
     lag: season * Math.ceil(forecasts.width / season),
     hasActuals: actualsOf !== undefined,

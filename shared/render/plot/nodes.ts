@@ -17,7 +17,9 @@ export interface Nodes {
 const MOST_SUGGESTED = 5;
 
 export const nodesOf = ({ ids, structure, nodeLevels, summing }: Hierarchy): Nodes => ({
-  ...{ ids, nodeLevels, summing },
+  ids,
+  nodeLevels,
+  summing,
   levels: structure.levels,
 });
 

@@ -38,7 +38,7 @@ export interface Scene {
   readonly forecasts: Forecasts;
   /** How many periods before the forecasts are drawn. */
   readonly past: number;
-  /** How far back the periods lie that the forecasts are compared with: whole seasons, so that like meets like. */
+  /** How far back the periods lie that the forecasts are compared with: a whole number of seasons. */
   readonly lag: number;
   readonly hasActuals: boolean;
   /** `count` values from the period `from` on; NaN where there is none. */

@@ -19,14 +19,14 @@ import { readOutline } from './outline.js';
 import { earlierActuals, largestFirst, meanForecast, meanOf, type Scene } from './scene.js';
 import { loadSources, type Inputs, type Sources } from './sources.js';
 
-type Request = Inputs & PlotChoices;
+type SheetRequest = Inputs & PlotChoices;
 type SheetMaker = (
-  request: Request,
+  request: SheetRequest,
   settings: Settings,
   controls: Controls,
 ) => Promise<{ sheet: Sheet; notes: readonly string[] }>;
 
-/** Each one checks what it was asked for before it forecasts, so that a slip costs no wait. */
+/** Each one checks what it was asked for before it forecasts, so that a mistake shows at once. */
 export const SHEETS: Record<PlotKind, SheetMaker> = {
   async series(request, settings, controls) {
     const sources = await loadSources(request, settings);
@@ -100,11 +100,15 @@ const noted = (sheet: Sheet, notes: readonly string[]): Sheet => ({
   notes: [...notes, ...(sheet.notes ?? [])],
 });
 
-function chosenNode({ nodes }: Sources, { node, level }: Request): number {
+function chosenNode({ nodes }: Sources, { node, level }: SheetRequest): number {
   return node !== undefined ? findNode(nodes, node, level) : level ? nodesIn(nodes, level)[0] : topOf(nodes);
 }
 
-function sceneOf(sources: Sources, request: Request, { executor: given, ...controls }: Controls): Promise<LoadedScene> {
+function sceneOf(
+  sources: Sources,
+  request: SheetRequest,
+  { executor: given, ...controls }: Controls,
+): Promise<LoadedScene> {
   const threads = sources.table ? 1 : sources.settings.threads;
   return withExecutor({ executor: given, threads }, (executor) =>
     loadScene(sources, request, { ...controls, executor }),

@@ -9,7 +9,7 @@ import type { Structure } from '../../core/hierarchy/structure.js';
 import { TreeStructure } from '../../core/hierarchy/tree-structure.js';
 import { hasHierarchy, loadStructure } from '../../input/load-structure.js';
 import { dialectOf, ownersOf } from '../../input/forecasts/dialects.js';
-import { ID, readFrame, sideTableSettings, textIn, type Frame } from '../../input/forecasts/frame.js';
+import { ID, readFrame, sideTableSettings, textIn, type ForecastFrame } from '../../input/forecasts/frame.js';
 import { headerOf, idColumnIn } from '../../input/forecasts/header.js';
 import { structureIn } from '../../input/forecasts/structure-nodes.js';
 import { readSumming, type SummingSource } from '../../input/forecasts/summing-table.js';
@@ -29,7 +29,7 @@ export interface Sources {
   readonly structure: Structure | undefined;
   readonly batch?: Batch;
   /** The table of forecasts, and the node of each of its rows. */
-  readonly table?: { readonly frame: Frame; readonly ofRow: Int32Array };
+  readonly table?: { readonly frame: ForecastFrame; readonly ofRow: Int32Array };
   readonly notes: readonly string[];
 }
 
@@ -90,7 +90,7 @@ async function fromTree(settings: Settings): Promise<Sources> {
 }
 
 /** How to read the data behind a table when the settings do not say: by its levels, or else series by series. */
-function levelsIn(frame: Frame, idColumn: string): string[][] | undefined {
+function levelsIn(frame: ForecastFrame, idColumn: string): string[][] | undefined {
   const levels = textIn(frame, 'level')?.dictionary.filter((level) => level !== TOTAL);
   if (levels?.includes('depth_1'))
     throw refusal(`${frame.source} holds the forecasts of a tree. To read the data, set tree.`);

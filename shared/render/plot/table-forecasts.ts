@@ -5,7 +5,7 @@ import { quote, TreecastError } from '../../core/errors.js';
 import { listNames } from '../../table/column-plan.js';
 import { badInput } from '../../table/reading.js';
 import { TARGET_NAME } from '../../input/forecasts/dialects.js';
-import { numbersIn, textIn, type Frame } from '../../input/forecasts/frame.js';
+import { numbersIn, textIn, type ForecastFrame } from '../../input/forecasts/frame.js';
 import { rowsByKey } from '../../input/forecasts/grid.js';
 import { finestRows, periodsOf, type RowPeriods } from '../../input/forecasts/periods.js';
 import { boundsIn } from '../../input/forecasts/stated-spread.js';
@@ -22,7 +22,7 @@ export interface TableForecasts {
   readonly actualsOf?: Scene['actualsOf'];
 }
 
-interface Request {
+interface DrawingRequest {
   readonly settings: Settings;
   /** The data's, if there are data. */
   readonly calendar: Calendar | undefined;
@@ -30,7 +30,11 @@ interface Request {
   readonly models: readonly string[] | undefined;
 }
 
-export function tableForecasts(frame: Frame, { nodes, ofRow }: RowNodes, request: Request): TableForecasts {
+export function tableForecasts(
+  frame: ForecastFrame,
+  { nodes, ofRow }: RowNodes,
+  request: DrawingRequest,
+): TableForecasts {
   const { rows: kept, cautions } = rowsToDraw(frame, request);
   const { calendar, periods } = checkedPeriods(frame, kept, request);
   if (!request.calendar && !request.settings.frequency && kept.every((row) => periods[row] === periods[kept[0]])) {
@@ -98,7 +102,10 @@ export function tableForecasts(frame: Frame, { nodes, ofRow }: RowNodes, request
 }
 
 /** Those of the data's own frequency, and of the latest origin. */
-function rowsToDraw(frame: Frame, { settings, calendar }: Request): { rows: Int32Array; cautions: string[] } {
+function rowsToDraw(
+  frame: ForecastFrame,
+  { settings, calendar }: DrawingRequest,
+): { rows: Int32Array; cautions: string[] } {
   const rows = finestRows(frame, calendar);
   const texts = textIn(frame, frame.cutoff);
   if (!texts) return { rows, cautions: [] };
@@ -116,7 +123,7 @@ function rowsToDraw(frame: Frame, { settings, calendar }: Request): { rows: Int3
 }
 
 /** Throws BAD_INPUT if the table's periods are longer or shorter than the data's. */
-function checkedPeriods(frame: Frame, rows: Int32Array, { settings, calendar }: Request): RowPeriods {
+function checkedPeriods(frame: ForecastFrame, rows: Int32Array, { settings, calendar }: DrawingRequest): RowPeriods {
   const found = periodsOf(frame, frame.time!, rows, settings, calendar);
   const distinct = new Set(Array.from(rows, (row) => found.periods[row]));
   const areLonger = distinct.size > 1 && ![...distinct].some((period) => distinct.has(period + 1));
@@ -127,7 +134,7 @@ function checkedPeriods(frame: Frame, rows: Int32Array, { settings, calendar }: 
   );
 }
 
-function byModel(frame: Frame, rows: Int32Array): Map<string, Int32Array> {
+function byModel(frame: ForecastFrame, rows: Int32Array): Map<string, Int32Array> {
   const column = textIn(frame, frame.modelColumn);
   return rowsByKey(rows, (row) => column?.dictionary[column.codes[row]] ?? '');
 }

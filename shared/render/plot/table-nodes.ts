@@ -3,7 +3,7 @@ import { hasCode } from '../../core/errors.js';
 import { TOTAL } from '../../core/hierarchy/node-id.js';
 import type { Structure } from '../../core/hierarchy/structure.js';
 import type { Summing } from '../../core/hierarchy/summing.js';
-import { ID, textIn, type Frame } from '../../input/forecasts/frame.js';
+import { ID, textIn, type ForecastFrame } from '../../input/forecasts/frame.js';
 import { summingFrom, type LocatedNodes } from '../../input/forecasts/node-set.js';
 import { structureNodes } from '../../input/forecasts/structure-nodes.js';
 import type { Nodes } from './nodes.js';
@@ -14,7 +14,11 @@ export interface RowNodes {
 }
 
 /** A table that fits no hierarchy, such as a few rows cut from a larger one, can still be drawn series by series. */
-export function rowNodes(frame: Frame, structure: Structure | undefined, matrix: LocatedNodes | undefined): RowNodes {
+export function rowNodes(
+  frame: ForecastFrame,
+  structure: Structure | undefined,
+  matrix: LocatedNodes | undefined,
+): RowNodes {
   try {
     const located = matrix ?? (structure && structureNodes(frame, structure));
     const ofRow = located?.locate(frame);
@@ -25,7 +29,7 @@ export function rowNodes(frame: Frame, structure: Structure | undefined, matrix:
   return namedNodes(frame);
 }
 
-function namedNodes(frame: Frame): RowNodes {
+function namedNodes(frame: ForecastFrame): RowNodes {
   const textsOf = (name: string): ((row: number) => string | undefined) => {
     const column = textIn(frame, name);
     return (row) => column?.dictionary[column.codes[row]];

@@ -21,7 +21,7 @@ export interface Accuracy {
   readonly missOf?: (level: string, id: string) => number;
 }
 
-export interface SearchRow {
+export interface SearchedCandidate {
   readonly rank: number;
   readonly candidate: string;
   /** Empty if the candidate ran through every fold. */
@@ -35,7 +35,7 @@ export interface Search {
   /** The first is the one that candidates are ranked by. */
   readonly metrics: readonly string[];
   /** Best first. */
-  readonly rows: readonly SearchRow[];
+  readonly rows: readonly SearchedCandidate[];
   /** Present if the report's forecasts are the winner's. */
   readonly winner?: { readonly label: string; readonly testScore: number };
 }

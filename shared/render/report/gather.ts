@@ -15,7 +15,7 @@ import type { Data } from '../../table/table-result.js';
 import type { Accuracy, ReportContent } from './content.js';
 import { readAccuracy, readSearch } from './read-scores.js';
 
-interface Request extends Inputs, SceneChoices {
+interface ReportRequest extends Inputs, SceneChoices {
   readonly backtest?: Data | false | undefined;
   readonly search?: Data | undefined;
   readonly title?: string | undefined;
@@ -26,7 +26,7 @@ const USUAL_METRICS = [...POOLED_METRICS, 'relative_mae', 'coverage'];
 
 /** `options` are the settings as they were written, which is how `backtest` takes them. */
 export async function gather(
-  request: Request,
+  request: ReportRequest,
   settings: Settings,
   options: Options,
   engine: EngineOptions,
@@ -35,7 +35,7 @@ export async function gather(
   const tuned = request.search instanceof TuneResult && !request.forecasts && !models ? request.search : undefined;
   const winner = tuned?.forecast && tuned;
   const { forecasts = winner?.forecast, backtest: scores = winner?.scores } = request;
-  // What was given is read first, so that a wrong file costs no wait.
+  // What was given is read first, so that a wrong file shows at once.
   const search = request.search === undefined ? undefined : await readSearch(request.search, settings);
   const given = scores ? await readAccuracy(scores, settings) : undefined;
   if (!given)
@@ -64,7 +64,9 @@ export async function gather(
   const files = [data, forecasts, scores, request.search].filter((input) => typeof input === 'string');
   const table = forecasts ?? data;
   return {
-    ...{ title, scene, accuracy: tested.accuracy },
+    title,
+    scene,
+    accuracy: tested.accuracy,
     files: files.map((path) => (path === '-' ? 'standard input' : basename(path))),
     summary: summary ?? (table instanceof ForecastResult ? table.summary : undefined),
     search: search && { ...search, winner: winner?.winner },

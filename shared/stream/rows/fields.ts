@@ -1,5 +1,7 @@
 import { hasCode, quote, TreecastError } from '../../core/errors.js';
-import type { StreamDefinition } from '../stream.js';
+import type { Settings } from '../../config/settings.js';
+import type { Calendar } from '../../core/calendar/calendar.js';
+import type { Structure } from '../../core/hierarchy/structure.js';
 import { meansUnknown, parseNumber } from '../../table/numbers.js';
 import { parseRevision } from '../../input/read-observations.js';
 import { regressorOfWord } from '../../input/regressors.js';
@@ -20,7 +22,11 @@ export function unlessBad<Value>(read: () => Value): Value | undefined {
 }
 
 /** All that decides how a row is read, and where it goes. */
-export type RowRules = Pick<StreamDefinition, 'settings' | 'structure' | 'calendar'>;
+export interface RowRules {
+  readonly settings: Settings;
+  readonly structure: Structure;
+  readonly calendar: Calendar;
+}
 
 /** The names of the fields that ingest reads. */
 export interface Fields {

@@ -66,7 +66,13 @@ export function drawChart(chart: Chart, width: number, height: number): Piece {
   const ticks = timeTicks(calendar, from, to, (width - marginLeft) / TICK_SPACING);
   const y = { ticks: Math.max(height / 55, 3), tickSize: 0 };
   const drawn: unknown = Plot.plot({
-    ...{ document, width, height, marginLeft, marginRight: 18, marginTop: 10, marginBottom: 28 },
+    document,
+    width,
+    height,
+    marginLeft,
+    marginRight: 18,
+    marginTop: 10,
+    marginBottom: 28,
     x: { type: 'linear', domain: [from - 0.5, to + 0.5] },
     y: { type: 'linear', domain, inset: 4 },
     marks: [

@@ -31,7 +31,8 @@ export function componentsSheet(
   const all = [...parts].sort(([a], [b]) => Number(b === 'trend') - Number(a === 'trend'));
   const sum = actuals.map((_, at) => all.reduce((total, [, values]) => total + values[at], 0));
   const line = (values: Float64Array, color: string, start = from): Chart['lines'][number] => ({
-    ...{ color, first: first + start },
+    color,
+    first: first + start,
     values: values.subarray(start),
   });
   const charts: Omit<Chart, 'calendar'>[] = [

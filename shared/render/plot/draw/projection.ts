@@ -41,7 +41,10 @@ export function fitProjection(points: readonly Position[], outline: readonly Pos
   const height = Math.max(tall * scale + 2 * PADDING, 0.4 * width);
   const [halfX, halfY] = [width / 2 / scale / squeeze, height / 2 / scale];
   return {
-    ...{ width, height, longitudes: [middleX - halfX, middleX + halfX], latitudes: [middleY - halfY, middleY + halfY] },
+    width,
+    height,
+    longitudes: [middleX - halfX, middleX + halfX],
+    latitudes: [middleY - halfY, middleY + halfY],
     x: (longitude) => width / 2 + (longitude - middleX) * squeeze * scale,
     y: (latitude) => height / 2 - (latitude - middleY) * scale,
     near: (longitude) => nearTo(middleX, longitude),

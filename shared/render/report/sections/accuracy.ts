@@ -52,8 +52,10 @@ export function accuracySection(accuracy: Accuracy | string): Content {
     paragraph(
       [
         levels.length > 1 &&
-          `${isPooled ? "Apart from the typical miss and the bias, a" : 'A'} level's score is the mean over its series, so a small one counts as much as a large one.`,
-        levels.length > 1 && !isPooled && 'For the miss of a level as a whole, add pooled_wape and pooled_bias to the metrics of the backtest.',
+          `${isPooled ? 'Apart from the typical miss and the bias, a' : 'A'} level's score is the mean over its series, so a small one counts as much as a large one.`,
+        levels.length > 1 &&
+          !isPooled &&
+          'For the miss of a level as a whole, add pooled_wape and pooled_bias to the metrics of the backtest.',
       ],
       'quiet',
     ),
@@ -78,7 +80,9 @@ function verdicts({ metrics, benchmark }: Accuracy, all: readonly LevelScores[])
       .map(({ level, scores }) => ({ level: brief(level), score: scores.get(metric) ?? NaN }))
       .filter(({ score }) => !Number.isNaN(score));
 
-  const misses = levels.map((row) => ({ level: brief(row.level), score: typicalMiss(row) })).filter(({ score }) => !Number.isNaN(score));
+  const misses = levels
+    .map((row) => ({ level: brief(row.level), score: typicalMiss(row) }))
+    .filter(({ score }) => !Number.isNaN(score));
   const bias = having('pooled_bias').at(0);
   const ends = [...new Set([misses[0], misses.at(-1)!])];
   const missed = (): string =>

@@ -46,15 +46,20 @@ export function lookupSection({ scene, accuracy }: ReportContent, held: LookupNo
     const ahead = (values?: Float64Array): number[] | undefined =>
       values && Array.from(rowIn(forecasts, values, node), rounded);
     return {
-      ...{ name: showable(brief(nameOf(nodes, node))), level: nodes.nodeLevels[node] },
+      name: showable(brief(nameOf(nodes, node))),
+      level: nodes.nodeLevels[node],
       model: models && showable(brief(models[node])),
       miss: missOf && rounded(missOf(levelOf(nodes, node), nodes.ids[node])),
       actuals: Array.from(actuals.subarray(0, actuals.findLastIndex(Number.isFinite) + 1), rounded),
-      ...{ mean: ahead(curves[0].mean), low: ahead(band?.low), high: ahead(band?.high) },
+      mean: ahead(curves[0].mean),
+      low: ahead(band?.low),
+      high: ahead(band?.high),
     };
   });
   const data = {
-    ...{ series, past: held.past, coverage: band?.coverage },
+    series,
+    past: held.past,
+    coverage: band?.coverage,
     levels: nodes.levels.map((level) => showable(brief(level))),
     periods: Array.from({ length: width }, (_, step) => rowName(calendar, first + step)),
     ticks: Array.from(timeTicks(calendar, from, from + count - 1, 8), ([period, name]) => [period - from, name]),

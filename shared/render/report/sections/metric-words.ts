@@ -14,9 +14,22 @@ const fine = (score: number): string => (score < 100 ? score.toFixed(3) : figure
 const SCALED = 'as a multiple of the miss in the past from repeating the season before. Lower is better.';
 
 const KNOWN = new Map<string, readonly [heading: string, meaning: string, show: MetricWords['show']]>([
-  ['pooled_wape', ['Typical miss', "All of a level's errors, up or down, as a share of all its actuals (pooled WAPE).", percent]],
-  ['pooled_bias', ['Bias', 'Forecasts less actuals, as a share of the actuals. Above zero is too high.', signedPercent]],
-  ['wape', ['Mean WAPE', "The mean over series of each one's errors as a share of its actuals. Small series inflate it.", percent]],
+  [
+    'pooled_wape',
+    ['Typical miss', "All of a level's errors, up or down, as a share of all its actuals (pooled WAPE).", percent],
+  ],
+  [
+    'pooled_bias',
+    ['Bias', 'Forecasts less actuals, as a share of the actuals. Above zero is too high.', signedPercent],
+  ],
+  [
+    'wape',
+    [
+      'Mean WAPE',
+      "The mean over series of each one's errors as a share of its actuals. Small series inflate it.",
+      percent,
+    ],
+  ],
   ['mape', ['MAPE', 'The mean error as a share of each actual. Small actuals inflate it.', percent]],
   ['smape', ['sMAPE', 'The mean error as a share of the midpoint of actual and forecast.', percent]],
   ['mae', ['MAE', "The mean miss, up or down, in the data's unit.", figure]],

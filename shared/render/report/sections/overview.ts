@@ -44,6 +44,11 @@ function cardsOf({ scene, accuracy }: ReportContent, top: number): Content {
         signedPercent(change),
         `against ${spanName(calendar, first - lag, width)}`,
       ),
-    !Number.isNaN(miss) && card('Typical miss', percent(miss), `at this level, in the backtest${Number.isNaN(bias) ? '' : `; in all, ${biasWords(bias)}`}`),
+    !Number.isNaN(miss) &&
+      card(
+        'Typical miss',
+        percent(miss),
+        `at this level, in the backtest${Number.isNaN(bias) ? '' : `; in all, ${biasWords(bias)}`}`,
+      ),
   ];
 }

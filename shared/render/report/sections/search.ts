@@ -1,7 +1,7 @@
 /** What a search over models found. */
 import { counted } from '../../plot/draw/figures.js';
 import { markup, type Content } from '../../plot/draw/markup.js';
-import type { Search, SearchRow } from '../content.js';
+import type { Search, SearchedCandidate } from '../content.js';
 import { glossary, wordsFor } from './metric-words.js';
 import { brief, paragraph, tableOf } from './parts.js';
 
@@ -11,12 +11,12 @@ const MOST_METRICS = 4;
 export function searchSection({ metrics, rows, winner }: Search): Content {
   const shown = metrics.slice(0, MOST_METRICS);
   const { heading, show } = wordsFor(metrics[0]);
-  const scoreOf = ({ scores }: SearchRow): number => scores.get(metrics[0])!;
+  const scoreOf = ({ scores }: SearchedCandidate): number => scores.get(metrics[0])!;
   const sound = rows.filter((row) => !Number.isNaN(scoreOf(row)));
   const best = sound.at(0);
   // A summary may have been cut down to other columns than the one that ranked it.
   const isInOrder = sound.every((row, at) => at === 0 || scoreOf(sound[at - 1]) <= scoreOf(row));
-  const nameOf = ({ rank, candidate, problem }: SearchRow): Content => [
+  const nameOf = ({ rank, candidate, problem }: SearchedCandidate): Content => [
     `${rank ? `${rank}. ` : ''}${brief(candidate)}`,
     problem !== '' && markup`<br><span class="quiet">${brief(problem)}</span>`,
   ];
@@ -35,7 +35,7 @@ export function searchSection({ metrics, rows, winner }: Search): Content {
       { heading: 'Candidate', cell: nameOf },
       ...shown.map((metric, at) => ({
         heading: wordsFor(metric).heading,
-        cell: ({ scores, spread }: SearchRow) => [
+        cell: ({ scores, spread }: SearchedCandidate) => [
           wordsFor(metric).show(scores.get(metric)!),
           at === 0 && spread > 0 && markup` <span class="quiet">± ${show(spread)}</span>`,
         ],
