@@ -26,7 +26,7 @@ export const dataSettings = {
     .optional()
     .describe('what separates the cells of input: a character, or tab (default: detected)'),
   encoding: z.string().optional().describe('the encoding of input, such as shift_jis (default: detected)'),
-  sheet: text().optional().describe("a workbook's sheet, by name or number (default: the first that fits)"),
+  sheet: text().optional().describe("a workbook's sheet, by name or number, or all (default: the first that fits)"),
   layout: z
     .enum(['long', 'wide'])
     .optional()

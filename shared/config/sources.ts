@@ -29,7 +29,7 @@ async function readSettingsFile(path: string): Promise<Given> {
     throw new TreecastError('BAD_SETTING', `Cannot read the settings file ${path}: ${messageOf(cause)}.`, { cause });
   });
   const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
-  const content = (await parseYaml(new TextDecoder(encoding).decode(bytes), path)) ?? {};
+  const content = (await parseYaml(new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, '\n'), path)) ?? {};
   if (typeof content !== 'object' || Array.isArray(content)) {
     throw new TreecastError('BAD_SETTING', `${path} must hold lines of the form "setting: value".`);
   }

@@ -2,6 +2,6 @@ import type { Table as ArrowTable } from 'apache-arrow';
 
 export type Row = Record<string, unknown>;
 
-/** A file's path (`-` is standard input), an array of objects, or an Arrow table. */
+/** The path of a file or folder (`-` is standard input), several paths, an array of objects, or an Arrow table. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- rows typed by an interface fit `any`, and not `unknown`
-export type TableSource = string | readonly Record<string, any>[] | ArrowTable;
+export type TableSource = string | readonly string[] | readonly Record<string, any>[] | ArrowTable;

@@ -11,11 +11,17 @@ export const COUNTRY_CODE = /^[a-z]{2}(-[a-z0-9]{1,12}){0,2}$/i;
 const FIRST_YEAR = 1900;
 const LAST_YEAR = 2200;
 
+/** The package gives GB no August holiday, since Scotland's falls on another day. */
+const USUAL_PARTS = new Map([['GB', 'GB-ENG']]);
+
 const countries = new Map<string, { rules: Holidays; years: Map<number, WindowedEvent[]> }>();
 
 /** The public and bank holidays of every year that the days touch, by their English names. `code` is in capitals. */
 export async function countryHolidays(code: string, firstDay: number, lastDay: number): Promise<WindowedEvent[]> {
-  const country = countries.get(code) ?? { rules: await rulesOf(code), years: new Map<number, WindowedEvent[]>() };
+  const country = countries.get(code) ?? {
+    rules: await rulesOf(USUAL_PARTS.get(code) ?? code),
+    years: new Map<number, WindowedEvent[]>(),
+  };
   countries.set(code, country);
   const yearOf = (day: number): number => Math.floor(monthOf(day) / 12);
   const events: WindowedEvent[] = [];
@@ -25,6 +31,16 @@ export async function countryHolidays(code: string, firstDay: number, lastDay: n
     events.push(...inYear);
   }
   return events;
+}
+
+/** Says which countries in the `holidays` setting are taken for one of their parts. */
+export function holidayNotes(sources: readonly string[]): string[] {
+  return [...USUAL_PARTS]
+    .filter(([country]) => sources.some((source) => source.toUpperCase() === country))
+    .map(
+      ([country, part]) =>
+        `Took the holidays of ${part} for ${country}. Other parts differ, as in August: name one to get its own.`,
+    );
 }
 
 async function rulesOf(code: string): Promise<Holidays> {
@@ -55,9 +71,10 @@ async function rulesOf(code: string): Promise<Holidays> {
 }
 
 function holidaysIn(rules: Holidays, year: number): WindowedEvent[] {
-  return rules.getHolidays(year, 'en').flatMap(({ name, date, start, end, substitute }) => {
+  return rules.getHolidays(year, 'en').flatMap(({ name, date, end, substitute }) => {
     const first = dayOfDate(+date.slice(0, 4), +date.slice(5, 7), +date.slice(8, 10));
-    const days = Math.max(Math.round((end.getTime() - start.getTime()) / DAY_MS), 1);
+    // Counted from the date, since a holiday may begin on the eve. A last day counts if it lasts past noon.
+    const days = Math.max(Math.ceil(end.getTime() / DAY_MS - first - 0.5), 1);
     // A day off in lieu already lies in the window of the holiday that it stands for.
     return Array.from({ length: days }, (_, at): WindowedEvent => ({
       name,

@@ -1,4 +1,5 @@
 import { MODELS } from '../core/models/registry.js';
+import { holidayNotes } from './country-holidays.js';
 import { specsOf } from './model-setup.js';
 import type { Plan } from './plan.js';
 
@@ -9,7 +10,7 @@ const INPUTS = [
 
 /** A sentence for each input that plans name and none of their models reads. A user's own model may read anything. */
 export async function unusedNotes(...plans: Plan[]): Promise<string[]> {
-  const notes: string[] = [];
+  const notes = holidayNotes(plans.flatMap(({ holidays }) => holidays));
   for (const { setting, use, readers } of INPUTS) {
     const specs = plans.filter((plan) => plan[setting].length > 0).flatMap(({ models }) => specsOf(models));
     const names = [...new Set(specs.map(({ name }) => name))];

@@ -73,7 +73,7 @@ export async function readLong(source: TableSource, settings: Settings, request:
   };
   const expected = { text: [...keys, ...text, time], numbers: [...values, ...numbers] };
   const words = new RegressorWords(request.regressors ?? []);
-  const whole = await readTable(source, settings, { ...expected, choose, words: words.readers });
+  const whole = await readTable(source, settings, { ...expected, choose, readWord: words.read });
   const input = withoutSums(whole, aboutNodes, givenKeys, layout.time);
   const { seriesKeys, times, splitTime } = layout;
   const read = splitTime ? { ...input, table: withJoinedTime(input, splitTime, time) } : input;

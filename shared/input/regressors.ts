@@ -2,7 +2,8 @@
 import { quote } from '../core/errors.js';
 import { categoryCode, isCategory } from '../core/models/categories.js';
 import { listNames } from '../table/column-plan.js';
-import { badCell, type Place, type WordReader } from '../table/reading.js';
+import { meansUnknown } from '../table/numbers.js';
+import { badCell, type Place } from '../table/reading.js';
 import type { NumberColumn } from '../table/table.js';
 
 const YES = /^(true|yes|y|on|wahr|ja|vrai|oui|verdadero|s[ií]|sim)$/i;
@@ -21,21 +22,19 @@ export function regressorOfWord(text: string): number {
 export class RegressorWords {
   /** For each regressor, the first word that gave each value. */
   readonly #words: Map<string, Map<number, string>>;
-  readonly readers: ReadonlyMap<string, WordReader>;
 
   constructor(names: readonly string[]) {
     this.#words = new Map(names.map((name) => [name, new Map<number, string>()]));
-    this.readers = new Map(
-      [...this.#words].map(([name, words]) => [
-        name,
-        (text) => {
-          const value = regressorOfWord(text);
-          if (!words.has(value)) words.set(value, text);
-          return value;
-        },
-      ]),
-    );
   }
+
+  /** What a request's `readWord` takes. NaN in a column that is no regressor. */
+  readonly read = (text: string, column: string): number => {
+    const words = this.#words.get(column);
+    if (!words || meansUnknown(text)) return NaN;
+    const value = regressorOfWord(text);
+    if (!words.has(value)) words.set(value, text);
+    return value;
+  };
 
   /** Throws BAD_INPUT for a word among numbers. What it assumes is added to `notes`. */
   settled(column: NumberColumn, place: Place, notes: string[]): NumberColumn {

@@ -2,7 +2,15 @@
 import { quote, TreecastError } from '../core/errors.js';
 import { asText, sliceRows } from './columns.js';
 import { asNumbers, numbersIfAll } from './number-cells.js';
-import { badCell, badInput, type ColumnChoice, type Place, type PlacedTable, type Reading } from './reading.js';
+import {
+  badCell,
+  badInput,
+  type ColumnChoice,
+  NoRowsError,
+  type Place,
+  type PlacedTable,
+  type Reading,
+} from './reading.js';
 import type { Table, TextColumn } from './table.js';
 
 export interface PlannedColumn {
@@ -10,11 +18,17 @@ export interface PlannedColumn {
   readonly at: number;
   readonly name: string;
   readonly as: 'text' | 'numbers' | 'auto';
+  /** Whether it is one of the choice's `text` or `numbers`. */
+  readonly isNamed?: boolean;
+  /** Whether it is one of the choice's `labels`. */
+  readonly isLabel?: boolean;
   readonly coarsen?: (cell: string) => string;
 }
 
 /** The rows that are looked at to find the header and to choose columns. */
 export const PREVIEW_ROWS = 200;
+/** A column with more different texts than this holds ids or remarks. */
+export const MOST_LABELS = 2 ** 13;
 const MOST_LISTED = 30;
 
 /** What is left of a name when case and spacing are ignored. */
@@ -34,7 +48,8 @@ export function nameFinder(names: readonly string[]): (name: string) => number[]
     if (!positions.get(folded)?.push(at)) positions.set(folded, [at]);
   });
   return (name) => {
-    const alike = positions.get(foldName(name)) ?? [];
+    // A formula of levels takes the brackets of `(column 2)` for its own.
+    const alike = positions.get(foldName(name)) ?? (isUnnamed(`(${name})`) ? positions.get(`(${name})`) : []) ?? [];
     const exact = alike.filter((at) => names[at] === name);
     return exact.length > 0 ? exact : alike;
   };
@@ -62,6 +77,7 @@ export function planColumns(preview: Table, { request, source }: Reading): Plann
     text = [],
     numbers = [],
     optional = [],
+    labels = [],
     others = text.length + numbers.length > 0 ? 'drop' : 'text',
   } = choice;
   const find = nameFinder(names);
@@ -77,23 +93,38 @@ export function planColumns(preview: Table, { request, source }: Reading): Plann
       if (named.has(at)) {
         throw new TreecastError('BAD_SETTING', `Column ${quote(names[at])} is asked for in two roles. Give it one.`);
       }
-      named.set(at, { at, name, as, coarsen: name === choice.coarsen?.name ? choice.coarsen.text : undefined });
+      const coarsen = name === choice.coarsen?.name ? choice.coarsen.text : undefined;
+      named.set(at, { at, name, as, isNamed: true, coarsen });
     }
   }
-  const plan = names.flatMap((name, at) => named.get(at) ?? (others === 'drop' ? [] : { at, name, as: others }));
-  const seen = new Set<string>();
-  for (const { name } of plan) if (seen.size === seen.add(name).size) throw repeated(name);
-  return plan;
+  const plan = names.flatMap((name, at): PlannedColumn | [] => {
+    if (named.has(at)) return named.get(at)!;
+    if (others !== 'drop') return { at, name, as: others };
+    return labels.includes(name) ? { at, name, as: 'text', isLabel: true } : [];
+  });
+  // Of spare columns that share a name, the first is kept. Any other column may be one that the caller needs.
+  const areSpare = others === 'drop' || choice.labels !== undefined;
+  const seen = new Set(Array.from(named.values(), ({ name }) => name));
+  return plan.filter(({ name, isNamed }) => {
+    if (isNamed || seen.size < seen.add(name).size) return true;
+    if (areSpare) return false;
+    throw repeated(name);
+  });
 }
 
 /** The requested columns of a table whose format has types of its own. */
 export function selectColumns({ table, place }: PlacedTable, reading: Reading): PlacedTable {
   const columns = table.columns.map((column, at) => ({ ...column, name: column.name.trim() || unnamed(at) }));
   if (columns.length === 0 && (reading.request.choose || expectedNames(reading).size > 0)) {
-    throw badInput(reading.source, 'there are no rows.');
+    throw new NoRowsError(reading.source, 'there are no rows.');
   }
   const firstRows = sliceRows({ ...table, columns }, 0, PREVIEW_ROWS);
   const plan = planColumns({ ...firstRows, columns: firstRows.columns.map((column) => asText(column)) }, reading);
+  for (const { at, name, isNamed } of plan) {
+    const { failure } = columns[at] as TextColumn;
+    if (failure && isNamed)
+      throw badCell(reading.source, name, `${failure}. Write it again, as text, numbers or times.`);
+  }
   const chosen = plan.map(({ at, name, as }) => ({ ...(as === 'text' ? asText(columns[at]) : columns[at]), name }));
 
   const spelled = chosen.filter(

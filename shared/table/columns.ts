@@ -1,6 +1,7 @@
 /** Finding, building and rearranging columns. */
 import { quote, TreecastError } from '../core/errors.js';
 import { detached } from './detached.js';
+import { bytesCell } from './exact-cells.js';
 import type { Column, NumberColumn, Table, TextColumn } from './table.js';
 
 /** The most entries that a `Map` holds. */
@@ -27,6 +28,21 @@ export function takeRows(column: Column, rows: Int32Array): Column {
   const values = new Float64Array(rows.length);
   for (let at = 0; at < rows.length; at++) values[at] = column.values[rows[at]];
   return { ...column, values };
+}
+
+/** Stands for a column that cannot be decoded, so that only those who need it fail. */
+export function failedColumn(name: string, rowCount: number, failure: string): TextColumn {
+  return { kind: 'text', name, dictionary: [], codes: new Int32Array(rowCount).fill(-1), failure };
+}
+
+/** The text column with `change` made to each distinct text. Texts that no row has any longer are forgotten. */
+export function retexted(column: TextColumn, change: (text: string) => string = (text) => text): TextColumn {
+  const cells = new TextCells(column.name);
+  const moved: number[] = [];
+  const codes = column.codes.map((code) =>
+    code < 0 ? code : (moved[code] ??= cells.codeOf(change(column.dictionary[code]))),
+  );
+  return { ...column, dictionary: cells.finish().dictionary, codes };
 }
 
 /** Rows `from` up to `to`, as views. */
@@ -62,6 +78,11 @@ export class TextCells {
   constructor(name: string, coarsen?: (cell: string) => string) {
     this.#name = name;
     this.#coarsen = coarsen;
+  }
+
+  /** The number of different texts so far. */
+  get size(): number {
+    return this.#dictionary.length;
   }
 
   add(cell: string): void {
@@ -169,6 +190,7 @@ export function textOf(value: unknown): string {
   if (value === null || value === undefined || Number.isNaN(value)) return '';
   if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean') return String(value);
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? 'Invalid Date' : value.toISOString();
+  if (value instanceof Uint8Array) return bytesCell(value);
   const json = JSON.stringify(value, (_, inner: unknown) => (typeof inner === 'bigint' ? String(inner) : inner)) ?? '';
   // Date and decimal classes turn themselves into a JSON string.
   return json.startsWith('"') ? (JSON.parse(json) as string) : json;

@@ -1,10 +1,15 @@
 import { quote } from '../core/errors.js';
-import { expectedNames, planColumns, type PlannedColumn, PREVIEW_ROWS, unnamed } from './column-plan.js';
+import { expectedNames, MOST_LABELS, planColumns, type PlannedColumn, PREVIEW_ROWS, unnamed } from './column-plan.js';
 import { TextCells } from './columns.js';
 import { type Cell, findHeader, type GridRow, widthOf } from './header.js';
 import { NumberCells, numbersIfAll } from './number-cells.js';
-import { badInput, Lines, type Place, type PlacedTable, type Reading } from './reading.js';
-import type { Column, Table } from './table.js';
+import { readSpelling } from './numbers.js';
+import { badInput, Lines, NoRowsError, type Place, type PlacedTable, type Reading } from './reading.js';
+import type { Table } from './table.js';
+
+/** How often columns of labels are checked for having too many. */
+const CHECKED_ROWS = 2 ** 12;
+const [ZERO, NINE] = [48, 57];
 
 /** Turns the rows of a text file or a sheet into the requested columns, holding on to the first few rows only. */
 export class GridReader {
@@ -14,13 +19,18 @@ export class GridReader {
   readonly #lines = new Lines();
   #waiting: GridRow[] | undefined = [];
   #header: readonly string[] = [];
+  /** As the file has it. It differs from `#header` where names span several rows. */
+  #headerRow: readonly string[] = [];
   #plan: PlannedColumn[] = [];
-  #texts: { at: number; cells: TextCells }[] = [];
+  #texts: { at: number; cells: TextCells; isLabel?: boolean }[] = [];
   #numbers: { at: number; cells: NumberCells }[] = [];
   /** The header's cells up to its last name. */
   #namedWidth = 0;
   /** More than the header's when every row ends in a delimiter. */
   #usualLength = 0;
+  /** The latest rows, if they look like remarks. They are data after all if more data follows. */
+  #remarks: GridRow[] = [];
+  #lastLine = 0;
   #oddRows = 0;
   #firstOddLine = 0;
 
@@ -32,12 +42,17 @@ export class GridReader {
   /** `cells` is not kept, so the caller may fill it again. */
   add(cells: readonly Cell[], line: number): void {
     if (cells.length === 0 || (cells[0] === '' && widthOf(cells) === 0)) return;
-    if (!this.#waiting) return this.#addRow(cells, line);
+    if (!this.#waiting) return this.#addBelowHeader(cells, line);
     if (this.#waiting.push({ cells: [...cells], line }) === PREVIEW_ROWS) this.#begin(this.#waiting);
   }
 
   finish(): PlacedTable {
     if (this.#waiting) this.#begin(this.#waiting);
+    if (this.#remarks.length > 0) {
+      const [{ cells, line }] = this.#remarks;
+      const first = quote(cells.find((cell) => cell !== ''));
+      this.#reading.notes.push(`${this.#at(line)}: the rows from ${first} on were taken as remarks, and left out.`);
+    }
     if (this.#oddRows > 0) {
       const others = this.#oddRows > 1 ? ` and ${this.#oddRows - 1} more` : '';
       const reason = 'the cells do not match the header in number. The missing or spare ones were taken as empty.';
@@ -48,8 +63,9 @@ export class GridReader {
     const numbers = NumberCells.finishAll(numberCells, this.#delimiter);
     const built = [...numbers, ...this.#texts.map(({ cells }) => cells.finish())];
     const byName = new Map(built.map((column) => [column.name, column]));
-    const columns = this.#plan.map(({ name, as }) => {
-      const column = byName.get(name) as Column;
+    const columns = this.#plan.flatMap(({ name, as }) => {
+      const column = byName.get(name);
+      if (!column) return [];
       return as === 'auto' && column.kind === 'text' ? numbersIfAll(column, this.#reading, clues) : column;
     });
     return { table: { rowCount: this.#lines.rowCount, columns }, place: this.#placer(), clues };
@@ -67,12 +83,18 @@ export class GridReader {
 
   #begin(rows: GridRow[]): void {
     const reading = this.#reading;
-    if (rows.length === 0) throw badInput(reading.source, 'it is empty. It needs a header and a row for each value.');
+    if (rows.length === 0)
+      throw new NoRowsError(reading.source, 'it is empty. It needs a header and a row for each value.');
     const headerAt = findHeader(rows, expectedNames(reading));
-    if (headerAt > 0) reading.notes.push(`${this.#at(rows[headerAt].line)} was taken as the header.`);
-    this.#header = rows[headerAt].cells.map((cell) => String(cell).trim());
+    const heading = reading.request.report?.headingOf(rows, headerAt);
+    if (headerAt > 0 || heading?.note) {
+      reading.notes.push(`${this.#at(rows[headerAt].line)} was taken as the header. ${heading?.note ?? ''}`.trim());
+    }
+    this.#headerRow = rows[headerAt].cells.map((cell) => String(cell).trim());
+    this.#header = heading?.names ?? this.#headerRow;
     this.#namedWidth = widthOf(this.#header);
-    const body = rows.slice(headerAt + 1);
+    const body = rows.slice(heading?.bodyAt ?? headerAt + 1);
+    this.#lastLine = (body[0]?.line ?? 0) - 1;
     this.#usualLength = body.map(({ cells }) => cells.length).sort((a, b) => a - b)[(body.length - 1) >> 1];
 
     // Spreadsheets pad a table with columns that have neither a name nor a value.
@@ -80,12 +102,12 @@ export class GridReader {
       (at) => this.#header[at] || body.some(({ cells }) => (cells[at] ?? '') !== ''),
     );
     this.#plan = planColumns(this.#preview(used, body), reading).map((column) => ({ ...column, at: used[column.at] }));
-    for (const { at, name, as, coarsen } of this.#plan) {
+    for (const { at, name, as, coarsen, isLabel } of this.#plan) {
       if (as === 'numbers') this.#numbers.push({ at, cells: new NumberCells(name, reading, this.#placer()) });
-      else this.#texts.push({ at, cells: new TextCells(name, coarsen) });
+      else this.#texts.push({ at, cells: new TextCells(name, coarsen), isLabel });
     }
     this.#waiting = undefined;
-    for (const { cells, line } of body) this.#addRow(cells, line);
+    for (const { cells, line } of body) this.#addBelowHeader(cells, line);
   }
 
   #preview(used: number[], body: GridRow[]): Table {
@@ -100,15 +122,38 @@ export class GridReader {
 
   /** Files that were joined end to end repeat their header. */
   #isHeader(cells: readonly Cell[]): boolean {
-    const header = this.#header;
+    const header = this.#headerRow;
     return cells[0] === header[0] && this.#namedWidth > 1 && header.every((name, at) => cells[at] === name);
   }
 
-  #addRow(cells: readonly Cell[], line: number): void {
+  #addBelowHeader(cells: readonly Cell[], line: number): void {
     if (this.#isHeader(cells)) return;
+    if (this.#isRemark(cells, line)) {
+      this.#remarks.push({ cells: [...cells], line });
+      return;
+    }
+    if (this.#remarks.length > 0) for (const row of this.#remarks.splice(0)) this.#addRow(row.cells, row.line);
+    this.#addRow(cells, (this.#lastLine = line));
+  }
+
+  #isRemark(cells: readonly Cell[], line: number): boolean {
+    const { report } = this.#reading.request;
+    if (!report || this.#numbers.length === 0) return false;
+    // Nearly every row ends here.
+    const first = cells[this.#numbers[0].at] ?? '';
+    if (typeof first === 'number' || (first.charCodeAt(0) >= ZERO && first.charCodeAt(0) <= NINE)) return false;
+    if (this.#lines.rowCount === 0 || this.#remarks.length === PREVIEW_ROWS) return false;
+    if (this.#numbers.some(({ at }) => readSpelling(String(cells[at] ?? '')))) return false;
+    return report.isRemark(cells, line > this.#lastLine + 1);
+  }
+
+  #addRow(cells: readonly Cell[], line: number): void {
     if (cells.length !== this.#header.length) return this.#addRow(this.#fitted(cells, line), line);
     const row = this.#lines.rowCount;
     this.#lines.add(line);
+    if (row % CHECKED_ROWS === 0) {
+      this.#texts = this.#texts.filter(({ cells, isLabel }) => !isLabel || cells.size <= MOST_LABELS);
+    }
     for (const { at, cells: texts } of this.#texts) {
       const cell = cells[at];
       texts.add(typeof cell === 'string' ? cell : String(cell));

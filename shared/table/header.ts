@@ -8,8 +8,25 @@ export interface GridRow {
   readonly line: number;
 }
 
+/** The names of the columns, and the rows that they and what was skipped with them take up. */
+export interface Heading {
+  readonly names: readonly string[];
+  /** The position of the first row of data. */
+  readonly bodyAt: number;
+  /** A sentence about what was done, without its place. */
+  readonly note?: string;
+}
+
+/** What a caller that knows times and values can tell about the rows around them, as reports have them. */
+export interface ReportRules {
+  /** `at` is the row that looks most like the header. */
+  headingOf(rows: readonly GridRow[], at: number): Heading;
+  /** Whether a row with no value in it is a remark, if only such rows follow. */
+  isRemark(cells: readonly Cell[], isSetApart: boolean): boolean;
+}
+
 /** How far down a header may be. */
-const MOST_TITLE_ROWS = 50;
+export const MOST_TITLE_ROWS = 50;
 
 /** The number of cells up to the last that is not empty. */
 export const widthOf = (cells: readonly Cell[]): number => cells.findLastIndex((cell) => cell !== '') + 1;

@@ -17,32 +17,63 @@ const HEAD_BYTES = 2 ** 16;
 /** Text decoded from chunks of this size is freed by the young generation's quick collections. */
 const CHUNK_BYTES = 2 ** 16;
 
+/** For what is unpacked in memory: zip, which workbooks are, and zstd. */
+export const MOST_UNPACKED_BYTES = 2 ** 30;
+const MOST_HELD_BYTES = 2 ** 31;
+
 const REMEDIES = new Map([
   ['ENOENT', 'there is no such file. Check the path.'],
   ['ENOTDIR', 'there is no such file. Check the path.'],
-  ['EISDIR', 'it is a folder. Name a file in it.'],
   ['EACCES', 'it may not be read. Check its permissions.'],
 ]);
 
 export const beginsWith = (bytes: Buffer, magic: string): boolean =>
   bytes.toString('latin1', 0, magic.length) === magic;
 
-/** Opens a file, or standard input for `-`, and takes off gzip if it is there. `source` names it in errors. */
+/** Opens a file, or standard input for `-`, and takes off gzip or zstd. `source` names it in errors. */
 export async function openBytes(path: string, source: string): Promise<InputBytes> {
   if (path === '-' && process.stdin.isTTY) {
     throw new TreecastError('BAD_SETTING', 'Nothing is piped to standard input. Pipe a table in, or name a file.');
   }
   const stream = path === '-' ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES });
   const stored = await peek(explained(stream, source));
+  if (beginsWith(stored.head, '\x28\xb5\x2f\xfd'))
+    return heldBytes(await withoutZstd(await allBytes(stored, source), source));
   if (!beginsWith(stored.head, '\x1f\x8b')) return stored;
   // A failure reaches the reader through the last stream, so the callback has nothing to add.
   const unzipped = pipeline(Readable.from(stored.chunks), createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
   return peek(explained(unzipped, source));
 }
 
-export async function allBytes({ chunks }: InputBytes): Promise<Buffer> {
+/** Bytes in memory, as an input. */
+export function heldBytes(bytes: Uint8Array): Promise<InputBytes> {
+  const whole = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const chunks = Array.from({ length: Math.ceil(whole.length / CHUNK_BYTES) }, (_, at) =>
+    whole.subarray(at * CHUNK_BYTES, (at + 1) * CHUNK_BYTES),
+  );
+  return peek(Readable.from(chunks)[Symbol.asyncIterator]() as AsyncGenerator<Buffer>);
+}
+
+async function withoutZstd(bytes: Buffer, source: string): Promise<Uint8Array> {
+  const { unzstd } = await import('./decompress.js');
+  try {
+    return unzstd(bytes, MOST_UNPACKED_BYTES);
+  } catch (cause) {
+    throw badInput(source, 'its zstd data is damaged, or over 1 GB once unpacked. Unpack it, or use gzip.', cause);
+  }
+}
+
+export async function allBytes({ chunks }: InputBytes, source: string): Promise<Buffer> {
   const parts: Buffer[] = [];
-  for await (const chunk of chunks) parts.push(chunk);
+  let size = 0;
+  for await (const chunk of chunks) {
+    parts.push(chunk);
+    if ((size += chunk.length) <= MOST_HELD_BYTES) continue;
+    throw new TreecastError(
+      'LIMIT',
+      `${source}: a file of this format may be 2 GB. Split it, and name the folder of its parts.`,
+    );
+  }
   return Buffer.concat(parts);
 }
 

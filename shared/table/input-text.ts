@@ -6,11 +6,16 @@ import { badInput, type Reading } from './reading.js';
 /** Takes the next bytes, or none at the end. */
 type Decode = (bytes?: Buffer) => string;
 
+const LONGEST_LINE = 32 * 2 ** 20;
+/** For JSON, which may be all on one line: the longest string that every supported Node can hold, with room to spare. */
+export const LONGEST_DOCUMENT = 500 * 2 ** 20;
+
 /** The input as text in pieces of whole lines, each of which ends in `\n` whatever it ended in before. */
 export async function* textLines({ head, chunks }: InputBytes, reading: Reading): AsyncGenerator<string> {
   const decode = decoderFor(head, reading);
   let rest = '';
   let afterReturn = false;
+  let longest: number | undefined;
   for await (const chunk of chunks) {
     const decoded = decode(chunk);
     if (decoded === '') continue;
@@ -21,6 +26,11 @@ export async function* textLines({ head, chunks }: InputBytes, reading: Reading)
     const end = text.lastIndexOf('\n') + 1;
     if (end > 0) yield withoutMarks(rest + text.slice(0, end));
     rest = end > 0 ? text.slice(end) : rest + text;
+    longest ??= /^\s*[[{]/.test(decoded) ? LONGEST_DOCUMENT : LONGEST_LINE;
+    if (rest.length > longest) {
+      const problem = `a line may be ${longest / 2 ** 20} MB, and one is longer`;
+      throw new TreecastError('LIMIT', `${reading.source}: ${problem}. Write a row a line, as CSV or JSON Lines.`);
+    }
   }
   // DOS ended a text file with this character.
   rest = (rest + decode()).replace('\x1a', '');

@@ -63,9 +63,9 @@ export class NumberCells {
   #spelled(text: string, row: number): number {
     const spelling = text === '' ? undefined : readSpelling(text);
     if (!spelling) {
-      if (text === '' || meansUnknown(text)) return NaN;
-      const word = this.#reading.request.words?.get(this.#name)?.(text) ?? NaN;
-      if (!Number.isNaN(word)) return word;
+      if (text === '') return NaN;
+      const word = this.#reading.request.readWord?.(text, this.#name) ?? NaN;
+      if (!Number.isNaN(word) || meansUnknown(text)) return word;
       const problem = /^[+-]?(inf(inity)?|∞|[\d.]+e\+?\d+)$/i.test(text) ? 'is not finite' : 'is not a number';
       throw this.#refuse({ text, row }, `${problem}. Correct it, or leave the cell empty if the value is not known`);
     }

@@ -1,5 +1,7 @@
 /** The ways in which people and programs spell a number. */
 
+import { halfWidth } from '../core/half-width.js';
+
 export type Mark = '.' | ',';
 
 /** What one cell says on its own. */
@@ -40,10 +42,12 @@ export const meansUnknown = (text: string): boolean => UNKNOWN.test(text);
 export function readSpelling(text: string): Spelling | undefined {
   if (text.length > LONGEST) return undefined;
   let currency: string | undefined;
-  const signed = text.replace('−', '-').replace(CURRENCY, (_, sign?: string, before?: string, after?: string) => {
-    currency = before ?? after;
-    return sign ?? '';
-  });
+  const signed = halfWidth(text)
+    .replace('−', '-')
+    .replace(CURRENCY, (_, sign?: string, before?: string, after?: string) => {
+      currency = before ?? after;
+      return sign ?? '';
+    });
   // Accounts write a negative number in brackets, and some ledgers put its sign last.
   const [, bracketed, trailing, leading] = /^(?:\((.+)\)|(.+)-|-(.+))$/.exec(signed) ?? [];
   const negative: string | undefined = bracketed ?? trailing ?? leading;

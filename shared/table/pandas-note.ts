@@ -1,6 +1,7 @@
 /** pandas stores a note beside Parquet and Arrow data, which holds what those formats' own types do not say. */
-import { DAY_MS, firstDayOf, HOUR_MS, MINUTE_MS } from '../core/calendar/civil.js';
+import { DAY_MS, firstDayOf, HOUR_MS, MINUTE_MS, modulo, SECOND_MS } from '../core/calendar/civil.js';
 import { monthNamed, weekdayNamed } from '../core/calendar/names.js';
+import { failedColumn } from './columns.js';
 import type { Column } from './table.js';
 import { timesAsText } from './timestamps.js';
 
@@ -19,9 +20,10 @@ export function readPandasNote(note: string | null | undefined): Map<string | un
 /** A column of pandas periods, which are stored as a count from 1970, as their starts. Any other stays as it is. */
 export function withPeriodStarts(column: Column, noted: NotedColumn | undefined): Column {
   const [, unit, end] = /^period\[\d*(\w+)(?:-(\w+))?\]$/.exec(noted?.numpy_type ?? '') ?? [];
-  const startOf = unit && periodStarts(unit, end);
-  if (!startOf || column.kind === 'text') return column;
-  return timesAsText({ ...column, values: column.values.map(startOf) });
+  if (!unit || column.kind === 'text') return column;
+  const startOf = periodStarts(unit, end);
+  if (startOf) return timesAsText(column.name, column.values.map(startOf));
+  return failedColumn(column.name, column.values.length, `it holds pandas periods of ${unit}, which cannot be read`);
 }
 
 /** `end` names the last month of a year, or the last day of a week. */
@@ -29,6 +31,9 @@ function periodStarts(unit: string, end = 'dec'): ((count: number) => number) | 
   const months = new Map(Object.entries({ M: 1, Q: 3, Y: 12, A: 12 })).get(unit);
   if (months) return (count) => firstDayOf(1969 * 12 + monthNamed(end) + count * months) * DAY_MS;
   if (unit === 'W') return (count) => (7 * count - 10 + ((weekdayNamed(end) + 1) % 7)) * DAY_MS;
-  const length = new Map(Object.entries({ D: DAY_MS, h: HOUR_MS, H: HOUR_MS, min: MINUTE_MS, T: MINUTE_MS })).get(unit);
+  // Business days count from a Thursday.
+  if (unit === 'B') return (count) => (7 * Math.floor((count + 3) / 5) + modulo(count + 3, 5) - 3) * DAY_MS;
+  const lengths = { D: DAY_MS, h: HOUR_MS, H: HOUR_MS, min: MINUTE_MS, T: MINUTE_MS, s: SECOND_MS, S: SECOND_MS };
+  const length = new Map(Object.entries(lengths)).get(unit);
   return length === undefined ? undefined : (count) => count * length;
 }

@@ -1,6 +1,7 @@
 /** What every reader of a format is given, and what it gives back. */
 import type { Settings } from '../config/settings.js';
 import { quote, TreecastError } from '../core/errors.js';
+import type { ReportRules } from './header.js';
 import type { Mark } from './numbers.js';
 import type { Table } from './table.js';
 
@@ -14,6 +15,8 @@ export interface ColumnChoice {
   readonly numbers?: readonly string[];
   /** Those of the named columns that may be absent. */
   readonly optional?: readonly string[];
+  /** Columns to keep as text only while they have at most `MOST_LABELS` different texts. */
+  readonly labels?: readonly string[];
   /**
    * What becomes of the columns that are not named. `auto` is numbers where every cell is one and none has a leading
    * zero, and otherwise text. The default is `drop` if any column is named, and `text` if none is.
@@ -23,12 +26,11 @@ export interface ColumnChoice {
   readonly coarsen?: { readonly name: string; readonly text: (cell: string) => string };
 }
 
-/** The number that a cell's text stands for, though it spells none. NaN if there is none. */
-export type WordReader = (text: string) => number;
-
 export interface TableRequest extends ColumnChoice {
-  /** For the columns of numbers that may also hold words, by name. */
-  readonly words?: ReadonlyMap<string, WordReader>;
+  /** The number that text in a column of numbers stands for, though it spells none. NaN leaves it to the reader. */
+  readonly readWord?: (text: string, column: string) => number;
+  /** For a text file or a sheet. */
+  readonly report?: ReportRules;
   /**
    * Chooses the columns after a look at the first rows, which come as text under the input's own names. The columns
    * named beside it then only help to find the header. `source` names the input, for errors.
@@ -60,6 +62,16 @@ export interface PlacedTable {
   readonly place: Place;
   /** Present for a text file or a sheet, for whoever reads one of its text columns as numbers later. */
   readonly clues?: MarkClues;
+}
+
+/** Reads one file or sheet. */
+export type PartReader = () => Promise<PlacedTable>;
+
+/** Among several parts, one with no rows is passed over. */
+export class NoRowsError extends TreecastError {
+  constructor(source: string, problem: string) {
+    super('BAD_INPUT', `${source}: ${problem}`);
+  }
 }
 
 export const badInput = (place: string, problem: string, cause?: unknown): TreecastError =>

@@ -8,6 +8,8 @@ export interface TextColumn {
   readonly codes: Int32Array;
   /** What the input called the column, if it has been renamed since. For errors. */
   readonly header?: string;
+  /** Why the column could not be decoded. Its cells are then empty, and asking for it by name is an error. */
+  readonly failure?: string;
   /** Set when the texts are period labels, so that typed formats can store them as dates, instants or integers. */
   readonly time?: 'date' | 'instant' | 'step';
 }

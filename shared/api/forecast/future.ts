@@ -26,8 +26,8 @@ export async function withFuture(
   future: Data,
 ): Promise<History> {
   const { regressors: numbers } = settings;
-  const words = new RegressorWords(numbers).readers;
-  const { table } = await readTable(await sourceOf(future), settings, { numbers, words, others: 'text' });
+  const readWord = new RegressorWords(numbers).read;
+  const { table } = await readTable(await sourceOf(future), settings, { numbers, readWord, others: 'text' });
   const rows = toRows(table).map((row) => ({ ...row, [settings.value ?? 'y']: null }));
   // Read in the finest unit and then placed by the model's own calendar, which a few rows could not reproduce.
   const { unit } = calendar.spec;

@@ -5,8 +5,9 @@ import type { Date_, Float, Int } from 'apache-arrow';
 import { isoDate } from '../../core/calendar/civil.js';
 import { ByteCodes } from './byte-codes.js';
 import { asText, TextCells, ValueCells } from '../columns.js';
+import { bytesCell, decimalCell } from '../exact-cells.js';
 import type { Column, TextColumn } from '../table.js';
-import { millisecondsOf, timesAsText } from '../timestamps.js';
+import { type StoredTime, storedTime, timesAsText } from '../timestamps.js';
 
 /** Is told of the bytes that decoding takes, and throws when they pass a limit. */
 export type Spend = (bytes: number) => void;
@@ -14,7 +15,8 @@ export type Spend = (bytes: number) => void;
 const UNSEEN = -2;
 const VIEW_BYTES = 16;
 const INLINE_BYTES = 12;
-const TEXT_TYPES = [Type.Utf8, Type.LargeUtf8, Type.Utf8View, Type.Binary, Type.LargeBinary, Type.BinaryView];
+const BINARY_TYPES = [Type.Binary, Type.LargeBinary, Type.BinaryView];
+const TEXT_TYPES = [Type.Utf8, Type.LargeUtf8, Type.Utf8View, ...BINARY_TYPES];
 
 /** One column from its chunks. Buffers that are too short for their rows throw, and are never read as empty cells. */
 export function columnFromArrow(name: string, type: DataType, chunks: readonly Data[], spend: Spend): Column {
@@ -22,14 +24,22 @@ export function columnFromArrow(name: string, type: DataType, chunks: readonly D
   if (TEXT_TYPES.includes(type.typeId)) return fromStrings(name, chunks, spend);
   if (type.typeId === Type.Date && (type as Date_).unit === DateUnit.DAY) return fromDays(name, chunks);
   if (holdsNumbers(type)) return { kind: 'number', name, values: numbersOf(chunks) };
+  if (type.typeId === Type.Date || type.typeId === Type.Timestamp) {
+    return timesAsText(name, timesIn(chunks), (type as Timestamp).timezone);
+  }
   const cells = new ValueCells(name);
   for (const chunk of chunks) {
     const [read, isValid] = [readerOf(chunk), validityOf(chunk)];
     for (let row = 0; row < chunk.length; row++) cells.add(isValid(row) ? read(row) : null);
   }
-  const column = cells.finish();
-  const isTime = type.typeId === Type.Date || type.typeId === Type.Timestamp;
-  return isTime && column.kind === 'number' ? timesAsText(column, (type as Timestamp).timezone) : column;
+  return cells.finish();
+}
+
+function* timesIn(chunks: readonly Data[]): Generator<StoredTime> {
+  for (const chunk of chunks) {
+    const [read, isValid] = [readerOf(chunk), validityOf(chunk)];
+    for (let row = 0; row < chunk.length; row++) yield isValid(row) ? (read(row) as StoredTime) : NaN;
+  }
 }
 
 /** Whether every value of the type is a JavaScript number as it stands. */
@@ -82,9 +92,9 @@ function readerOf(chunk: Data): (row: number) => unknown {
     case Type.Date:
       return (row) => Number(values[row]);
     case Type.Timestamp:
-      return (row) => millisecondsOf(BigInt(values[row]), 1000 ** (type as Timestamp).unit);
+      return (row) => storedTime(BigInt(values[row]), 1000 ** (type as Timestamp).unit);
     case Type.Decimal:
-      return (row) => decimalAt(values, row * stride, stride, (type as Decimal).scale);
+      return (row) => decimalCell(integerAt(values, row * stride, stride), (type as Decimal).scale);
     default: {
       const vector = new Vector([chunk]);
       return (row): unknown => vector.get(row);
@@ -92,26 +102,25 @@ function readerOf(chunk: Data): (row: number) => unknown {
   }
 }
 
-/** A whole decimal stays a bigint, so that a long id keeps its digits. */
-function decimalAt(words: ArrayLike<number | bigint>, from: number, count: number, scale: number): number | bigint {
+function integerAt(words: ArrayLike<number | bigint>, from: number, count: number): bigint {
   let digits = 0n;
   for (let at = from + count - 1; at >= from; at--) digits = (digits << 32n) | BigInt(words[at]);
-  digits = BigInt.asIntN(32 * count, digits);
-  return scale === 0 ? digits : Number(`${digits}e${-scale}`);
+  return BigInt.asIntN(32 * count, digits);
 }
 
 const bufferOf = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 
-function textAt(bytes: Buffer | undefined, from: number, to: number): string {
+function textAt(bytes: Buffer | undefined, from: number, to: number, isBinary: boolean): string {
   need(bytes !== undefined && from >= 0 && from <= to && to <= bytes.length);
-  return (bytes as Buffer).toString('utf8', from, to);
+  return isBinary ? bytesCell(bytes!.subarray(from, to)) : bytes!.toString('utf8', from, to);
 }
 
 function fromStrings(name: string, chunks: readonly Data[], spend: Spend): TextColumn {
   const cells = new TextCells(name);
   const rowCount = chunks.reduce((sum, { length }) => sum + length, 0);
+  const isBinary = BINARY_TYPES.includes(chunks[0]?.typeId);
   const decode = (bytes: Buffer | undefined, from: number, to: number): string => {
-    const text = textAt(bytes, from, to);
+    const text = textAt(bytes, from, to, isBinary);
     spend(to - from);
     return text;
   };
@@ -129,7 +138,7 @@ function fromStrings(name: string, chunks: readonly Data[], spend: Spend): TextC
     if (!hasViews && !chunk.nullBitmap?.length && chunk.length > 0) {
       need(offsets.length > chunk.length);
       spend(Number(offsets[chunk.length]) - Number(offsets[0]));
-      const known = new ByteCodes(bytes, chunk.length, (from, to) => cells.codeOf(textAt(bytes, from, to)));
+      const known = new ByteCodes(bytes, chunk.length, (from, to) => cells.codeOf(textAt(bytes, from, to, isBinary)));
       known.fill(cells.extend(chunk.length, rowCount), offsets);
       continue;
     }

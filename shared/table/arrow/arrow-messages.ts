@@ -5,6 +5,7 @@
 import { type Data, type DataType, type Field, MessageHeader, type Schema, Vector } from 'apache-arrow';
 import { CompressionType } from 'apache-arrow/fb/compression-type';
 import { DictionaryBatch as RawDictionaryBatch } from 'apache-arrow/fb/dictionary-batch';
+import { Endianness } from 'apache-arrow/fb/endianness';
 import type { Field as RawField } from 'apache-arrow/fb/field';
 import { Footer as RawFooter } from 'apache-arrow/fb/footer';
 import { Message as RawMessage } from 'apache-arrow/fb/message';
@@ -12,9 +13,9 @@ import { RecordBatch as RawRecordBatch } from 'apache-arrow/fb/record-batch';
 import { Schema as RawSchema } from 'apache-arrow/fb/schema';
 import { Footer } from 'apache-arrow/ipc/metadata/file';
 import { type DictionaryBatch, Message, type RecordBatch } from 'apache-arrow/ipc/metadata/message';
-import { CompressedVectorLoader } from 'apache-arrow/visitor/vectorloader';
 import { ByteBuffer } from 'flatbuffers';
 import type { Spend } from './arrow-columns.js';
+import { ColumnLoader, withNewerTypes } from './newer-types.js';
 import { exactly, unlz4Frame, unzstd } from '../decompress.js';
 
 interface Framed {
@@ -40,7 +41,7 @@ export function readMessages(bytes: Buffer, spend: Spend): { schema: Schema; bat
       if (counts.some((count) => count > buffers.length))
         throw new Error('a column states more buffers than there are');
       for (const { length } of nodes) spend(8 * length);
-      const loader = new CompressedVectorLoader(buffers, nodes, header.buffers, dictionaries, message.version, counts);
+      const loader = new ColumnLoader(buffers, nodes, header.buffers, dictionaries, message.version, counts);
       const columns = loader.visitMany<DataType>(types);
       if (columns.some(({ length }) => length !== header.length)) throw new Error('columns differ in length');
       return columns;
@@ -69,12 +70,16 @@ function openStream(bytes: Buffer, spend: Spend): { schema: Schema; messages: Fr
 function openFile(bytes: Buffer, spend: Spend): { schema: Schema; messages: Framed[] } {
   const end = bytes.length - FILE_MAGIC.length - 4;
   if (bytes.toString('latin1', end + 4) !== FILE_MAGIC) throw new Error('it is cut short');
-  const metadata = within(bytes, end - bytes.readInt32LE(end), bytes.readInt32LE(end));
+  const metadata = Buffer.from(within(bytes, end - bytes.readInt32LE(end), bytes.readInt32LE(end)));
   const raw = RawFooter.getRootAsFooter(new ByteBuffer(metadata));
   spend(ENTRY_BYTES * raw.dictionariesLength());
   spend(ENTRY_BYTES * raw.recordBatchesLength());
   chargeSchema(raw.schema() as RawSchema, spend);
-  const footer = Footer.decode(metadata);
+  const footer = withNewerTypes(
+    raw.schema()!,
+    () => Footer.decode(metadata),
+    ({ schema }) => schema,
+  );
   const blocks = [...footer.dictionaryBatches(), ...footer.recordBatches()];
   return { schema: footer.schema, messages: blocks.map(({ offset }) => messageAt(bytes, offset, spend) as Framed) };
 }
@@ -84,11 +89,12 @@ function messageAt(bytes: Buffer, start: number, spend: Spend): Framed | undefin
   const at = bytes.readInt32LE(start) === -1 ? start + 4 : start;
   const size = bytes.readInt32LE(at);
   if (size === 0) return undefined;
-  const metadata = within(bytes, at + 4, size);
+  const metadata = Buffer.from(within(bytes, at + 4, size));
   const raw = RawMessage.getRootAsMessage(new ByteBuffer(metadata));
   chargeNotes(raw, spend);
   const kind: number = raw.headerType();
-  if (kind === +MessageHeader.Schema) chargeSchema(raw.header(new RawSchema()) as RawSchema, spend);
+  const schema = kind === +MessageHeader.Schema && (raw.header(new RawSchema()) as RawSchema);
+  if (schema) chargeSchema(schema, spend);
   else {
     const dictionary =
       kind === +MessageHeader.DictionaryBatch && (raw.header(new RawDictionaryBatch()) as RawDictionaryBatch);
@@ -97,7 +103,8 @@ function messageAt(bytes: Buffer, start: number, spend: Spend): Framed | undefin
       spend(ENTRY_BYTES * count);
     }
   }
-  const message = Message.decode(metadata);
+  const decode = (): Message => Message.decode(metadata);
+  const message = schema ? withNewerTypes(schema, decode, (decoded) => decoded.header() as Schema) : decode();
   const bodyAt = at + 4 + size;
   return { message, body: within(bytes, bodyAt, message.bodyLength), end: bodyAt + message.bodyLength };
 }
@@ -114,6 +121,7 @@ function chargeSchema(schema: RawSchema, spend: Spend): void {
     chargeNotes(field, spend);
     for (let at = 0; at < field.childrenLength(); at++) chargeField(field.children(at) as RawField);
   };
+  if (schema.endianness() === Endianness.Big) throw new Error('it is big-endian, and only little-endian data is read');
   chargeNotes(schema, spend);
   spend(ENTRY_BYTES * schema.fieldsLength());
   for (let at = 0; at < schema.fieldsLength(); at++) chargeField(schema.fields(at) as RawField);

@@ -54,12 +54,7 @@ export function fromArrow({ schema, batches, numRows }: ArrowTable): Table {
  * or that would take more memory than `mostBytes`, or than real data of their size could.
  */
 export function decodeArrow(bytes: Uint8Array, mostBytes = MOST_RECORD_BYTES): Table {
-  const limit = Math.min(mostBytes, 2 ** 20 + MOST_EXPANSION * bytes.length);
-  let spent = 0;
-  const spend: Spend = (more) => {
-    if (!(more >= 0)) throw new Error('it states a negative size');
-    if ((spent += more) > limit) throw new Error(`it would take more than ${Math.round(limit / 2 ** 20)} MB`);
-  };
+  const spend = budgetOf(Math.min(mostBytes, 2 ** 20 + MOST_EXPANSION * bytes.length));
   try {
     const { schema, batches } = readMessages(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength), spend);
     const columns = columnsOf(schema, batches, spend);
@@ -72,6 +67,20 @@ export function decodeArrow(bytes: Uint8Array, mostBytes = MOST_RECORD_BYTES): T
     const problem = isExplained ? cause.message.replace(/\.$/, '') : 'it is damaged or cut short';
     throw new TreecastError('BAD_INPUT', `This cannot be read as Arrow IPC: ${problem}. Write it again.`, { cause });
   }
+}
+
+/** The zones of the columns of instants in an IPC schema, such as Parquet files carry. */
+export function zonesIn(schema: Buffer): Map<string, string | null | undefined> {
+  const { fields } = readMessages(schema, budgetOf(MOST_RECORD_BYTES)).schema;
+  return new Map(fields.map(({ name, type }) => [name, (type as Partial<TimestampMillisecond>).timezone]));
+}
+
+function budgetOf(limit: number): Spend {
+  let spent = 0;
+  return (more) => {
+    if (!(more >= 0)) throw new Error('it states a negative size');
+    if ((spent += more) > limit) throw new Error(`it would take more than ${Math.round(limit / 2 ** 20)} MB`);
+  };
 }
 
 function columnsOf({ fields, metadata }: Schema, batches: readonly Data[][], spend: Spend): Column[] {

@@ -1,11 +1,13 @@
+import { DAY_MS, isoDate, isoDateTime } from '../../core/calendar/civil.js';
 import { messageOf, TreecastError } from '../../core/errors.js';
 import { fromRows, RowCollector } from '../convert.js';
+import { LONGEST_DOCUMENT } from '../input-text.js';
 import { badInput, Lines, type PlacedTable } from '../reading.js';
 import type { Row } from '../table.js';
 
-/** The longest string that every supported Node can hold, with room to spare. */
-const LONGEST_DOCUMENT = 500 * 2 ** 20;
 const NEEDS_REPAIR = /[:,[]\s*(?:-?\d{16}|NaN|-?Infinity)/;
+/** How pandas writes a time in an index: as milliseconds, or as ISO text. */
+const INDEX_TIME = /^-?\d{9,13}$|^\d{4}-\d\d/;
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?(?:\d[\d.eE+-]*|Infinity)|NaN/g;
 
 /** Reads JSON Lines as they come, or one JSON document whole, from pieces of whole lines. */
@@ -73,9 +75,12 @@ const isFlat = (value: unknown): value is Row => isObject(value) && !Object.valu
 function rowsIn(document: unknown, source: string): unknown[] {
   if (Array.isArray(document)) return document;
   const members = isObject(document) ? Object.entries(document) : [];
-  const { columns, data } = Object.fromEntries(members);
+  const { columns, data, index: labels } = Object.fromEntries(members);
   if (Array.isArray(columns) && Array.isArray(data) && data.every(Array.isArray)) {
-    return data.map((cells: unknown[]) => Object.fromEntries(columns.map((name, at) => [String(name), cells[at]])));
+    const rows = data.map((cells: unknown[]) =>
+      Object.fromEntries(columns.map((name, at) => [String(name), cells[at]])),
+    );
+    return Array.isArray(labels) ? withIndex(rows, labels.map(String)) : rows;
   }
   const lists = members.filter(([, value]) => Array.isArray(value) && value.some(isObject));
   if (lists.length === 1) return lists[0][1] as unknown[];
@@ -84,8 +89,27 @@ function rowsIn(document: unknown, source: string): unknown[] {
   const index = Object.keys(tables[0]?.cells ?? {});
   const aligned = tables.every(({ cells }) => Object.keys(cells).length === index.length);
   if (tables.length > 0 && tables.length === members.length && aligned) {
-    if (tables.every(({ name }) => /^\d+$/.test(name))) return tables.map(({ cells }) => cells);
-    return index.map((at) => Object.fromEntries(tables.map(({ name, cells }) => [name, cells[at]])));
+    const names = tables.map(({ name }) => name);
+    if (
+      names.every((name) => /^\d+$/.test(name) || INDEX_TIME.test(name)) &&
+      !index.every((at) => INDEX_TIME.test(at))
+    ) {
+      return withIndex(
+        tables.map(({ cells }) => cells),
+        names,
+      );
+    }
+    const rows = index.map((at) => Object.fromEntries(tables.map(({ name, cells }) => [name, cells[at]])));
+    return withIndex(rows, index);
   }
   throw badInput(source, 'this JSON is not a table. Give an array of objects, or one object a line.');
+}
+
+/** pandas writes its index without a name. Row numbers say nothing, but times become a column. */
+function withIndex(rows: Row[], labels: readonly string[]): Row[] {
+  if (!labels.every((label) => label === '0' || INDEX_TIME.test(label)) || labels.join() === '0') return rows;
+  // Some versions write seconds. As milliseconds these would all lie in early 1970.
+  const unit = labels.every((label) => Math.abs(+label) < 1e10) ? 1000 : 1;
+  const spell = (wall: number): string => (wall % DAY_MS === 0 ? isoDate(wall / DAY_MS) : isoDateTime(wall, 0));
+  return rows.map((row, at) => ({ index: Number.isNaN(+labels[at]) ? labels[at] : spell(+labels[at] * unit), ...row }));
 }

@@ -1,70 +1,97 @@
-import { unzipSync, zipSync } from 'fflate';
-import readXlsxFile from 'read-excel-file/node';
-import { DAY_MS, isoDate, isoDateTime, SECOND_MS } from '../../core/calendar/civil.js';
+/** Chooses the sheets of a workbook to read. */
 import { messageOf, quote, TreecastError } from '../../core/errors.js';
 import { expectedNames, foldName, listNames } from '../column-plan.js';
-import { textOf } from '../columns.js';
 import { GridReader } from '../grid.js';
-import { type Cell, matchesIn, widthOf } from '../header.js';
-import { badInput, type PlacedTable, type Reading } from '../reading.js';
+import { matchesIn, MOST_TITLE_ROWS } from '../header.js';
+import { withConstants } from '../parts.js';
+import { badInput, type PartReader, type Reading } from '../reading.js';
+import type { Zip } from '../zip.js';
+import { readSheet, type Sheet } from './read-sheet.js';
+import { openWorkbook, type SheetEntry } from './workbook.js';
 
-interface Sheet {
-  readonly name: string;
-  readonly rows: Cell[][];
-}
+type NamedSheet = Sheet & { readonly name: string };
 
-export async function readWorkbook(bytes: Buffer, reading: Reading): Promise<PlacedTable> {
-  const workbook = await readSheets(bytes).catch((cause: unknown) => {
-    const problem = `it is a zip file, but cannot be read as a workbook (${messageOf(cause)})`;
-    throw badInput(reading.source, `${problem}. Unzip it, or save it as xlsx or CSV.`, cause);
-  });
-  const sheets = workbook.map(({ sheet, data }) => ({ name: sheet, rows: data.map((row) => row.map(cellOf)) }));
-  const { name, rows } = chooseSheet(sheets, reading);
-  const grid = new GridReader({ ...reading, source: `${reading.source}, sheet ${quote(name)}` });
-  rows.forEach((cells, at) => grid.add(cells, at + 1));
-  return grid.finish();
-}
+const ALL = 'all';
+/** A column of this name holds each row's sheet, if it is asked for. */
+const SHEET_COLUMN = 'sheet';
 
-const ERROR_TYPE = /(<(?:\w+:)?c\s[^<>]*?\bt=["'])e(?=["'])/g;
+const sourceOf = ({ source }: Reading, sheet: string): string => `${source}, sheet ${quote(sheet)}`;
 
-/** The library reads a failed formula as an empty cell. Marked as text, it reads as `#DIV/0!`, as it does in CSV. */
-async function readSheets(bytes: Buffer): ReturnType<typeof readXlsxFile<number>> {
-  const files = unzipSync(bytes, { filter: ({ name }) => /\.(xml|rels)$/.test(name) });
-  for (const [name, { buffer, byteOffset, length }] of Object.entries(files)) {
-    const xml = Buffer.from(buffer, byteOffset, length);
-    if (!xml.includes('t="e"') && !xml.includes("t='e'")) continue;
-    files[name] = Buffer.from(xml.toString('latin1').replace(ERROR_TYPE, '$1str'), 'latin1');
+/** `path` is that of the workbook's own part. `constants` are as for `withConstants`. */
+export function sheetReaders(
+  zip: Zip,
+  path: string,
+  constants: ReadonlyMap<string, string>,
+  reading: Reading,
+): PartReader[] {
+  try {
+    const workbook = openWorkbook(zip, path);
+    const read = ({ name, path }: SheetEntry): NamedSheet[] =>
+      path ? [{ name, ...readSheet(zip.read(path), workbook, sourceOf(reading, name)) }] : [];
+    return chooseSheets(workbook.sheets, read, reading).map((sheet) => readerOf(sheet, constants, reading));
+  } catch (cause) {
+    if (cause instanceof TreecastError) throw cause;
+    const problem = `it cannot be read as a workbook (${messageOf(cause)})`;
+    throw badInput(reading.source, `${problem}. Save it again, as xlsx or CSV.`, cause);
   }
-  return readXlsxFile(Buffer.from(zipSync(files, { level: 0 })));
 }
 
-function cellOf(value: unknown): Cell {
-  if (typeof value === 'number') return value;
-  if (!(value instanceof Date) || Number.isNaN(value.getTime())) return textOf(value);
-  // A workbook's times have no zone, and are fractions of a day that may fall just short of the second.
-  const wall = Math.round(value.getTime() / SECOND_MS) * SECOND_MS;
-  return wall % DAY_MS === 0 ? isoDate(wall / DAY_MS) : isoDateTime(wall);
+function readerOf(
+  { name, rows, uncalculated }: NamedSheet,
+  ofFile: ReadonlyMap<string, string>,
+  whole: Reading,
+): PartReader {
+  const source = sourceOf(whole, name);
+  const constants = expectedNames(whole).has(SHEET_COLUMN) ? new Map([...ofFile, [SHEET_COLUMN, name]]) : ofFile;
+  return () =>
+    withConstants(constants, { ...whole, source }, (reading) => {
+      const grid = new GridReader(reading);
+      for (const { cells, line } of rows) grid.add(cells, line);
+      if (uncalculated.length > 0) {
+        const which = uncalculated[0] + (uncalculated.length > 1 ? ` and ${uncalculated.length - 1} more` : '');
+        const remedy = 'Open the workbook in a spreadsheet and save it, so that they are calculated';
+        reading.notes.push(`${source}: formulas with no stored result are unknown: ${which}. ${remedy}.`);
+      }
+      return grid.finish();
+    });
 }
 
-function chooseSheet(sheets: Sheet[], reading: Reading): Sheet {
+function chooseSheets(
+  entries: readonly SheetEntry[],
+  read: (entry: SheetEntry) => NamedSheet[],
+  reading: Reading,
+): NamedSheet[] {
   const { source, settings, notes } = reading;
-  const names = sheets.map(({ name }) => name);
-  if (settings.sheet !== undefined) {
-    const wanted = foldName(settings.sheet);
-    const sheet = sheets.find(({ name }) => foldName(name) === wanted) ?? sheets[Number(wanted) - 1];
-    if (sheet) return sheet;
-    const message = `${source} has no sheet ${quote(settings.sheet)}. Set sheet to one of ${listNames(names)}.`;
-    throw new TreecastError('BAD_SETTING', message);
+  const names = entries.map(({ name }) => name);
+  const wanted = settings.sheet && foldName(settings.sheet);
+  const named = entries.find(({ name }) => foldName(name) === wanted) ?? entries[Number(wanted) - 1];
+  if (named?.path) return read(named);
+  if (wanted && wanted !== ALL) {
+    const problem = `${source} has no sheet ${quote(settings.sheet)}${named ? ' with cells' : ''}`;
+    throw new TreecastError('BAD_SETTING', `${problem}. Set sheet to one of ${listNames(names)}, or to ${ALL}.`);
   }
-  const filled = sheets.filter(({ rows }) => rows.some((cells) => widthOf(cells) > 0));
-  if (filled.length === 0) throw badInput(source, 'every sheet is empty.');
+
+  const filled = entries.flatMap((entry) => (entry.isHidden ? [] : read(entry))).filter(({ rows }) => rows.length > 0);
+  if (filled.length === 0) throw badInput(source, 'every sheet is empty or hidden.');
   // A cover sheet has none of the expected names, and seldom more than one column.
   const expected = expectedNames(reading);
-  const fit = (cells: Cell[]): number =>
-    2 * matchesIn(cells, expected) + (cells.filter((cell) => cell !== '').length > 1 ? 1 : 0);
-  const scores = filled.map(({ rows }) => Math.max(...rows.slice(0, 50).map(fit)));
-  const sheet = filled[scores.indexOf(scores.reduce((a, b) => Math.max(a, b)))];
-  if (filled.length > 1)
-    notes.push(`Read sheet ${quote(sheet.name)} of ${listNames(names)}; set sheet to read another.`);
-  return sheet;
+  const scores = filled.map(({ rows }) =>
+    Math.max(
+      ...rows
+        .slice(0, MOST_TITLE_ROWS)
+        .map(({ cells }) => 2 * matchesIn(cells, expected) + (cells.filter((cell) => cell !== '').length > 1 ? 1 : 0)),
+    ),
+  );
+  const best = Math.max(...scores);
+  const chosen = filled.filter((_, at) => scores[at] === best).slice(0, wanted ? undefined : 1);
+  const chosenNames = chosen.map(({ name }) => name);
+  if (wanted) {
+    const left = names.filter((name) => !chosenNames.includes(name));
+    const aside =
+      left.length > 0 ? ` These are hidden or lack their columns, and were left out: ${listNames(left)}.` : '';
+    notes.push(`Read the sheets ${listNames(chosenNames)} as one table.${aside}`);
+  } else if (filled.length > 1 || entries.some(({ isHidden }) => isHidden)) {
+    notes.push(`Read sheet ${listNames(chosenNames)} of ${listNames(names)}; set sheet to read another, or to ${ALL}.`);
+  }
+  return chosen;
 }

@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, it, vi } from 'vitest';
+import { holidayNotes } from '../../../shared/engine/country-holidays.js';
 import { loadEvents } from '../../../shared/engine/events.js';
 import { contextOf, dayOf } from '../../support/fitting.js';
 
@@ -22,6 +23,12 @@ describe('holidays by country', () => {
     expect(daysOf(await load(['KR']), /Thanksgiving/)).toEqual(
       ['20', '21', '22'].map((day) => dayOf(`2021-09-${day}`)),
     );
+  });
+
+  it('count an eve as no day, and give GB its August holiday with a note', async () => {
+    expect(daysOf(await load(['TR']), /Fitr/)).toEqual(['13', '14', '15'].map((day) => dayOf(`2021-05-${day}`)));
+    expect(daysOf(await load(['GB']), /Summer/)).toEqual([dayOf('2021-08-30')]);
+    expect(holidayNotes(['gb', 'US'])).toEqual([expect.stringMatching(/GB-ENG for GB/)]);
   });
 
   it('keep apart the namesakes of two countries', async () => {
