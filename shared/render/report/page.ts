@@ -1,6 +1,7 @@
 /** The report's page: one file, whose policy forbids it every request and every script but its own. */
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
 import { markup, Markup } from '../plot/draw/markup.js';
 import type { ReportContent } from './content.js';
 import { accuracySection } from './sections/accuracy.js';
@@ -10,13 +11,13 @@ import { methodSection } from './sections/method.js';
 import { overview } from './sections/overview.js';
 import { searchSection } from './sections/search.js';
 
-/** A browser hashes a script with its line ends made plain, whatever a checkout did to them. */
-const asset = async (name: string): Promise<string> =>
-  (await readFile(new URL(`assets/${name}`, import.meta.url), 'utf8')).replaceAll('\r\n', '\n');
+const STYLE = new URL('assets/report.css', import.meta.url);
+/** assets/lookup.js, joined with what it imports. */
+const scriptPath = (): string => createRequire(import.meta.url).resolve('#browser/lookup.js');
 
 export async function pageOf(findings: ReportContent): Promise<string> {
   const { title, scene, accuracy, search } = findings;
-  const [style, script] = await Promise.all([asset('report.css'), asset('lookup.js')]);
+  const [style, script] = await Promise.all([readFile(STYLE, 'utf8'), readFile(scriptPath(), 'utf8')]);
   const hash = createHash('sha256').update(script).digest('base64');
   const held = lookupNodes(scene);
   const sections = [

@@ -1,96 +1,16 @@
-/** Lines and bands over periods, drawn by Observable Plot. */
-import * as Plot from '@observablehq/plot';
+/** A chart as text, for a picture or a page. */
 import { parseHTML } from 'linkedom/worker';
-import type { Calendar } from '../../../core/calendar/calendar.js';
-import { extentOf, tickFigure } from './figures.js';
+import { plotChart, type Chart, type Drawn } from './line-chart.js';
 import { markup, type Content } from './markup.js';
-import { QUIET, RULE, TINT } from './palette.js';
-import { timeTicks } from './periods.js';
-import { DASHES, stack, type Piece } from './sheet.js';
+import { QUIET } from './palette.js';
+import { stack, type Piece } from './sheet.js';
 import { label } from './text.js';
 
-/** A value for each period from `first` on. NaN breaks the line. */
-export interface Line {
-  readonly first: number;
-  readonly values: Float64Array;
-  readonly color: string;
-  readonly isDashed?: boolean;
-  /** A line heavier than the plain one also gets dots, where there is room. */
-  readonly weight?: number;
-}
-
-export interface Shade {
-  readonly first: number;
-  readonly low: Float64Array;
-  readonly high: Float64Array;
-  readonly color: string;
-  readonly opacity: number;
-}
-
-export interface Chart {
-  readonly calendar: Calendar;
-  readonly lines: readonly Line[];
-  readonly shades?: readonly Shade[];
-  /** The periods after it get a tint. */
-  readonly origin?: number;
-  readonly heading?: string;
-  readonly caption?: string;
-  /** Values that the vertical axis must reach. */
-  readonly including?: readonly number[];
-  /** Follows each figure on that axis. */
-  readonly unit?: string;
-}
-
-/** The little of the DOM that is read here. */
-interface Drawn {
-  readonly localName: string;
-  readonly textContent: string;
-  readonly attributes: Iterable<{ readonly name: string; readonly value: string }>;
-  readonly childNodes: Iterable<Drawn>;
-}
-
-type Point = [period: number, value: number];
-
-/** In pixels: what a period needs for its value to get a dot, and what a tick needs for its label. */
-const DOT_SPACING = 14;
-const TICK_SPACING = 75;
-const PLAIN_WEIGHT = 1.5;
 const { document } = parseHTML('<html></html>') as { document: unknown };
 
 export function drawChart(chart: Chart, width: number, height: number): Piece {
-  const { calendar, lines, shades = [], origin = Infinity, heading, caption, including = [], unit = '' } = chart;
-  const [from, to] = extentOf(lines.map(({ first, values }) => [first, first + values.length - 1]));
-  const domain = domainOf([including, ...lines.map(({ values }) => values), ...shades.flatMap((s) => [s.low, s.high])]);
-  const digits = Math.log10(Math.max(-domain[0], domain[1]) / (domain[1] - domain[0]));
-  const marginLeft = 50 + 7 * Math.max(Math.ceil(digits) - 2, 0);
-  const ticks = timeTicks(calendar, from, to, (width - marginLeft) / TICK_SPACING);
-  const y = { ticks: Math.max(height / 55, 3), tickSize: 0 };
-  const drawn: unknown = Plot.plot({
-    document,
-    width,
-    height,
-    marginLeft,
-    marginRight: 18,
-    marginTop: 10,
-    marginBottom: 28,
-    x: { type: 'linear', domain: [from - 0.5, to + 0.5] },
-    y: { type: 'linear', domain, inset: 4 },
-    marks: [
-      origin < to ? Plot.rectX([0], { x1: origin + 0.5, x2: to + 0.5, fill: TINT }) : null,
-      Plot.gridY({ ticks: y.ticks, stroke: RULE, strokeOpacity: 1 }),
-      Plot.axisY({ ...y, label: null, color: QUIET, tickFormat: (value: number) => tickFigure(value) + unit }),
-      Plot.axisX([...ticks.keys()], {
-        label: null,
-        color: QUIET,
-        tickSize: 4,
-        tickFormat: (at: number) => ticks.get(at),
-      }),
-      domain[0] <= 0 && domain[1] >= 0 ? Plot.ruleY([0], { stroke: QUIET, strokeOpacity: 0.5 }) : null,
-      shades.map(shadeMark),
-      lines.map((line) => lineMarks(line, width, (width - marginLeft) / (to - from + 1) >= DOT_SPACING)),
-    ],
-  });
-  const marks = Array.from((drawn as Drawn).childNodes, serialize);
+  const { heading, caption } = chart;
+  const marks = plotChart(chart, { document, width, height }).map(serialize);
   return stack([
     ...(heading ? [{ height: 22, content: label(heading, 0, 18, { size: 13, bold: true, width }) }] : []),
     ...(caption ? [{ height: 16, content: label(caption, 0, 12, { color: QUIET, width }) }] : []),
@@ -98,53 +18,9 @@ export function drawChart(chart: Chart, width: number, height: number): Piece {
   ]);
 }
 
-/** Never empty, nor so narrow that it shows rounding as movement. */
-function domainOf(lists: Iterable<number>[]): [number, number] {
-  const [least, most] = extentOf(lists);
-  const size = Math.max(-least, most);
-  if (most - least > 1e-9 * size && size > 0) return [least, most];
-  return size > 0 ? [least - size / 10, most + size / 10] : [0, 1];
-}
-
-function shadeMark({ first, low, high, color, opacity }: Shade): Plot.Markish {
-  // One period has no width of its own.
-  const steps = low.length === 1 ? [-0.3, 0.3] : [...low.keys()];
-  const [y1, y2] = [low, high].map((values) => steps.map((step) => values[Math.round(Math.abs(step))]));
-  return Plot.areaY(steps, { x: steps.map((step) => first + step), y1, y2, fill: color, fillOpacity: opacity });
-}
-
-function lineMarks(line: Line, width: number, hasRoom: boolean): Plot.Markish {
-  const { color, isDashed, weight = PLAIN_WEIGHT } = line;
-  const points = thinned(line, width);
-  const isKnown = (at: number): boolean => Number.isFinite(points[at]?.[1]);
-  const dotted = points.filter(
-    (_, at) => isKnown(at) && ((hasRoom && weight > PLAIN_WEIGHT) || !(isKnown(at - 1) || isKnown(at + 1))),
-  );
-  // A line that turns every few pixels would run together into a block.
-  const turns = points.filter(([, value], at) => (value - points[at - 1]?.[1]) * (value - points[at + 1]?.[1]) > 0);
-  const strokeWidth = turns.length > width / 4 ? weight / 2 : weight;
-  return [
-    Plot.line(points, { stroke: color, strokeWidth, strokeDasharray: isDashed ? DASHES : undefined }),
-    dotted.length > 0 ? Plot.dot(dotted, { r: weight + 0.8, fill: color }) : null,
-  ];
-}
-
-/** Each pixel's lowest and highest point, which draw the same line as all of them would. */
-function thinned({ first, values }: Line, pixels: number): Point[] {
-  const stride = Math.ceil(values.length / pixels);
-  const points: Point[] = [];
-  for (let from = 0; from < values.length; from += stride) {
-    const part = values.subarray(from, from + stride);
-    const places = extentOf([part]).map((value) => from + Math.max(part.indexOf(value), 0));
-    for (const at of new Set(places.sort((a, b) => a - b))) points.push([first + at, values[at]]);
-  }
-  return points;
-}
-
-/** The DOM's own output is HTML, which an XML reader may refuse, and has a style sheet that would leak into a page. */
+/** The DOM's own output is HTML, which an XML reader may refuse. */
 function serialize({ localName, textContent, attributes, childNodes }: Drawn): Content {
   if (localName === '#text') return textContent;
-  if (localName === 'style') return undefined;
   const rounded = (value: string): string => value.replace(/(\d\.\d{2})\d+/g, '$1');
   const pairs = Array.from(attributes, ({ name, value }) => markup` ${name}="${rounded(value)}"`);
   return markup`<${localName}${pairs}>${Array.from(childNodes, serialize)}</${localName}>`;

@@ -1,7 +1,8 @@
 /** The parts that a model takes a series to be the sum of. */
 import type { Calendar } from '../../../core/calendar/calendar.js';
 import { DAY_MS } from '../../../core/calendar/civil.js';
-import { drawChart, type Chart } from './chart.js';
+import { drawChart } from './chart.js';
+import type { Chart } from './line-chart.js';
 import { counted } from './figures.js';
 import { ACCENT, INK, QUIET } from './palette.js';
 import { periodNoun, spanName } from './periods.js';

@@ -5,6 +5,8 @@ export const TINT = '#f4f6f7';
 export const ACCENT = '#0b6e75';
 export const CONTRAST = '#b8590a';
 
+export const DASHES = '5 3';
+
 /** For models and levels. Neighbours differ in lightness too, for readers who tell few hues apart. */
 export const COLORS: readonly string[] = [
   ...[ACCENT, '#e08a1e', '#5b4bb7', '#56b4e9'],

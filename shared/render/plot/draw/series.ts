@@ -1,7 +1,8 @@
 /** A node's history and forecasts, alone or below the nodes that hold it. */
 import { nameOf, levelOf, ancestorsOf } from '../nodes.js';
 import { meanForecast, rowIn, type Curve, type Scene } from '../scene.js';
-import { drawChart, type Chart, type Line, type Shade } from './chart.js';
+import { drawChart } from './chart.js';
+import type { Chart, Line, Shade } from './line-chart.js';
 import { counted, percent } from './figures.js';
 import { COLORS, CONTRAST, INK } from './palette.js';
 import { periodNoun, spanName } from './periods.js';

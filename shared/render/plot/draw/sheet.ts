@@ -1,6 +1,6 @@
 /** What every picture shares: a background, a title, a legend and notes around its body. */
 import { markup, type Content, type Markup } from './markup.js';
-import { QUIET } from './palette.js';
+import { DASHES, QUIET } from './palette.js';
 import { label, shorten, widthOf, wrap } from './text.js';
 
 /** Drawn from (0, 0), to a width that it was given. */
@@ -28,7 +28,6 @@ export interface Sheet {
   readonly body: (width: number) => Piece;
 }
 
-export const DASHES = '5 3';
 const MARGIN = 16;
 const GUTTER = 20;
 const LINE = 17;

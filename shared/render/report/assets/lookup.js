@@ -1,12 +1,17 @@
 // The report's look-up. It runs in the reader's browser, on the data that sections/lookup.ts puts into the page.
+import { createCalendar } from '../../../core/calendar/create-calendar.js';
+import { plotChart } from '../../plot/draw/line-chart.js';
+import { ACCENT, INK } from '../../plot/draw/palette.js';
+
 const { document, ResizeObserver } = globalThis;
 
 const MOST_MATCHES = 12;
-const [HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [260, 62, 24, 10, 26];
+const HEIGHT = 260;
 const [query, found, matches, chosen, source] = ['query', 'found', 'matches', 'chosen', 'lookup-data'].map((id) =>
   document.getElementById(id),
 );
-const { series, levels, periods, ticks, past, coverage } = JSON.parse(source.textContent);
+const { series, levels, periods, calendarSpec, first, past, coverage } = JSON.parse(source.textContent);
+const calendar = createCalendar(calendarSpec);
 const folded = (text) => text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase();
 const wordsOf = (text) => ` ${folded(text)} `.replace(/[\s/]+/g, ' ');
 const keys = series.map(({ name }) => wordsOf(name));
@@ -22,54 +27,25 @@ const html = (name, attributes, ...children) => filled(document.createElement(na
 const svg = (name, attributes, ...children) =>
   filled(document.createElementNS('http://www.w3.org/2000/svg', name), attributes, children);
 
-function figure(value, notation = 'standard') {
+function figure(value) {
   if (value == null) return '–';
   const isExtreme = value !== 0 && (Math.abs(value) < 1e-4 || Math.abs(value) >= 1e15);
-  const options = { maximumSignificantDigits: 15, notation: isExtreme ? 'scientific' : notation };
+  const options = { maximumSignificantDigits: 15, notation: isExtreme ? 'scientific' : 'standard' };
   return value.toLocaleString('en-US', options).replace('-', '−');
 }
 
-function chart({ name, actuals, mean, low = [], high = [] }, width) {
-  const known = [actuals, mean, low, high].flat().filter((value) => value !== null);
-  if (known.length === 0) return undefined;
-  const [least, most] = [Math.min, Math.max].map((pick) => known.reduce((a, b) => pick(a, b)));
-  const rough = (most - least || Math.abs(most) || 1) / 5;
-  const power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
-  const bottom = Math.floor(least / step);
-  const steps = Math.max(Math.ceil(most / step) - bottom, 1);
-  const x = (at) => LEFT + ((at + 0.5) * (width - LEFT - RIGHT)) / (past + mean.length);
-  const y = (value) => HEIGHT - BOTTOM - ((value / step - bottom) * (HEIGHT - TOP - BOTTOM)) / steps;
-  // Each stretch begins with a stroke of no length, so that a lone value shows as a dot.
-  const pathOf = (values, from) =>
-    values
-      .map((value, at) => (value === null ? '' : `${values[at - 1] == null ? 'M' : 'L'}${x(from + at)},${y(value)}h0`))
-      .join('');
-  const edge = (values) =>
-    values.flatMap((value, at) =>
-      value === null ? [] : (values.length > 1 ? [0] : [-0.3, 0.3]).map((side) => `${x(past + at + side)},${y(value)}`),
-    );
-  const rules = Array.from({ length: steps + 1 }, (_, at) => +((bottom + at) * step).toPrecision(12));
-  const stride = Math.ceil((ticks.length * 70) / (width - LEFT));
+function chart({ name, actuals, mean, low, high }, width) {
+  const numbers = (values) => Float64Array.from(values, (value) => value ?? NaN);
+  if ([...actuals, ...mean].every((value) => value === null)) return undefined;
+  const lines = [
+    { first, values: numbers(mean), color: ACCENT, weight: 2 },
+    { first: first - past, values: numbers(actuals), color: INK },
+  ];
+  const shades = low ? [{ first, low: numbers(low), high: numbers(high), color: ACCENT, opacity: 0.26 }] : [];
   return svg(
     'svg',
     { viewBox: `0 0 ${width} ${HEIGHT}`, role: 'img', 'aria-label': `History and forecast of ${name}` },
-    svg('path', { class: 'ahead', d: `M${x(past - 0.5)},${TOP}H${width - RIGHT}V${HEIGHT - BOTTOM}H${x(past - 0.5)}` }),
-    rules.flatMap((value) => [
-      svg('path', { class: 'rule', d: `M${LEFT},${y(value)}H${width - RIGHT}` }),
-      svg(
-        'text',
-        { x: LEFT - 6, y: y(value) + 4, 'text-anchor': 'end' },
-        figure(value, Math.abs(value) < 1e5 ? 'standard' : 'compact'),
-      ),
-    ]),
-    ticks.map(
-      ([at, label], index) =>
-        index % stride === 0 && svg('text', { x: x(at), y: HEIGHT - 8, 'text-anchor': 'middle' }, label),
-    ),
-    svg('polygon', { class: 'band', points: [...edge(low), ...edge(high).reverse()].join(' ') }),
-    svg('path', { class: 'actual', d: pathOf(actuals, 0) }),
-    svg('path', { class: 'mean', d: pathOf(mean, past) }),
+    plotChart({ calendar, lines, shades, origin: first - 1 }, { document, width, height: HEIGHT }),
   );
 }
 
@@ -114,10 +90,10 @@ function search() {
     .filter((at) => words.every((word) => keys[at].includes(word)))
     .sort((a, b) => rankOf(keys[a]) - rankOf(keys[b]))
     .map((at) => series[at]);
-  const first = hits.length > MOST_MATCHES ? `; here are the first ${MOST_MATCHES}` : '';
+  const cut = hits.length > MOST_MATCHES ? `; here are the first ${MOST_MATCHES}` : '';
   found.textContent =
     hits.length > 0
-      ? `${hits.length.toLocaleString('en-US')} series${first}.`
+      ? `${hits.length.toLocaleString('en-US')} series${cut}.`
       : 'No series in this file has that in its name.';
   const buttons = hits.slice(0, MOST_MATCHES).map((node) => {
     const button = html('button', { type: 'button' }, node.name, ' ', html('small', {}, levels[node.level]));

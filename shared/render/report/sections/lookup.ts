@@ -1,7 +1,7 @@
 /** The series that a reader can search for, as data for assets/lookup.js. The file's size is bounded here. */
 import { counted } from '../../plot/draw/figures.js';
 import { markup, Markup, showable, type Content } from '../../plot/draw/markup.js';
-import { rowName, timeTicks } from '../../plot/draw/periods.js';
+import { rowName } from '../../plot/draw/periods.js';
 import { levelOf, nameOf, nodesByLevel } from '../../plot/nodes.js';
 import { largestFirst, rowIn, type Scene } from '../../plot/scene.js';
 import type { ReportContent } from '../content.js';
@@ -62,7 +62,8 @@ export function lookupSection({ scene, accuracy }: ReportContent, held: LookupNo
     coverage: band?.coverage,
     levels: nodes.levels.map((level) => showable(brief(level))),
     periods: Array.from({ length: width }, (_, step) => rowName(calendar, first + step)),
-    ticks: Array.from(timeTicks(calendar, from, from + count - 1, 8), ([period, name]) => [period - from, name]),
+    calendarSpec: calendar.spec,
+    first,
   };
   const cut =
     `To stay small, this file holds ${counted(series.length, 'series', 'series')} of ${nodes.ids.length.toLocaleString('en-US')}: ` +
