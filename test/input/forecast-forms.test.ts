@@ -169,6 +169,18 @@ describe.each(Object.entries(FORMS))('%s', (_, [model, column, hasIntervals, tab
   });
 });
 
+it.each(['statsforecast', 'wide', 'Chronos-2', 'AutoGluon'])('scores and reconciles %s under a tree', async (form) => {
+  const tree = { total: ['N', 'S'], N: ['1', '2'], S: ['3'] };
+  const tableOf = (extra) => FORMS[form][3](cells(extra).map((cell) => ({ ...cell, id: cell.Store || cell.id })));
+  const coherent = await reconcile(tableOf(1.5), { tree, reconcile: 'bottom_up' });
+  for (const table of [tableOf(), coherent]) {
+    const { rows } = await evaluate(table, { data, tree, nodeColumn: 'Store' });
+    expect(rows.map(({ level, mape }) => `${level} ${mape.toFixed(6)}`)).toEqual(
+      ['total', 'depth_1', 'depth_2', 'overall'].map((level) => `${level} 10.000000`),
+    );
+  }
+});
+
 describe('quantiles', () => {
   const table = FORMS.AutoGluon[3](cells());
 
@@ -182,7 +194,8 @@ describe('quantiles', () => {
   it('are scored by pinball loss, and give a report its interval', async () => {
     const [total] = (await evaluate(table, { data, levels })).rows;
     expect(total.pinball).toBeCloseTo((1100 * (0.1 * 0.12 + 0.5 * 0.1 + 0.1 * 0.32)) / 3, 9);
-    expect((await report(data, { forecasts: table, levels })).html).toContain('80%');
+    const finer = table.map((row) => ({ ...row, 0.4: 0.99 * row.mean, 0.6: 1.01 * row.mean }));
+    expect((await report(data, { forecasts: finer, levels })).html).toContain('80% interval: 880 to 1,320');
   });
 
   it.each(['item_id', 'unique_id'])('need no levels beside data whose series are named by %s', async (key) => {

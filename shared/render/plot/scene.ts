@@ -45,6 +45,10 @@ export interface Scene {
   actualsOf(node: number, from: number, count: number): Float64Array;
 }
 
+/** For words and tables, which have room for few: those nearest to 80% first. Nine quantiles also give a 20% interval. */
+export const mainBands = ({ bands }: Curve): Band[] =>
+  bands.toSorted((a, b) => Math.abs(a.coverage - 80) - Math.abs(b.coverage - 80));
+
 /** A view of one node's values. */
 export const rowIn = ({ width }: Pick<Forecasts, 'width'>, values: Float64Array, node: number): Float64Array =>
   values.subarray(node * width, (node + 1) * width);

@@ -96,7 +96,8 @@ function search() {
       ? `${hits.length.toLocaleString('en-US')} series${cut}.`
       : 'No series in this file has that in its name.';
   const buttons = hits.slice(0, MOST_MATCHES).map((node) => {
-    const button = html('button', { type: 'button' }, node.name, ' ', html('small', {}, levels[node.level]));
+    const level = !node.name.startsWith(`${levels[node.level]} `) && html('small', {}, levels[node.level]);
+    const button = html('button', { type: 'button' }, node.name, ' ', level);
     button.addEventListener('click', () => show(node));
     return button;
   });

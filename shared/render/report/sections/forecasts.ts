@@ -6,7 +6,16 @@ import { periodNoun, rowName, spanName } from '../../plot/draw/periods.js';
 import { nodeChart, seriesSheet } from '../../plot/draw/series.js';
 import { svgOf } from '../../plot/draw/sheet.js';
 import { levelOf, nameOf, nodesByLevel } from '../../plot/nodes.js';
-import { changeOf, earlierActuals, largestFirst, meanForecast, meanOf, rowIn, type Scene } from '../../plot/scene.js';
+import {
+  changeOf,
+  earlierActuals,
+  largestFirst,
+  mainBands,
+  meanForecast,
+  meanOf,
+  rowIn,
+  type Scene,
+} from '../../plot/scene.js';
 import { brief, paragraph, tableOf } from './parts.js';
 
 const MOST_LEVELS = 12;
@@ -57,11 +66,13 @@ function periodTable(scene: Scene, node: number): Content {
       { heading: 'Period', cell: (step) => rowName(calendar, first + step) },
       { heading: 'Forecast', cell: (step) => markup`<b>${figure(at(curves[0].mean, step))}</b>` },
       actuals.some(Number.isFinite) && { heading: 'Actual', cell: (step) => figure(actuals[step]) },
-      ...curves[0].bands.slice(0, 3).map(({ coverage, low, high }, index) => ({
-        isMinor: index > 0,
-        heading: `${coverage}% interval`,
-        cell: (step: number) => `${figure(at(low, step))} to ${figure(at(high, step))}`,
-      })),
+      ...mainBands(curves[0])
+        .slice(0, 3)
+        .map(({ coverage, low, high }, index) => ({
+          isMinor: index > 0,
+          heading: `${coverage}% interval`,
+          cell: (step: number) => `${figure(at(low, step))} to ${figure(at(high, step))}`,
+        })),
       isCompared && {
         isMinor: true,
         heading: `${counted(lag, periodNoun(calendar))} earlier`,

@@ -3,7 +3,7 @@ import { counted } from '../../plot/draw/figures.js';
 import { markup, Markup, showable, type Content } from '../../plot/draw/markup.js';
 import { rowName } from '../../plot/draw/periods.js';
 import { levelOf, nameOf, nodesByLevel } from '../../plot/nodes.js';
-import { largestFirst, rowIn, type Scene } from '../../plot/scene.js';
+import { largestFirst, mainBands, rowIn, type Scene } from '../../plot/scene.js';
 import type { ReportContent } from '../content.js';
 import { brief, paragraph } from './parts.js';
 
@@ -39,7 +39,7 @@ export function lookupSection({ scene, accuracy }: ReportContent, held: LookupNo
   const { nodes, calendar, forecasts } = scene;
   const { first, width, curves, models } = forecasts;
   const [from, count] = [first - held.past, held.past + width];
-  const band = curves[0].bands.at(0);
+  const band = mainBands(curves[0]).at(0);
   const missOf = typeof accuracy === 'string' ? undefined : accuracy.missOf;
   const series = held.nodes.map((node) => {
     const actuals = scene.actualsOf(node, from, count);

@@ -3,7 +3,7 @@ import { counted, figure, percent, signedPercent } from '../../plot/draw/figures
 import { markup, type Content } from '../../plot/draw/markup.js';
 import { periodName, periodNoun, spanName } from '../../plot/draw/periods.js';
 import { levelOf, nameOf, nodesByLevel } from '../../plot/nodes.js';
-import { changeOf, earlierActuals, meanForecast, meanOf, rowIn } from '../../plot/scene.js';
+import { changeOf, earlierActuals, mainBands, meanForecast, meanOf, rowIn } from '../../plot/scene.js';
 import type { ReportContent } from '../content.js';
 import { biasWords, typicalMiss } from './accuracy.js';
 import { brief, paragraph } from './parts.js';
@@ -22,7 +22,7 @@ function cardsOf({ scene, accuracy }: ReportContent, top: number): Content {
   const { nodes, calendar, forecasts, lag } = scene;
   const { first, width, curves } = forecasts;
   const next = (values: Float64Array): string => figure(rowIn(forecasts, values, top)[0]);
-  const band = curves[0].bands.at(0);
+  const band = mainBands(curves[0]).at(0);
   const mean = meanForecast(scene, top);
   const change = changeOf(mean, meanOf(earlierActuals(scene, top)));
   // Of several candidates, any might be the one whose forecasts these are.
