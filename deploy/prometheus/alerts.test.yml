@@ -14,6 +14,17 @@ tests:
         eval_time: 20m
         exp_samples: [{ labels: '{}', value: 1 }]
 
+  - name: one of two streams vanishes
+    interval: 1m
+    input_series:
+      - { series: 'treecast_build_info{stream="bad"}', values: 1x5 stale }
+      - { series: 'treecast_build_info{stream="rolled", instance="a"}', values: 1x5 stale }
+      - { series: 'treecast_build_info{stream="rolled", instance="b"}', values: _x6 1x10 }
+    promql_expr_test:
+      - expr: count by (stream) (ALERTS{alertname="TreecastStreamGone", alertstate="firing"})
+        eval_time: 15m
+        exp_samples: [{ labels: '{stream="bad"}', value: 1 }]
+
   - name: one process stays down, one restarts, and another program is down
     interval: 1m
     input_series:
@@ -81,6 +92,29 @@ tests:
         eval_time: 20m
         exp_samples: [{ labels: '{stream="bad"}', value: 1 }]
 
+  - name: a partition that replays old days, against one that is late for a moment
+    interval: 1m
+    input_series:
+      - { series: 'treecast_input_holds_watermark{stream="bad", partition="0"}', values: 0x40 }
+      - { series: 'treecast_input_holds_watermark{stream="bad", partition="2"}', values: 1x40 }
+      - { series: 'treecast_input_holds_watermark{stream="late", partition="0"}', values: 0x25 1x15 }
+    promql_expr_test:
+      - expr: count by (stream, partition) (ALERTS{alertname="TreecastPartitionBehind", alertstate="firing"})
+        eval_time: 35m
+        exp_samples: [{ labels: '{stream="bad", partition="2"}', value: 1 }]
+
+  - name: a silent region, against one item among thousands
+    interval: 1m
+    input_series:
+      - { series: 'treecast_silent_periods{stream="bad", level="Region", node="North"}', values: 3x10 }
+      - { series: 'treecast_silent_leaves_ratio{stream="bad", level="Region", node="North"}', values: 0.25x10 }
+      - { series: 'treecast_silent_periods{stream="large", level="Item", node="tea"}', values: 9x10 }
+      - { series: 'treecast_silent_leaves_ratio{stream="large", level="Item", node="tea"}', values: 0.0001x10 }
+    promql_expr_test:
+      - expr: count by (stream, node) (ALERTS{alertname="TreecastSubtreeSilent", alertstate="firing"})
+        eval_time: 6m
+        exp_samples: [{ labels: '{stream="bad", node="North"}', value: 1 }]
+
   - name: every row rejected, against one in a thousand
     interval: 1m
     input_series:
@@ -132,6 +166,18 @@ tests:
         exp_samples: []
       - expr: count by (stream) (ALERTS{alertname="TreecastForecastsStale", alertstate="firing"})
         eval_time: 105m
+        exp_samples: [{ labels: '{stream="bad"}', value: 1 }]
+
+  - name: an old origin, however often it is revised
+    interval: 1m
+    input_series:
+      - { series: 'treecast_origin_end_timestamp_seconds{stream="bad"}', values: -1036800x20 }
+      - { series: 'treecast_origin_age_limit_seconds{stream="bad"}', values: 259200x20 }
+      - { series: 'treecast_origin_end_timestamp_seconds{stream="monthly"}', values: -1036800x20 }
+      - { series: 'treecast_origin_age_limit_seconds{stream="monthly"}', values: 7889238x20 }
+    promql_expr_test:
+      - expr: count by (stream) (ALERTS{alertname="TreecastOriginStale", alertstate="firing"})
+        eval_time: 11m
         exp_samples: [{ labels: '{stream="bad"}', value: 1 }]
 
   - name: a gateway that is stuck, against one that is always a run behind

@@ -10,6 +10,16 @@ groups:
           summary: 'No Treecast process is being scraped.'
           runbook: docs/operations.md#treecastabsent
 
+      - alert: TreecastStreamGone
+        expr: >-
+          max by (stream) (last_over_time(treecast_build_info[1d]))
+          unless max by (stream) (treecast_build_info)
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: '{{ $labels.stream }}: none of its processes is being scraped.'
+          runbook: docs/operations.md#treecaststreamgone
+
       - alert: TreecastProcessDown
         expr: >-
           max by (stream, job, instance) (last_over_time(treecast_build_info[1d]))
@@ -64,13 +74,31 @@ groups:
     rules:
       - alert: TreecastInputLagging
         expr: >-
-          sum by (stream) (treecast_input_lag_records)
-          > 60 * sum by (stream) (rate(treecast_input_records_total[5m]))
+          max by (stream, partition) (treecast_input_lag_records)
+          > on (stream) group_left 60 * sum by (stream) (rate(treecast_input_records_total[5m]))
         for: 15m
         labels: { severity: warning }
         annotations:
-          summary: '{{ $labels.stream }}: ingest is {{ $value }} offsets behind, which is over a minute of its work.'
+          summary: '{{ $labels.stream }}: ingest is {{ $value }} offsets behind on partition {{ $labels.partition }}, which is over a minute of its work.'
           runbook: docs/operations.md#treecastinputlagging
+
+      - alert: TreecastPartitionBehind
+        expr: max by (stream, partition) (treecast_input_holds_watermark) == 1
+        for: 30m
+        labels: { severity: warning }
+        annotations:
+          summary: '{{ $labels.stream }}: partition {{ $labels.partition }} brings old rows, and keeps periods from closing.'
+          runbook: docs/operations.md#treecastpartitionbehind
+
+      - alert: TreecastSubtreeSilent
+        expr: >-
+          max by (stream, level, node) (treecast_silent_periods)
+          and max by (stream, level, node) (treecast_silent_leaves_ratio) >= 0.01
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: '{{ $labels.stream }}: {{ $labels.node }} (level {{ $labels.level }}) has sent nothing for {{ $value }} periods.'
+          runbook: docs/operations.md#treecastsubtreesilent
 
       - alert: TreecastRowsRejected
         expr: >-
@@ -109,6 +137,16 @@ groups:
         annotations:
           summary: '{{ $labels.stream }}: the newest run is {{ $value | humanizeDuration }} old.'
           runbook: docs/operations.md#treecastforecastsstale
+
+      - alert: TreecastOriginStale
+        expr: >-
+          time() - max by (stream) (treecast_origin_end_timestamp_seconds)
+          > max by (stream) (treecast_origin_age_limit_seconds)
+        for: 10m
+        labels: { severity: critical }
+        annotations:
+          summary: '{{ $labels.stream }}: forecasts start from a period that ended {{ $value | humanizeDuration }} ago.'
+          runbook: docs/operations.md#treecastoriginstale
 
       - alert: TreecastGatewayBehind
         expr: treecast_gateway_run < on (stream) group_left max by (stream) (treecast_last_run offset 5m)

@@ -4,7 +4,8 @@ import { chunkOf } from '../../shared/stream/log/chunks.js';
 import type { Extent, LogRecord, Outgoing } from '../../shared/stream/log/port.js';
 import { decodeRecord, encodeRecord } from '../../shared/stream/log/records.js';
 import { STATE_PARTITION } from '../../shared/stream/log/topics.js';
-import type { CoordinatorState, OpenRun } from '../../shared/stream/coordinator-state.js';
+import { firstState, type CoordinatorState, type OpenRun } from '../../shared/stream/coordinator-state.js';
+import { checkFreshStart } from '../../shared/stream/manifest.js';
 import { KEYS, numbersOf, type Barrier, type Progress, type WorkerNotice } from '../../shared/stream/messages.js';
 import type { Effects, Processor, ProcessorContext, Service } from '../../shared/stream/runner/processor.js';
 import { problemsOf } from '../../shared/stream/client/status.js';
@@ -12,6 +13,9 @@ import type { RejectedRows } from '../../shared/stream/rejections.js';
 import type { Stream } from '../../shared/stream/stream.js';
 import { Publisher } from './publisher.js';
 import { Schedule } from './schedule.js';
+
+/** A feed that sends each period once it has ended, and no close record, has an origin up to two periods old. */
+const STALE_PERIODS = 3;
 
 /** Closes periods, opens runs, and publishes each once every shard has reported. One is active; others stand by. */
 export function coordinatorService(stream: Stream, executor: Executor): Service<CoordinatorState> {
@@ -36,18 +40,8 @@ class Coordinator implements Processor<CoordinatorState> {
 
   constructor(stream: Stream, executor: Executor, context: ProcessorContext, state: CoordinatorState | undefined) {
     this.#stored = JSON.stringify(state);
-    this.state = state ?? {
-      ...{
-        inputs: [],
-        closes: [],
-        barriers: 0,
-        bounds: {},
-        uncoveredBytes: 0,
-        hasStaleRows: false,
-        hasLateRows: false,
-      },
-      waiting: { for: 'ingest', detail: 'the coordinator to start' },
-    };
+    checkFreshStart(state, stream);
+    this.state = state ?? firstState();
     this.#stream = stream;
     this.#context = context;
     this.#schedule = new Schedule(stream, this.state);
@@ -161,23 +155,33 @@ class Coordinator implements Processor<CoordinatorState> {
   }
 
   #label(): void {
-    const { calendar } = this.#stream;
-    const { closed, watermark } = this.state;
+    const { calendar, settings } = this.#stream;
+    const { closed, watermark, inputs, last } = this.state;
     const time = (value: number): string =>
       calendar.spec.unit === 'step' ? String(value) : new Date(value).toISOString();
     this.state.labels = {
       closed: closed === undefined ? undefined : calendar.label(closed),
       watermark: watermark === undefined ? undefined : time(watermark),
+      latest: inputs.map(({ latestTime }) =>
+        latestTime === undefined ? null : calendar.label(calendar.periodOf(latestTime)),
+      ),
+    };
+    if (!last || calendar.spec.unit === 'step') return;
+    this.state.originAge = {
+      endedAt: calendar.startOf(last.origin + 1),
+      limitMs: Math.max(STALE_PERIODS * calendar.periodLength, settings.runDeadline) + settings.grace,
     };
   }
 
   /** Called before a step decides anything, so that it tells only of runs that are committed. */
   #measure(extents: readonly Extent[]): void {
     const { metrics, settings, calendar } = this.#stream;
-    const { inputs, watermark, last, open, failure } = this.state;
+    const { inputs, watermark, last, open, failure, holders = [], originAge } = this.state;
     const hasTimes = calendar.spec.unit !== 'step';
     metrics.coordinator.view = {
       lags: extents.map(({ start, end }, at) => Math.max(0, end - Math.max(start, inputs.at(at)?.next ?? 0))),
+      holders,
+      originAge,
       watermark: hasTimes ? watermark : undefined,
       periodMs: hasTimes ? calendar.periodLength : undefined,
       runDeadlineMs: settings.runDeadline,

@@ -1,14 +1,14 @@
 import { Assembler } from '../../shared/engine/assembler.js';
 import type { Executor } from '../../shared/engine/executor.js';
 import { reconcileRun, tally, type Run } from '../../shared/engine/run.js';
-import type { ShardReport } from '../../shared/engine/shard-forecaster.js';
 import { ChunkJoiner, chunkOf } from '../../shared/stream/log/chunks.js';
 import type { Outgoing, Written } from '../../shared/stream/log/port.js';
 import { encodeRecord, recordKey, RUN_KEY, type OffsetRange, type RunRecord } from '../../shared/stream/log/records.js';
 import type { OpenRun } from '../../shared/stream/coordinator-state.js';
 import { numbersOf } from '../../shared/stream/messages.js';
-import { decodeReport } from '../../shared/stream/payloads.js';
+import { decodeReport, type WorkerReport } from '../../shared/stream/payloads.js';
 import type { Effects, ProcessorContext } from '../../shared/stream/runner/processor.js';
+import { silentNodes } from '../../shared/stream/silence.js';
 import type { Stream } from '../../shared/stream/stream.js';
 import type { RunFigures } from '../../shared/stream/telemetry/stream-gauges.js';
 import { actualsRecords, forecastRecords, nodeRecord, type Destination } from './node-records.js';
@@ -45,14 +45,16 @@ export class Publisher {
       return ms;
     };
     const shardsMs = lap('shards');
-    const base = await this.#assembler.assemble(open.origin, await this.#reports(open, position));
+    const reports = await this.#reports(open, position);
+    const base = await this.#assembler.assemble(open.origin, reports);
+    const silent = silentNodes(reports, base.hierarchy, open.origin);
     const assembleMs = lap('assemble');
     const run = await reconcileRun(base, stream.plan, this.#executor);
     const reconcileMs = lap('reconcile');
 
     const previous = this.#previous ?? (await readPrevious(stream, this.#context.signal));
     const keys = run.hierarchy.ids.map((id, node) => recordKey(run.hierarchy.levelOf(node), id));
-    const { accuracy, alerts } = scoreRun(stream, previous, run, keys);
+    const { accuracy, alerts, unscored } = scoreRun(stream, previous, run, keys);
     const current = (this.#previous = previousOf(run, keys, accuracy));
     const removed = [...(previous?.rows.keys() ?? [])].filter((key) => !current.rows.has(key));
     const summary = {
@@ -61,6 +63,7 @@ export class Publisher {
       removed: removed.length,
       accuracy,
       alerts: alerts.length,
+      unscored,
     };
     const [forecasts, actuals] = await Promise.all([
       this.#destination(topics.forecasts),
@@ -85,12 +88,12 @@ export class Publisher {
       return [{ topic: topics.runs, partition: 0, key: RUN_KEY, value: encodeRecord(record) }];
     };
     const committed = (): void => this.#announce(summary, run, now() - open.openedAt);
-    return { effects: { records: records(), seal, committed }, figures: figuresOf(summary, run) };
+    return { effects: { records: records(), seal, committed }, figures: { ...figuresOf(summary, run), silent } };
   }
 
-  async #reports({ barrier, reportsFrom }: OpenRun, position: number): Promise<ShardReport[]> {
+  async #reports({ barrier, reportsFrom }: OpenRun, position: number): Promise<WorkerReport[]> {
     const joiner = new ChunkJoiner();
-    const reports: ShardReport[] = [];
+    const reports: WorkerReport[] = [];
     for await (const record of this.#context.backlog.between(reportsFrom, position)) {
       const chunk = chunkOf(record);
       const bytes = chunk && numbersOf(chunk.name)[0] === barrier && joiner.add(record);
@@ -109,7 +112,7 @@ export class Publisher {
   #describe(
     open: OpenRun,
     { hierarchy, mean, reconciled, fallbacks, findings, estimated }: Run,
-  ): Omit<Summary, 'revision' | 'removed' | 'accuracy' | 'alerts'> {
+  ): Omit<Summary, 'revision' | 'removed' | 'accuracy' | 'alerts' | 'unscored'> {
     const { calendar, structure } = this.#stream;
     const { diagnostics } = reconciled;
     return {
@@ -129,18 +132,27 @@ export class Publisher {
   #announce(summary: Summary, { findings }: Run, ms: number): void {
     const { metrics } = this.#stream;
     const { logger } = this.#context;
-    const { run, origin, revision, nodes } = summary;
+    const { run, origin, revision, nodes, unscored = 0 } = summary;
     metrics.runs.inc();
     metrics.alerts.inc(summary.alerts);
+    metrics.unscored.inc(unscored);
+    if (unscored > 0)
+      logger.warn({ run, periods: unscored }, 'periods closed that no run had forecast, and are not scored');
     if (findings.problem !== undefined) logger.warn({ run }, `A model failed, and fell back, for ${findings.problem}`);
     logger.info({ run, origin, revision, nodes, fallbacks: summary.fallbacks, ms }, 'run published');
   }
 }
 
-function figuresOf({ nodes, method, diagnostics, accuracy }: Summary, { reconciled, fallbacks }: Run): RunFigures {
+function figuresOf(
+  { nodes, method, diagnostics, accuracy, unscored }: Summary,
+  { hierarchy, reconciled, fallbacks, findings }: Run,
+): RunFigures {
   const largest = reconciled.mean.values.reduce((most, value) => Math.max(most, Math.abs(value)), Number.MIN_VALUE);
   return {
     nodes,
+    leaves: hierarchy.leaves.length,
+    unscored,
+    modelProblem: findings.problem?.slice(0, 1000),
     method,
     fallbacks: fallbacks.filter(Boolean).length,
     incoherence: diagnostics.incoherence.after / largest,

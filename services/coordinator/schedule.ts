@@ -84,6 +84,7 @@ export class Schedule {
   next(extents: readonly Extent[], position: number, now: number): Barrier | undefined {
     const state = this.#state;
     const { holders, isDeclared } = this.#watermark.advance(extents, now);
+    state.holders = holders;
     const ends = extents.map(({ end }) => end);
     const origin = this.#dueOrigin();
     state.disagreement = this.#disagreement();

@@ -20,8 +20,8 @@ export function scoreRun(
   previous: PreviousRun | undefined,
   run: Run,
   keys: readonly string[],
-): { accuracy: LevelAccuracy[]; alerts: Alert[] } {
-  if (!previous) return { accuracy: [], alerts: [] };
+): { accuracy: LevelAccuracy[]; alerts: Alert[]; unscored: number } {
+  if (!previous) return { accuracy: [], alerts: [], unscored: 0 };
   const { hierarchy, actuals } = run;
   const { interval, forecast, horizon } = previous;
   const { alertThreshold } = stream.settings;
@@ -37,7 +37,9 @@ export function scoreRun(
   const alerts: Alert[] = [];
 
   const first = Math.max(previous.origin, run.origin - actuals.width) + 1;
-  for (let period = first; period <= Math.min(run.origin, previous.origin + horizon); period++) {
+  const last = Math.min(run.origin, previous.origin + horizon);
+  const unscored = Math.max(run.origin - previous.origin, 0) - Math.max(last - first + 1, 0);
+  for (let period = first; period <= last; period++) {
     for (const sums of totals) {
       for (const name of ['points', 'actual', 'error', 'covered'] as const)
         sums[name] *= 0.5 ** (1 / HALF_LIFE_PERIODS);
@@ -81,7 +83,7 @@ export function scoreRun(
       totals: sums,
     };
   });
-  return { accuracy, alerts };
+  return { accuracy, alerts, unscored };
 }
 
 /** One cause shows in a node and in those above it, so flagged nodes that lie above one another make one alert. */

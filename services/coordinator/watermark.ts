@@ -20,10 +20,11 @@ export class Watermark {
   }
 
   /** `ends` are those of the input partitions now, and so at or past where they were when a close record was written. */
-  hear({ partition, next, latestTime, close, reading }: Progress, ends: readonly number[], now: number): void {
+  hear({ partition, next, latestTime, close, reading, caution }: Progress, ends: readonly number[], now: number): void {
     const input = this.#inputOf(partition);
     input.next = next;
     if (reading) input.reading = reading;
+    if (caution !== undefined) input.caution = caution || undefined;
     if (latestTime !== undefined) {
       input.latestTime = Math.max(input.latestTime ?? -Infinity, latestTime);
       this.#heardAt[partition] = now;

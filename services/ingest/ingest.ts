@@ -4,6 +4,7 @@ import { toChunks } from '../../shared/stream/log/chunks.js';
 import type { LogRecord, Outgoing } from '../../shared/stream/log/port.js';
 import { encodeRecord } from '../../shared/stream/log/records.js';
 import { STATE_PARTITION } from '../../shared/stream/log/topics.js';
+import { checkFreshStart } from '../../shared/stream/manifest.js';
 import { KEYS, valueName, type Progress, type RowsSeen } from '../../shared/stream/messages.js';
 import { encodeRows } from '../../shared/stream/payloads.js';
 import { readingFingerprint, readingOf, type IngestState } from '../../shared/stream/reading.js';
@@ -11,6 +12,7 @@ import { Rejections } from '../../shared/stream/rejections.js';
 import type { RecordPart } from '../../shared/stream/rows/decode.js';
 import { RowBatch } from '../../shared/stream/rows/row-batch.js';
 import { RowReader } from '../../shared/stream/rows/row-reader.js';
+import { RecentTimes } from '../../shared/stream/rows/time-cautions.js';
 import type { Effects, Processor, ProcessorContext, Service } from '../../shared/stream/runner/processor.js';
 import type { Stream } from '../../shared/stream/stream.js';
 import { LargeRecordLock } from './large-record-lock.js';
@@ -51,12 +53,16 @@ class Ingest implements Processor<IngestState> {
   readonly #stream: Stream;
   readonly #context: ProcessorContext;
   readonly #shared: Shared;
+  readonly #recentTimes: RecentTimes;
+  #caution: string | undefined;
   #hasNewReading: boolean;
   /** The rest of the record that is half read. After a restart it is decoded again. */
   #parts: Iterator<RecordPart> | undefined;
   #askedAt = -Infinity;
 
   constructor(stream: Stream, context: ProcessorContext, shared: Shared, state: IngestState | undefined) {
+    checkFreshStart(state, stream);
+    this.#recentTimes = new RecentTimes(stream.settings);
     this.state = { next: 0, ...state, reading: readingOf(stream) };
     this.#hasNewReading = JSON.stringify(this.state.reading) !== JSON.stringify(state?.reading);
     this.#stream = stream;
@@ -97,7 +103,8 @@ class Ingest implements Processor<IngestState> {
     const seen: RowsSeen = halfRead ? {} : batch.summary();
     const reading = this.#hasNewReading ? readingFingerprint(settings) : undefined;
     const rejected = rejections.summary;
-    const progress: Progress = { partition, next, bytes, reading, rejected, ...seen };
+    const caution = this.#newCaution();
+    const progress: Progress = { partition, next, bytes, reading, rejected, caution, ...seen };
     outgoing.push({ topic: topics.reports, partition: 0, key: KEYS.progress, value: encodeRecord(progress) });
 
     this.state = { ...this.state, next, halfRead, latestStep: batch.times.latestStep };
@@ -113,6 +120,7 @@ class Ingest implements Processor<IngestState> {
         metrics.rowsAccepted.inc(accepted);
         metrics.rowsRejected.inc(rejections.rows);
         if (rejected) logger.warn(rejected, 'rows rejected');
+        if (caution) logger.warn(caution);
       },
     };
   }
@@ -142,6 +150,13 @@ class Ingest implements Processor<IngestState> {
       }
     }
     return undefined;
+  }
+
+  /** A doubt is told once, though the time that it quotes changes, and so is its end. */
+  #newCaution(): string | undefined {
+    const caution = this.#recentTimes.add(this.#shared.batch.sampledTimes);
+    if (caution === undefined || (this.#caution !== undefined && !caution === !this.#caution)) return undefined;
+    return (this.#caution = caution);
   }
 
   /** The batch as records for the shards, which take them in once a barrier's cut has reached `next`. */

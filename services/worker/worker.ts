@@ -5,25 +5,35 @@ import type { LogRecord, Outgoing } from '../../shared/stream/log/port.js';
 import { decodeRecord, encodeRecord } from '../../shared/stream/log/records.js';
 import { STATE_PARTITION } from '../../shared/stream/log/topics.js';
 import { describeDifferences } from '../../shared/stream/fingerprint.js';
+import { checkFreshStart, type FreshStart } from '../../shared/stream/manifest.js';
 import { KEYS, valueName, type Barrier, type WorkerNotice } from '../../shared/stream/messages.js';
 import { encodeReport } from '../../shared/stream/payloads.js';
-import type { Effects, Processor, ProcessorContext, Service, Snapshots } from '../../shared/stream/runner/processor.js';
+import type {
+  Effects,
+  Processor,
+  ProcessorContext,
+  Service,
+  Snapshots,
+  Stored,
+} from '../../shared/stream/runner/processor.js';
 import { Rejections } from '../../shared/stream/rejections.js';
+import { quietNodes } from '../../shared/stream/silence.js';
 import type { Stream } from '../../shared/stream/stream.js';
 import { ShardState, type AppliedCounts } from '../../shared/stream/shard-state.js';
 
 /** Owns subtrees: keeps their history, and answers each run's barrier with their base forecasts. */
-export function workerService(stream: Stream, executor: Executor): Service<undefined> {
+export function workerService(stream: Stream, executor: Executor): Service<FreshStart> {
   return {
     role: 'worker',
     input: stream.topics.shards,
     backlogBytes: 32 * 2 ** 20,
     statePartition: (shard) => STATE_PARTITION.firstShard + shard,
-    create: (context, { snapshot }) => new Worker(stream, executor, context, snapshot),
+    create: (context, stored) => new Worker(stream, executor, context, stored),
   };
 }
 
-class Worker implements Processor<undefined> {
+class Worker implements Processor<FreshStart> {
+  readonly state: FreshStart | undefined;
   problem: string | undefined;
   readonly #stream: Stream;
   readonly #context: ProcessorContext;
@@ -40,7 +50,9 @@ class Worker implements Processor<undefined> {
     },
   };
 
-  constructor(stream: Stream, executor: Executor, context: ProcessorContext, snapshot: Uint8Array | undefined) {
+  constructor(stream: Stream, executor: Executor, context: ProcessorContext, { state, snapshot }: Stored<FreshStart>) {
+    checkFreshStart(state, stream);
+    this.state = state;
     this.#stream = stream;
     this.#context = context;
     this.#shard = new ShardState(stream, snapshot);
@@ -99,7 +111,9 @@ class Worker implements Processor<undefined> {
     }
     this.problem = undefined;
     const done = metrics.stage.startTimer({ stage: 'forecast' });
-    const report = await this.#forecaster.forecastShard(this.#shard.history, origin);
+    const { history } = this.#shard;
+    const forecast = await this.#forecaster.forecastShard(history, origin);
+    const report = { ...forecast, quiet: quietNodes(history, forecast.hierarchy, this.#stream.plan, origin) };
     logger.debug(
       { run, nodes: report.nodes.ids.length, estimated: report.nodes.estimated, seconds: done() },
       'forecast',

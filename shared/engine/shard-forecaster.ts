@@ -44,7 +44,7 @@ export class ShardForecaster {
   }
 
   /** Sees nothing after `origin` but regressors. `history` must not change meanwhile. Valid until the next call. */
-  forecastShard(history: History, origin: number): Promise<ShardReport> {
+  forecastShard(history: History, origin: number): Promise<ShardReport & { hierarchy: Hierarchy }> {
     return this.#forecast(history, origin, (level) => this.#structure.spansShards(level));
   }
 

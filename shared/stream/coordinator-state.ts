@@ -1,6 +1,7 @@
 import type { Calendar } from '../core/calendar/calendar.js';
-import type { RunFigures } from './telemetry/stream-gauges.js';
+import type { OriginAge, RunFigures } from './telemetry/stream-gauges.js';
 import type { Fingerprint } from './fingerprint.js';
+import type { FreshStart } from './manifest.js';
 import type { Bounds } from './messages.js';
 import type { RejectedRows } from './rejections.js';
 
@@ -10,6 +11,8 @@ export interface InputState {
   /** Its greatest event time. */
   latestTime?: number | undefined;
   reading?: Fingerprint | undefined;
+  /** A doubt about its latest times. */
+  caution?: string | undefined;
 }
 
 /** A run whose barrier is out. */
@@ -38,7 +41,7 @@ export interface Waiting {
 }
 
 /** All that the coordinator stores, with each of its commits. `treecast status` reads it too. */
-export interface CoordinatorState {
+export interface CoordinatorState extends Partial<FreshStart> {
   /** The settings of the last barrier that opened a run. */
   settings?: Fingerprint;
   inputs: InputState[];
@@ -47,6 +50,8 @@ export interface CoordinatorState {
   /** The last period that is closed. It never goes back. */
   closed?: number | undefined;
   watermark?: number | undefined;
+  /** The partitions without which a later period would be closed. */
+  holders?: readonly number[];
   /** The first period of any row so far. */
   firstPeriod?: number | undefined;
 
@@ -74,9 +79,25 @@ export interface CoordinatorState {
   rejected?: RejectedRows & { readonly at: number };
 
   waiting: Waiting;
-  /** `closed` and `watermark` as text, for readers that have no calendar. */
-  labels?: { readonly closed?: string | undefined; readonly watermark?: string | undefined };
+  /** For readers that have no calendar: `closed`, `watermark` and each partition's latest period as text. */
+  labels?: {
+    readonly closed?: string | undefined;
+    readonly watermark?: string | undefined;
+    readonly latest?: readonly (string | null)[];
+  };
+  originAge?: OriginAge | undefined;
 }
+
+export const firstState = (): CoordinatorState => ({
+  inputs: [],
+  closes: [],
+  barriers: 0,
+  bounds: {},
+  uncoveredBytes: 0,
+  hasStaleRows: false,
+  hasLateRows: false,
+  waiting: { for: 'ingest', detail: 'the coordinator to start' },
+});
 
 /** The period of the latest value on any partition. */
 export function latestStepOf(state: CoordinatorState | undefined, calendar: Calendar): number | undefined {

@@ -22,6 +22,8 @@ export interface Progress extends RowsSeen {
   /** The size of the rows that went to the shards. */
   readonly bytes: number;
   readonly rejected?: RejectedRows | undefined;
+  /** A doubt about the latest times, or '' once there is none. Absent if nothing has changed. */
+  readonly caution?: string | undefined;
   /** How this ingest reads rows: in its first report after a start that changed it. */
   readonly reading?: Fingerprint | undefined;
 }

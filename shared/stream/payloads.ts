@@ -6,6 +6,7 @@ import { fromRunLengths, toRunLengths } from './log/run-length.js';
 import { narrowed } from '../core/numeric/narrow.js';
 import type { NodeMatrix } from '../core/reconcile/types.js';
 import type { Observations } from '../input/observations.js';
+import type { QuietNode } from './silence.js';
 
 /** Rows on their way to a shard, each with the offset of the record it came in. */
 export interface RoutedRows extends Observations {
@@ -51,22 +52,29 @@ export function decodeRows(bytes: Uint8Array): RoutedRows {
   };
 }
 
-type ReportMeta = Pick<ShardReport['nodes'], 'findings' | 'estimated'> & Pick<ShardReport['partials'], 'window'>;
+export interface WorkerReport extends ShardReport {
+  /** Absent in what the first release wrote. */
+  readonly quiet?: readonly QuietNode[] | undefined;
+}
 
-export function encodeReport({ leaves, nodes, partials }: ShardReport): Uint8Array {
+type ReportMeta = Pick<ShardReport['nodes'], 'findings' | 'estimated'> &
+  Pick<ShardReport['partials'], 'window'> &
+  Pick<WorkerReport, 'quiet'>;
+
+export function encodeReport({ leaves, nodes, partials, quiet }: WorkerReport): Uint8Array {
   const { ids, models, fallbacks, findings, estimated } = nodes;
   const matrices = Object.fromEntries(BASE_MATRICES.map((name) => [name, narrowed(nodes[name].values)]));
   const { window, first, high } = partials;
   // Sums of counts are exact, so their remainders need not travel.
   const low = partials.low.some((remainder) => remainder !== 0) ? partials.low : undefined;
-  return encodeFrames({ findings, estimated, window } satisfies ReportMeta, [
+  return encodeFrames({ findings, estimated, window, quiet } satisfies ReportMeta, [
     { rows: leaves.length, columns: { leaves } },
     { rows: ids.length, columns: { levels: Int32Array.from(nodes.levels), ids, models, fallbacks, ...matrices } },
     { rows: first.length, columns: { levels: Int32Array.from(partials.levels), ids: partials.ids, first, high, low } },
   ]);
 }
 
-export function decodeReport(bytes: Uint8Array): ShardReport {
+export function decodeReport(bytes: Uint8Array): WorkerReport {
   const { meta, frames } = decodeFrames<ReportMeta>(bytes, "A shard's report");
   const [leaves, nodes, partials] = frames;
   const matrix = (name: string): NodeMatrix => ({
@@ -75,6 +83,7 @@ export function decodeReport(bytes: Uint8Array): ShardReport {
   });
   const high = partials.numbers('high');
   return {
+    quiet: meta.quiet,
     leaves: leaves.texts('leaves'),
     nodes: {
       ...{ levels: nodes.integers('levels'), ids: nodes.texts('ids') },

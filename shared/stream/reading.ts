@@ -6,6 +6,7 @@ import { partitionCount, STATE_PARTITION, type Topics } from './log/topics.js';
 import type { Table } from '../table/table.js';
 import { StateStore } from './runner/checkpoint.js';
 import { fingerprintOf, type Fingerprint } from './fingerprint.js';
+import type { FreshStart } from './manifest.js';
 import type { RowsSeen } from './messages.js';
 import type { RowRules } from './rows/fields.js';
 
@@ -17,7 +18,7 @@ const READING_SETTINGS = [
 
 /** Those that say what becomes of its rows. */
 const KEEPING_SETTINGS = [
-  ...['shards', 'shardBy', 'maxSeries'],
+  ...['shards', 'shardBy', 'maxSeries', 'closeAfter'],
   ...['duplicates', 'idColumn', 'revisionColumn', 'regressors'],
 ] as const;
 
@@ -31,7 +32,7 @@ export interface Reading {
   readonly nodeColumn?: string | undefined;
 }
 
-export interface IngestState {
+export interface IngestState extends Partial<FreshStart> {
   /** The last offset that was reported to the coordinator. */
   readonly next: number;
   readonly reading: Reading;

@@ -102,7 +102,8 @@ describe.skipIf(!hasPrometheus || !canStartKafka)('docker-compose.yml as plain p
       ...panels.flatMap(({ targets }) => targets.map(({ expr }) => expr)),
       ...alertRules().flatMap(({ expr }) => expr.match(/treecast_\w+/g).map((name) => `${name}{stream="$stream"}`)),
     ];
-    for (const expression of expressions) {
+    // Nothing is silent here, so those gauges have no sample. test/stream/silence.test.ts reads them.
+    for (const expression of expressions.filter((text) => !text.includes('_silent_'))) {
       const filled = expression.replaceAll('$stream', 'treecast').replaceAll('$__rate_interval', '10m');
       await eventually(async () => {
         // A rate of requests needs some between two scrapes.
@@ -112,12 +113,13 @@ describe.skipIf(!hasPrometheus || !canStartKafka)('docker-compose.yml as plain p
     }
   });
 
-  it('has rules that all evaluate, and none that fires', async () => {
+  it("has rules that all evaluate, and only the one for the example's age on its way", async () => {
     const { data } = await (await fetch(`${stack.url('prometheus', 9090)}/api/v1/rules`)).json();
     const rules = data.groups.flatMap((group) => group.rules);
     expect(rules.map(({ health }) => health)).toEqual(alertRules().map(() => 'ok'));
     // The broken row is one in 1,800, so not even TreecastRowsRejected is on its way.
-    await eventually(async () => expect(await query('ALERTS')).toEqual([]));
+    await eventually(async () => expect(await query('ALERTS')).toEqual([1]));
+    expect(await query('ALERTS{alertname="TreecastOriginStale"}')).toEqual([1]);
   });
 
   it('gives metrics that promtool passes and the runbook lists, none labelled by series', async () => {

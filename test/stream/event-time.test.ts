@@ -93,6 +93,26 @@ describe('event time', () => {
     ]);
   });
 
+  it('does not end today for a row dated tomorrow', async () => {
+    const stream = await TestStream.start({ frequency: 'day', model: 'naive', horizon: 1 });
+    stream.time += 3_600_000;
+    await stream.send([13, 14, 15, 16].map((day) => ({ ds: `2024-06-${day}`, y: day })));
+    expect(await stream.settle()).toMatchObject({ origin: '2024-06-14' });
+    stream.time += 86_400_000;
+    expect(await stream.settle()).toMatchObject({ origin: '2024-06-15' });
+  });
+
+  it('rejects step 6100 typed for 61, and goes on', async () => {
+    const stream = await TestStream.start({ frequency: 'step', model: 'naive', horizon: 1, partitions: 2 });
+    await stream.send([Array.from({ length: 60 }, (_, at) => ({ ds: at + 1, y: 1 }))]);
+    await stream.settle();
+    await stream.send([{ ds: 6100, y: 1 }], 1);
+    await stream.settle();
+    await stream.send([{ ds: 61, y: 7 }, { close: 61 }]);
+    expect(rowsOf(await stream.settle())).toMatchObject([{ ds: '62', forecast: 7 }]);
+    expect(stream.read('rejected')).toMatchObject([{ reason: expect.stringContaining('6100') }]);
+  });
+
   it('counts grace in steps when times are whole numbers', async () => {
     const stream = await start({ levels: undefined, frequency: 'step', grace: 2 });
     await stream.send([Array.from({ length: 10 }, (_, at) => ({ ds: at + 1, y: at }))]);

@@ -86,7 +86,7 @@ export class TestStream {
 
   latest = () => new PublishedRuns(this.log, this.topics).latest();
 
-  status = () => readStatus(this.log, this.topics);
+  status = () => readStatus(this.log, this.topics, this.time);
 
   read = (role) => this.broker.records(this.topics[role]).map(({ value }) => value && JSON.parse(value.toString()));
 

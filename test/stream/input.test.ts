@@ -32,6 +32,7 @@ describe('ingest', () => {
     ],
     ['a long key', row({ shop: 'x'.repeat(1001) }), /1001 characters long, and the limit is 1000/],
     ['half a surrogate pair', row({ shop: '\ud800' }), /not valid Unicode/],
+    ['a flag for a value', row({ y: true }), /"y" must be a number, not true/],
     ['deep nesting', `[${'['.repeat(100_000)}${']'.repeat(100_000)}]`, /Expected a JSON object/],
     ['cut-off Arrow', tableToIPC(tableFromArrays({ y: [1, 2] })).subarray(0, 60), /Arrow IPC/],
     ['Arrow without a column', tableToIPC(tableFromArrays({ y: [1, 2] })), /no field "ds"/],
@@ -46,6 +47,42 @@ describe('ingest', () => {
   it('keeps the original bytes of what it rejects', async () => {
     const { rejected } = await outcome([Uint8Array.of(0x7b, 0xfe), 'größe']);
     expect(rejected).toMatchObject([{ originalBase64: 'e/4=' }, { original: 'größe' }]);
+  });
+
+  it('keeps a rejected row of an array as it was written', async () => {
+    const original = '{"shop": 1234567890123456789, "item":"x", "ds":"2020-01-01", "y":1.50}';
+    expect((await outcome([`[ ${original} ]`])).rejected).toMatchObject([{ original }]);
+  });
+
+  it('counts every row of a batch whose key is misnamed, in status too', async () => {
+    const batch = tableToIPC(tableFromArrays({ store: Array(1000).fill('a'), ds: Array(1000).fill(month(1)) }));
+    const { stream, rejected } = await outcome([batch, batch]);
+    expect(rejected).toMatchObject([{ rows: 1000 }, { rows: 1000 }]);
+    expect((await stream.status()).rejected).toMatchObject({ rows: 2000, reason: expect.stringContaining('"shop"') });
+  });
+
+  it('rejects an object with 28,000 spellings of a field', async () => {
+    const spaces = (at) => at.toString(2).replaceAll('0', ' ').replaceAll('1', '\t');
+    const spellings = Array.from({ length: 28_000 }, (_, at) => [`ds${spaces(at)}`, 1]);
+    const { stream, rows, rejected } = await outcome([Object.fromEntries(spellings)]);
+    expect(rejected).toMatchObject([{ reason: expect.stringMatching(/^Both .{1,40} could be the field "ds"/) }]);
+    expect(rows).toEqual(await stream.batch(GOOD));
+  });
+
+  it.each([
+    ['local midnights', {}, (t) => `${month(t)}T00:00:00+01:00`, /falls on .* set timeZone/],
+    ['weeks from Saturday', { frequency: 'week' }, (t) => `2022-01-${['01', '08', '15', '22'][t]}`, /set weekStart/],
+  ])('warns of %s as batch does, until they stop', async (_, options, timeOf, caution) => {
+    const stream = await TestStream.start({ ...OPTIONS, ...options });
+    for (const t of [0, 1, 2, 3]) {
+      await stream.send([row({ ds: timeOf(t) })]);
+      await stream.settle();
+    }
+    expect(stream.logger.heard.filter((line) => caution.test(line))).toHaveLength(1);
+    expect((await stream.status()).warnings).toContainEqual(expect.stringMatching(caution));
+    await stream.send([row({ ds: '2022-01-31' })]);
+    await stream.settle();
+    expect((await stream.status()).warnings.join()).not.toMatch(caution);
   });
 
   it('keeps the good rows beside a bad one, in an array and in Arrow', async () => {

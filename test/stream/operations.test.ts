@@ -42,6 +42,29 @@ describe('settings that change', () => {
     expect(error.message).toContain('start a new stream');
   });
 
+  it.each([
+    [{ origin: month(3) }, /origin is for batch/],
+    [{ frequency: 'step', closeAfter: '1h' }, /closeAfter goes by the clock/],
+    [{ acceptFrom: '2021', acceptUntil: '2020' }, /no row could be accepted/],
+    [{ reconcile: 'top_down' }, /needs a tree/],
+  ])('%j is refused at the start', async (change, message) => {
+    await expect(TestStream.start({ ...OPTIONS, ...change })).rejects.toThrow(message);
+  });
+
+  it.each([{ levels: 'shpo * item' }, { value: 'sales' }, { levels: 'shpo', frequency: 'day' }])(
+    '%j leaves the name free if no row was accepted, and the input is read again',
+    async (mistake) => {
+      const { stream, rows } = await published(mistake);
+      const earlier = [...stream.tasks.values()];
+      await stream.restart({ ...OPTIONS, value: undefined });
+      expect(rowsOf(await stream.settle())).toEqual(await stream.batch(rows));
+      expect((await stream.status()).rejected).toBeNull();
+      await expect(stream.restart({ levels: 'shpo' })).rejects.toMatchObject({ code: 'MISMATCH' });
+      // Processes that still run with the earlier keys cannot take their tasks back.
+      if (mistake.levels) for (const task of earlier) await expect(task.open()).rejects.toThrow(/started it afresh/);
+    },
+  );
+
   it('refuses at once a forecast that would not fit a record', async () => {
     await expect(TestStream.start({ ...OPTIONS, horizon: 5000 })).rejects.toMatchObject({ code: 'LIMIT' });
   });

@@ -12,7 +12,7 @@ export const command: CommandDefinition<{ json?: boolean }> = {
     const { status } = await import('../../../shared/stream/client/client.js');
     const found = await status(options);
     if (flags.json) return console.log(JSON.stringify(found));
-    const { watermark, closed, lag, partitions, lastRun, openRun, waiting, problems } = found;
+    const { watermark, closed, lag, partitions, lastRun, openRun, waiting, problems, rejected, warnings } = found;
     const lagging = partitions
       .filter((partition) => partition.lag > 0)
       .map(({ partition, lag }) => `partition ${partition}: ${count(lag)}`);
@@ -23,6 +23,10 @@ export const command: CommandDefinition<{ json?: boolean }> = {
       ['Last run', lastRun ? describeRun(lastRun) : 'none yet'],
       ...(openRun ? [['Open run', `${openRun.run}, since ${openRun.openedAt}`]] : []),
       ['Waiting for', waiting.detail],
+      ...(rejected
+        ? [['Rejected', `${count(rejected.rows, 'row')} in all, the latest at ${rejected.at}: ${rejected.reason}`]]
+        : []),
+      ...warnings.map((warning) => ['Warning', warning]),
       ...problems.map((problem) => ['Problem', problem]),
     ];
     for (const [name, text] of lines) console.log(`${name.padEnd(14)}${harmless(text)}`);

@@ -114,6 +114,7 @@ export const status = z.object({
       lag: count.describe('Offsets of the observations topic that are yet to be read.'),
       waiting: z.object({ for: z.string(), detail: z.string() }),
       problems: z.array(z.string()),
+      warnings: z.array(z.string()).describe('A stale origin, lagging partitions, silent subtrees and the like.'),
     })
     .nullable()
     .describe('All that `treecast status` reports; null if there is no stream yet, or the log cannot say.'),

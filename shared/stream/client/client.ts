@@ -7,11 +7,12 @@ import type { Log } from '../log/port.js';
 import { PublishedRuns, type PublishedRun } from '../log/published.js';
 import { decodeRecord, type RunRecord } from '../log/records.js';
 import { retryWhileUnavailable } from '../log/retry.js';
-import { topicsOf } from '../log/topics.js';
-import { sourceOf, type Data } from '../../table/table-result.js';
-import { namedFor, storedReading } from '../reading.js';
+import { topicsOf, type Topics } from '../log/topics.js';
+import type { Data } from '../../table/table-result.js';
+import type { StreamPosition } from './check-rows.js';
+import { findStream } from './find-stream.js';
 import type { SendFlags, SendResult } from './send.js';
-import { readStatus, type Status } from './status.js';
+import { readCoordinatorState, readStatus, type Status } from './status.js';
 
 export interface SubscribeOptions {
   /** Start with the newest run there is (the default), with the next to come, or with the oldest that is still whole. */
@@ -35,22 +36,36 @@ export async function withLog<Result>(
   }
 }
 
-/** Sends a table of observations, whole or not at all. Rows that were sent before are noticed and not sent again. */
-export async function send(data: Data, { close, force, ...options }: Options & SendFlags = {}): Promise<SendResult> {
-  const own = parseSettings(options);
-  const reading = await withLog(own, false, (log) => storedReading(log, topicsOf(own))).catch((error: unknown) => {
-    if (!hasCode(error, 'NOT_FOUND')) throw error;
-  });
-  const given = Object.entries(options).filter(([, value]) => value !== undefined);
-  const settings = reading ? parseSettings({ ...reading.settings, ...Object.fromEntries(given) }) : own;
-  const { loadRecords } = await import('../../input/load-records.js');
+/**
+ * Sends a table of observations, whole or not at all. Rows that were sent before are noticed and not sent again, and a
+ * table with rows that the stream would reject is refused.
+ */
+export async function send(
+  data: Data,
+  { close, force, allowRejects = false, ...options }: Options & SendFlags = {},
+): Promise<SendResult> {
+  const { readForStream } = await import('./read-for-stream.js');
+  const { checkRows } = await import('./check-rows.js');
   const { sendTable } = await import('./send.js');
-  const records = await loadRecords(await sourceOf(data), settings);
-  const table = reading ? namedFor(reading, records.table, settings) : records.table;
-  const result = await withLog(settings, true, (log) =>
-    sendTable(log, settings, { table, last: records.last }, { close, force }),
-  );
-  return { ...result, notes: [...records.notes, ...result.notes] };
+  // A file that is refused should leave no log behind.
+  let log = await openLog(parseSettings(options), { create: false }).catch((error: unknown) => {
+    if (hasCode(error, 'NOT_FOUND')) return undefined;
+    throw error;
+  });
+  try {
+    const { settings, rules, notes, ...rows } = await readForStream(log, data, options);
+    if (rules) notes.push(...checkRows(rows.table, rules, await positionOf(log, topicsOf(settings)), allowRejects));
+    const result = await sendTable((log ??= await openLog(settings)), settings, rows, { close, force });
+    return { ...result, notes: [...new Set([...notes, ...result.notes])] };
+  } finally {
+    await log?.close();
+  }
+}
+
+async function positionOf(log: Log | undefined, topics: Topics): Promise<StreamPosition> {
+  const state = log && (await readCoordinatorState(log, topics));
+  const extents = state ? await log.extents(topics.observations) : [];
+  return { state, isCaughtUp: extents.every(({ end }, partition) => end <= (state?.inputs.at(partition)?.next ?? 0)) };
 }
 
 /** The newest run, whole; undefined before the first. */
@@ -61,7 +76,7 @@ export async function latest(options: Options = {}): Promise<PublishedRun | unde
 
 export async function status(options: Options = {}): Promise<Status> {
   const settings = parseSettings(options);
-  return withLog(settings, false, (log) => readStatus(log, topicsOf(settings)));
+  return withLog(settings, false, async (log) => readStatus(log, (await findStream(log, settings)).topics));
 }
 
 /** Yields each run whole and in order, as it is published. It waits for the stream to exist, and through outages. */

@@ -1,19 +1,22 @@
-import { createHash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import type { Settings } from '../../config/settings.js';
 import { TreecastError } from '../../core/errors.js';
-import { MAX_RECORD_BYTES, type Log, type Outgoing } from '../log/port.js';
+import { MAX_RECORD_BYTES, type Log, type Outgoing, type Written } from '../log/port.js';
 import { encodeRecord } from '../log/records.js';
+import { findLast } from '../log/scan.js';
 import { ensureTopics, topicsOf } from '../log/topics.js';
 import { encodeArrow } from '../../table/arrow/arrow.js';
 import { sliceRows } from '../../table/columns.js';
 import type { Table } from '../../table/table.js';
-import { readRegistry } from '../registry.js';
+import { digestOf, sendingsOf, SENT, type Sending } from './sendings.js';
 
 export interface SendFlags {
   /** Declare the last period that has a value complete. */
   readonly close?: boolean;
-  /** Send it even if the same rows have been sent before. */
+  /** Send it even if the same rows have been sent before. Under `duplicates: sum` they then count twice. */
   readonly force?: boolean;
+  /** Send it even if the stream will reject some of its rows. */
+  readonly allowRejects?: boolean;
 }
 
 export interface SendResult {
@@ -27,6 +30,8 @@ export interface SendResult {
 }
 
 const SAMPLE_ROWS = 16_384;
+/** Leaves room for a record's key. */
+const MAX_VALUE_BYTES = MAX_RECORD_BYTES - 100;
 
 /**
  * Writes a table to the observations topic as Arrow, in one transaction: all of it arrives or none. It goes to
@@ -48,19 +53,25 @@ export async function sendTable(
   const notes = await ensureTopics(log, settings, ['observations', 'registry']);
   const digest = digestOf(table);
   // Named after the rows, so that a second sender of the same file fences the first before it looks.
-  const writer = await log.writer(`${settings.name}.send.${force ? randomUUID() : digest.slice(0, 32)}`);
+  const writer = await log.writer(`${settings.name}.send.${force ? randomUUID() : digest}`);
   try {
-    const key = `sent/${digest}`;
-    const earlier = force ? undefined : (await readRegistry<{ at: string }>(log, topics, key)).at(-1);
+    const earlier = force ? undefined : await sendingInForce(log, settings, table, digest);
+    const id = randomUUID();
+    const recordPrefix = earlier?.recordPrefix ?? `treecast-send/${id}/`;
     const place = { topic: topics.observations, partition: 0 };
     function* records(): Generator<Outgoing> {
-      if (!earlier) {
-        for (const value of encodeWithinLimit(table, rowsThatFit(table))) yield { ...place, value };
-        yield { topic: topics.registry, partition: 0, key, value: encodeRecord({ at: new Date().toISOString() }) };
-      }
-      if (close) yield { ...place, value: JSON.stringify({ close: last }) };
+      let count = 0;
+      if (!earlier)
+        for (const value of encodeWithinLimit(table, rowsThatFit(table)))
+          yield { ...place, key: recordPrefix + count++, value };
+      if (close) yield { ...place, key: `${recordPrefix}close`, value: JSON.stringify({ close: last }) };
     }
-    await writer.commit({ records: records() });
+    const seal = ([written]: readonly Written[]): Outgoing[] => {
+      if (earlier || !written) return [];
+      const sending: Sending = { at: new Date().toISOString(), recordPrefix, first: written.first, end: written.end };
+      return [{ topic: topics.registry, partition: 0, key: `${SENT}${digest}/${id}`, value: encodeRecord(sending) }];
+    };
+    await writer.commit({ records: records(), seal });
     return {
       rows: earlier ? 0 : table.rowCount,
       ...(earlier && { alreadySentAt: earlier.at }),
@@ -70,6 +81,21 @@ export async function sendTable(
   } finally {
     await writer.close();
   }
+}
+
+/** The earlier sending of these rows, if a second would count them twice or change nothing. */
+async function sendingInForce(
+  log: Log,
+  settings: Settings,
+  table: Table,
+  digest: string,
+): Promise<Sending | undefined> {
+  const topics = topicsOf(settings);
+  const earlier = (await sendingsOf(log, topics, table, digest)).at(-1);
+  if (!earlier || settings.duplicates === 'sum') return earlier;
+  // Rows that replace cannot double, and whatever has come since may have replaced them.
+  const newest = await findLast(log, { topic: topics.observations, partition: 0 }, undefined, { impatient: true });
+  return earlier.recordPrefix !== undefined && newest?.key?.startsWith(earlier.recordPrefix) ? earlier : undefined;
 }
 
 /** Every record costs ingest its schema and its leaves, so fewer are better. The first rows tell about how many fit. */
@@ -91,7 +117,7 @@ export function* encodeWithinLimit(
     const part = sliceRows(table, from, from + recordRows);
     const bytes = encodeArrow(part);
     onEncoded?.(bytes.length);
-    if (bytes.length <= MAX_RECORD_BYTES) yield bytes;
+    if (bytes.length <= MAX_VALUE_BYTES) yield bytes;
     else if (part.rowCount > 1) yield* encodeWithinLimit(part, Math.ceil(part.rowCount / 2), onEncoded);
     else {
       throw new TreecastError(
@@ -100,15 +126,4 @@ export function* encodeWithinLimit(
       );
     }
   }
-}
-
-/** Of the rows as read, so that a file is known again under another name, encoding or line end. */
-function digestOf({ columns }: Table): string {
-  const hash = createHash('sha256');
-  for (const column of columns) {
-    hash.update(JSON.stringify(column.name));
-    if (column.kind === 'text') for (const text of column.dictionary) hash.update(JSON.stringify(text));
-    hash.update(column.kind === 'text' ? column.codes : column.values);
-  }
-  return hash.digest('hex');
 }

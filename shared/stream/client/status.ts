@@ -5,12 +5,17 @@ import type { RunRecord } from '../log/records.js';
 import { partitionCount, STATE_PARTITION, type Topics } from '../log/topics.js';
 import { StateStore } from '../runner/checkpoint.js';
 import type { CoordinatorState, Waiting } from '../coordinator-state.js';
+import type { SilentNode } from '../silence.js';
+import { warningsOf } from './warnings.js';
 
 export interface PartitionStatus {
   readonly partition: number;
   /** The end of the partition, and how many offsets before it the coordinator has yet to hear of from ingest. */
   readonly end: number;
   readonly lag: number;
+  /** Its latest period with a value, and whether that keeps a later period from closing. */
+  readonly latest: string | null;
+  readonly holdsWatermark: boolean;
 }
 
 /** Where a stream stands, as its log tells. */
@@ -32,6 +37,12 @@ export interface Status {
   readonly waiting: Waiting;
   /** Processes that disagree, and why the last run failed if it did. */
   readonly problems: readonly string[];
+  /** All the rows that have been refused, with the time and one reason of the latest. */
+  readonly rejected: { readonly rows: number; readonly at: string; readonly reason: string } | null;
+  /** The ten largest subtrees that had stopped sending rows at the last run. */
+  readonly silent: readonly SilentNode[];
+  /** Sentences on a stale origin, partitions that lag, silent subtrees, doubtful times and models that failed. */
+  readonly warnings: readonly string[];
 }
 
 /** The coordinator's last committed state; undefined if none has run. */
@@ -53,7 +64,7 @@ export function problemsOf(state: CoordinatorState | undefined): string[] {
 }
 
 /** Needs no service to be running, and no settings but the log's and the topics' names. */
-export async function readStatus(log: Log, topics: Topics): Promise<Status> {
+export async function readStatus(log: Log, topics: Topics, now = Date.now()): Promise<Status> {
   if ((await partitionCount(log, topics.observations)) === undefined) {
     throw new TreecastError(
       'NOT_FOUND',
@@ -65,12 +76,14 @@ export async function readStatus(log: Log, topics: Topics): Promise<Status> {
   const partitions = (await log.extents(topics.observations)).map(({ start, end }, partition) => ({
     ...{ partition, end },
     lag: Math.max(0, end - (state?.inputs.at(partition)?.next ?? start)),
+    latest: state?.labels?.latest?.at(partition) ?? null,
+    holdsWatermark: state?.holders?.includes(partition) ?? false,
   }));
   const lag = partitions.reduce((sum, partition) => sum + partition.lag, 0);
   let waiting: Waiting = state?.waiting ?? { for: 'ingest', detail: 'the services to start: treecast run' };
   if (waiting.for === 'data' && lag > 0)
     waiting = { for: 'ingest', detail: 'ingest and the coordinator to read the new observations' };
-  const { open } = state ?? {};
+  const { open, rejected } = state ?? {};
   return {
     ...{ watermark: state?.labels?.watermark ?? null, closed: state?.labels?.closed ?? null, lag, partitions },
     lastRun: last
@@ -89,5 +102,10 @@ export async function readStatus(log: Log, topics: Topics): Promise<Status> {
       : null,
     waiting,
     problems: problemsOf(state),
+    rejected: rejected
+      ? { rows: rejected.rows, at: new Date(rejected.at).toISOString(), reason: rejected.reason }
+      : null,
+    silent: state?.last?.silent ?? [],
+    warnings: state ? warningsOf(state, now) : [],
   };
 }

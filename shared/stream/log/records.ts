@@ -96,6 +96,8 @@ export interface RunRecord {
   readonly accuracy: readonly LevelAccuracy[];
   /** Records written to `alerts` with this run. */
   readonly alerts: number;
+  /** Periods that closed since the run before and lay beyond its horizon, so that they have no score and no alert. */
+  readonly unscored?: number;
   /** For each partition of `observations`, the offset before which the run covers every record. */
   readonly inputOffsets: readonly number[];
   readonly forecastOffsets: readonly OffsetRange[];

@@ -47,7 +47,7 @@ export class JsonRows {
     const fields = this.#fields;
     const batch = this.#batch;
     // `close` may also be a column of prices: only a record with nothing else in it closes a period.
-    if (row.close !== undefined && Object.keys(row).length === 1) return batch.close(this.#timeOf(row.close, 'close'));
+    if (row.close !== undefined && Object.keys(row).length === 1) return batch.close(checkedTime(row.close, 'close'));
 
     const time = this.#timeOf(required(row, fields.time), fields.time);
     for (let at = 0; at < fields.keys.length; at++)
@@ -67,9 +67,8 @@ export class JsonRows {
     batch.add(offset, batch.leaves.handleOf(this.#keys), time, value);
   }
 
-  #timeOf(given: unknown, field: string): RowTime {
-    if (typeof given !== 'string' && typeof given !== 'number')
-      throw badRow(`${quote(field)} must be a time, not ${quote(given)}.`);
+  #timeOf(value: unknown, field: string): RowTime {
+    const given = checkedTime(value, field);
     let time = this.#times.get(given);
     if (!time) this.#times.set(given, (time = this.#batch.timeOf(given)));
     return time;
@@ -86,6 +85,11 @@ function required(row: JsonObject, name: string): unknown {
   const value = fieldOf(row, name);
   if (value === undefined) throw missingField(Object.keys(row), name);
   return value;
+}
+
+function checkedTime(value: unknown, field: string): string | number {
+  if (typeof value === 'string' || typeof value === 'number') return value;
+  throw badRow(`${quote(field)} must be a time, not ${quote(value)}.`);
 }
 
 function textOf(value: unknown, field: string): string {

@@ -5,6 +5,7 @@ import { doubled } from '../../table/columns.js';
 import { AcceptedTimes } from './accepted-times.js';
 import { badRow, checkText, type RowRules } from './fields.js';
 import { Leaves } from './leaves.js';
+import { SAMPLED_TIMES } from './time-cautions.js';
 
 /** A row's leaf, period, value and offset. */
 const ROW_BYTES = 28;
@@ -68,6 +69,8 @@ export class RowBatch {
   readonly leaves: Leaves;
   readonly extras: RowExtras;
   readonly rules: RowRules;
+  /** The first few times of this step, as they were written. */
+  readonly sampledTimes = new Set<string>();
   times!: AcceptedTimes;
   rows = 0;
   readonly #shards: ShardRows[];
@@ -92,6 +95,7 @@ export class RowBatch {
     { latestStep, seen }: { latestStep?: number | undefined; seen?: RowsSeen | undefined } = {},
   ): void {
     this.leaves.begin();
+    this.sampledTimes.clear();
     this.times = new AcceptedTimes(this.rules, now, latestStep);
     this.#seen = { ...nothingSeen(), ...seen };
     this.rows = this.#idBytes = 0;
@@ -101,6 +105,7 @@ export class RowBatch {
   timeOf(given: string | number): RowTime {
     const { calendar } = this.rules;
     const time = calendar.parse(given);
+    if (typeof given === 'string' && this.sampledTimes.size < SAMPLED_TIMES) this.sampledTimes.add(given);
     return { time, period: calendar.periodOf(time) };
   }
 
@@ -139,7 +144,9 @@ export class RowBatch {
     return to;
   }
 
-  close({ period }: RowTime): void {
+  close(given: string | number): void {
+    const { calendar } = this.rules;
+    const period = calendar.periodOf(calendar.parse(given));
     this.times.check(period, false);
     this.#seen.close = Math.max(this.#seen.close, period);
   }

@@ -1,10 +1,10 @@
-/** docs/operations.md has the table of metrics. Labels name roles, stages, levels and partitions, and never a series. */
+/** docs/operations.md has the table of metrics. Labels name roles, stages, levels, partitions and the ten largest silent subtrees. */
 import { createRequire } from 'node:module';
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { addStreamGauges, type StreamView } from './stream-gauges.js';
 
 type RowCounter = 'rowsAccepted' | 'rowsRejected' | 'rowsApplied' | 'rowsLate' | 'rowsRepeated';
-type EventCounter = 'inputRecords' | 'runs' | 'runFailures' | 'alerts' | 'restarts';
+type EventCounter = 'inputRecords' | 'runs' | 'runFailures' | 'alerts' | 'unscored' | 'restarts';
 
 /** The metrics that the services set. */
 export interface Metrics extends Readonly<Record<RowCounter | EventCounter, Counter>> {
@@ -58,6 +58,7 @@ export function createMetrics(): Metrics {
     runs: counter('runs', 'Runs published.'),
     runFailures: counter('run_failures', 'Runs that could not be published.'),
     alerts: counter('alerts', 'Alerts written for actuals far from their forecast.'),
+    unscored: counter('periods_unscored', 'Periods that closed with no forecast to score them against.'),
     restarts: counter('task_restarts', 'Times that a task restored its state after an error.', 'role'),
     tasks: gauge('tasks', 'Partitions that this process works on.', 'role'),
     leaves: gauge('shard_leaves', 'Leaves in a shard.', 'shard'),

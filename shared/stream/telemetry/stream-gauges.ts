@@ -1,10 +1,16 @@
 import { Gauge, type Registry } from 'prom-client';
+import type { SilentNode } from '../silence.js';
 
 /** What the gauges tell of a published run. It is stored with the coordinator's state, so that a successor has it. */
 export interface RunFigures {
   readonly nodes: number;
   readonly fallbacks: number;
   readonly method: string;
+  /** These four are absent in what the first release stored. */
+  readonly leaves?: number;
+  readonly silent?: readonly SilentNode[];
+  readonly unscored?: number | undefined;
+  readonly modelProblem?: string | undefined;
   /** The largest gap between a parent and the sum of its children, over the largest forecast. */
   readonly incoherence: number;
   /** In percent, but for `points`; null where undefined. */
@@ -17,10 +23,19 @@ export interface RunFigures {
   }[];
 }
 
+/** When the last run's origin ended, and how long after that a later one is overdue. Steps have neither. */
+export interface OriginAge {
+  readonly endedAt: number;
+  readonly limitMs: number;
+}
+
 /** The stream as the active coordinator last saw it. Times are in milliseconds since 1970. */
 export interface StreamView {
   /** For each partition of the observations. */
   readonly lags: readonly number[];
+  /** The partitions that keep a period from closing. */
+  readonly holders: readonly number[];
+  readonly originAge: OriginAge | undefined;
   /** Both are undefined for whole-number steps, which are not times. */
   readonly watermark: number | undefined;
   readonly periodMs: number | undefined;
@@ -52,10 +67,33 @@ export function addStreamGauges(registry: Registry, view: () => StreamView | und
     labelled(name, help, 'stream', (seen) => [['', read(seen)]]);
   const byLevel = (name: string, help: string, read: (level: RunFigures['accuracy'][number]) => Figure): void =>
     labelled(name, help, 'level', ({ last }) => last?.accuracy.map((each) => [each.level, read(each)]) ?? []);
+  const bySilentNode = (name: string, help: string, read: (node: SilentNode, allLeaves: number) => number): void => {
+    const collect = (): void => {
+      const { silent = [], leaves = NaN } = view()?.last ?? {};
+      gauge.reset();
+      for (const node of silent) gauge.set({ level: node.level, node: node.unique_id }, read(node, leaves));
+    };
+    const labelNames = ['level', 'node'];
+    const gauge = new Gauge({ name: `treecast_${name}`, help, labelNames, registers: [registry], collect });
+  };
 
   labelled('input_lag_records', 'Offsets of the observations that ingest has yet to pass.', 'partition', ({ lags }) => [
     ...lags.entries(),
   ]);
+  labelled(
+    'input_holds_watermark',
+    'Whether a partition keeps a period from closing.',
+    'partition',
+    ({ lags, holders }) => lags.map((_, partition) => [partition, +holders.includes(partition)]),
+  );
+  single('origin_end_timestamp_seconds', "When the newest run's origin ended.", ({ originAge }) =>
+    scaled(originAge?.endedAt, 1000),
+  );
+  single('origin_age_limit_seconds', 'The age at which an origin is stale.', ({ originAge }) =>
+    scaled(originAge?.limitMs, 1000),
+  );
+  bySilentNode('silent_periods', 'Closed periods since a silent subtree had a value.', ({ periods }) => periods);
+  bySilentNode('silent_leaves_ratio', "A silent subtree's share of all leaves.", ({ leaves }, all) => leaves / all);
   single('watermark_timestamp_seconds', 'Event time up to which the input counts as complete.', ({ watermark }) =>
     scaled(watermark, 1000),
   );
