@@ -5,6 +5,7 @@ import { parseOptions } from '../shared/core/options.js';
 import { ROLES, type RoleName } from './role-names.js';
 import { runRoles } from './roles.js';
 
+export { adjust, listAdjustments, withdraw } from '../shared/stream/client/adjust.js';
 export { latest, send, status, subscribe } from '../shared/stream/client/client.js';
 
 export type StreamOptions = Options & {

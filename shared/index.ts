@@ -19,6 +19,8 @@ export type {
 
 // Forecasting
 export { forecast, type ForecastResult } from './api/forecast/forecast.js';
+export type { AdjustmentRow } from './config/adjust.js';
+export { compare, type ChangeRow, type CompareOptions } from './api/compare/compare.js';
 export type { ForecastSummary } from './engine/summary.js';
 export {
   fit,
@@ -73,6 +75,9 @@ export type { Tree, TreeNode } from './core/hierarchy/tree.js';
 
 // The stream
 export { latest, send, status, subscribe, type SubscribeOptions } from './stream/client/client.js';
+export { adjust, listAdjustments, withdraw } from './stream/client/adjust.js';
+export type { AdjustResult } from './stream/adjustments/editor.js';
+export type { AdjustmentEntry } from './stream/adjustments/trail.js';
 export type { SendFlags, SendResult } from './stream/client/send.js';
 export type { Status } from './stream/client/status.js';
 export type { PublishedRun } from './stream/log/published.js';

@@ -5,6 +5,7 @@ export function describeRun({
   run,
   origin,
   revision,
+  reasons,
   nodes,
   method,
   fallbacks,
@@ -13,6 +14,6 @@ export function describeRun({
   const fellBack = listCounts(fallbacks);
   return (
     `Run ${run} from ${origin}${revision > 0 ? ` (revision ${revision})` : ''}: ${count(nodes, 'node')}, ${method}, ` +
-    `published ${publishedAt}.${fellBack && ` Fallbacks: ${fellBack}.`}`
+    `published ${publishedAt}.${reasons ? ` Made for: ${reasons.join(', ')}.` : ''}${fellBack && ` Fallbacks: ${fellBack}.`}`
   );
 }

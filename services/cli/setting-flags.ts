@@ -9,6 +9,8 @@ export function addSettingFlags(command: Command, shown: readonly SettingGroup[]
   for (const [group, fields] of Object.entries(SETTING_GROUPS)) {
     for (const [setting, field] of Object.entries<z.ZodType>(fields)) {
       const flag = kebabCase(setting);
+      // The --value of `adjust` is a figure, not a column.
+      if (command.options.some(({ long }) => long === `--${flag}`)) continue;
       const isSwitch = field.safeParse(true).data === true && !field.safeParse('?').success;
       const option = new Option(isSwitch ? `--${flag}` : `--${flag} <value>`, describeSetting(field));
       command.addOption(option.helpGroup(`${group} settings:`).hideHelp(!shown.includes(group as SettingGroup)));

@@ -1,10 +1,16 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Executor } from '../../shared/engine/executor.js';
 import { hasCode } from '../../shared/core/errors.js';
 import { chunkOf } from '../../shared/stream/log/chunks.js';
 import type { Extent, LogRecord, Outgoing } from '../../shared/stream/log/port.js';
-import { decodeRecord, encodeRecord } from '../../shared/stream/log/records.js';
+import { decodeRecord, encodeRecord, type RunReason } from '../../shared/stream/log/records.js';
 import { STATE_PARTITION } from '../../shared/stream/log/topics.js';
-import { firstState, type CoordinatorState, type OpenRun } from '../../shared/stream/coordinator-state.js';
+import {
+  firstState,
+  type AdjustmentMark,
+  type CoordinatorState,
+  type OpenRun,
+} from '../../shared/stream/coordinator-state.js';
 import { checkFreshStart } from '../../shared/stream/manifest.js';
 import { KEYS, numbersOf, type Barrier, type Progress, type WorkerNotice } from '../../shared/stream/messages.js';
 import type { Effects, Processor, ProcessorContext, Service } from '../../shared/stream/runner/processor.js';
@@ -12,6 +18,7 @@ import { problemsOf } from '../../shared/stream/client/status.js';
 import type { RejectedRows } from '../../shared/stream/rejections.js';
 import type { Stream } from '../../shared/stream/stream.js';
 import { Publisher } from './publisher.js';
+import { NO_TIMINGS, RunMaker, type MadeRun } from './run-maker.js';
 import { Schedule } from './schedule.js';
 
 /** A feed that sends each period once it has ended, and no close record, has an origin up to two periods old. */
@@ -33,7 +40,10 @@ class Coordinator implements Processor<CoordinatorState> {
   readonly #stream: Stream;
   readonly #context: ProcessorContext;
   readonly #schedule: Schedule;
+  readonly #maker: RunMaker;
   readonly #publisher: Publisher;
+  /** The last run, if this process made it. A change of adjustments then needs no work of the shards. */
+  #made: MadeRun | undefined;
   /** The state as last committed, so that a step that changes nothing writes nothing. */
   #stored: string;
   #warnedAt = -Infinity;
@@ -45,7 +55,8 @@ class Coordinator implements Processor<CoordinatorState> {
     this.#stream = stream;
     this.#context = context;
     this.#schedule = new Schedule(stream, this.state);
-    this.#publisher = new Publisher(stream, executor, context);
+    this.#maker = new RunMaker(stream, executor, context);
+    this.#publisher = new Publisher(stream, context);
   }
 
   get needsFrom(): number | undefined {
@@ -63,14 +74,20 @@ class Coordinator implements Processor<CoordinatorState> {
   async process(records: readonly LogRecord[], position: number): Promise<Effects | undefined> {
     const { log, topics } = this.#stream;
     const { state } = this;
+    const adjustments = await this.#publisher.refresh(state.adjustments?.offset);
     const extents = await log.extents(topics.observations);
     const now = this.#stream.now();
     for (const record of records) this.#read(record, extents, now);
     this.#measure(extents);
 
     let effects: Effects | undefined;
-    if (state.open?.awaited.length === 0) effects = await this.#finish(state.open, position);
-    else {
+    const mustAdjust = state.last !== undefined && !state.open && !isDeepStrictEqual(adjustments, state.adjustments);
+    if (state.open?.awaited.length === 0) effects = await this.#finish(state.open, position, adjustments);
+    else if (mustAdjust && this.#made) {
+      const made = { ...this.#made, run: { ...this.#made.run, estimated: 0 }, timings: NO_TIMINGS };
+      effects = await this.#publish(made, state.last!.run + 1, [], adjustments);
+    } else {
+      if (mustAdjust) this.#schedule.repeat('adjustment');
       const { disagreement } = state;
       const barrier = this.#schedule.next(extents, position, now);
       if (state.disagreement && state.disagreement !== disagreement) this.#context.logger.error(state.disagreement);
@@ -132,15 +149,36 @@ class Coordinator implements Processor<CoordinatorState> {
     };
   }
 
-  async #finish(open: OpenRun, position: number): Promise<Effects> {
+  async #publish(
+    made: MadeRun,
+    run: number,
+    causes: readonly RunReason[],
+    adjustments: AdjustmentMark | undefined,
+  ): Promise<Effects> {
     const { state } = this;
-    const { run, origin } = open;
-    const revision = state.last?.origin === origin ? state.last.revision + 1 : 0;
+    const { last } = state;
+    const { origin } = made.run;
+    const reasons = new Set<RunReason>(last && last.origin < origin ? ['new period', ...causes] : causes);
+    if (!isDeepStrictEqual(adjustments, state.adjustments)) reasons.add('adjustment');
+    // The first release stored no cause but that one.
+    if (reasons.size === 0) reasons.add('late data');
+    const revision = last?.origin === origin ? last.revision + 1 : 0;
+    const heading = { run, revision, reasons: last ? [...reasons] : ['first run' as const] };
+    const { effects, figures } = await this.#publisher.publish(made, heading);
+    state.last = { run, origin, revision, publishedAt: this.#stream.now(), ...figures };
+    state.adjustments = adjustments;
+    return effects;
+  }
+
+  async #finish(open: OpenRun, position: number, adjustments: AdjustmentMark | undefined): Promise<Effects> {
+    const { state } = this;
+    const { run } = open;
     let effects: Effects = { records: [] };
     try {
-      const published = await this.#publisher.publish(open, revision, position);
-      effects = published.effects;
-      state.last = { run, origin, revision, publishedAt: this.#stream.now(), ...published.figures };
+      this.#made = undefined;
+      const made = await this.#maker.make(open, position);
+      effects = await this.#publish(made, run, open.reasons ?? [], adjustments);
+      this.#made = made;
       state.failure = undefined;
     } catch (error) {
       // Such as pins that conflict. Restarting would not help, and new rows or settings may.
@@ -148,6 +186,7 @@ class Coordinator implements Processor<CoordinatorState> {
       state.failure = `Run ${run} could not be published: ${error.message}`;
       this.#context.logger.error({ run }, state.failure);
       this.#stream.metrics.runFailures.inc();
+      state.adjustments = adjustments;
     }
     this.#schedule.endRun(this.#stream.now());
     state.waiting = { for: 'pause', detail: 'the coordinator to look at what came during the last run' };

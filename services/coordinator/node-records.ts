@@ -1,6 +1,7 @@
 /** A run's records for the `forecasts` and `actuals` topics. They are written as text directly: a run may have millions. */
 import { rowOf } from '../../shared/engine/base-task.js';
 import { gridOf, type Block } from '../../shared/engine/forecast-table.js';
+import { pinnedPeriods } from '../../shared/engine/pinned-periods.js';
 import type { Run } from '../../shared/engine/run.js';
 import type { Outgoing } from '../../shared/stream/log/port.js';
 import { VERSION } from '../../shared/core/format-version.js';
@@ -53,6 +54,22 @@ function pointsWriter({ periods, fields }: Block, withFrequency: boolean): (node
   };
 }
 
+/** Returns a function that gives the fields of a node's record between its id and its points, as JSON without braces. */
+export function detailsWriter({ structure }: StreamDefinition, run: Run): (node: number) => string {
+  const { hierarchy } = run;
+  const pinnedOf = pinnedPeriods(run);
+  return (node) => {
+    const named = hierarchy
+      .keysOf(node)
+      .flatMap((value, at) => (value === undefined ? [] : `${json(structure.outputKeys[at])}:${json(value)}`));
+    const parents = hierarchy.parentsOf(node).map(([level, id]) => [structure.levels[level], id]);
+    const fallback = run.fallbacks[node] && `,"fallback":${json(run.fallbacks[node])}`;
+    const periods = pinnedOf(node);
+    const pinned = periods.length > 0 ? `,"pinned":${json(periods)}` : '';
+    return `"keys":{${named.join()}},"parents":${json(parents)},"model":${json(run.models[node])}${fallback}${pinned}`;
+  };
+}
+
 export function forecastRecords(
   stream: StreamDefinition,
   number: number,
@@ -60,17 +77,11 @@ export function forecastRecords(
   keys: readonly string[],
   to: Destination,
 ): Iterable<Outgoing> {
-  const { calendar, structure } = stream;
-  const { hierarchy } = run;
-  const writers = gridOf(run, calendar).blocks.map((block, at) => pointsWriter(block, at > 0));
+  const detailsOf = detailsWriter(stream, run);
+  const writers = gridOf(run, stream.calendar).blocks.map((block, at) => pointsWriter(block, at > 0));
   return recordsOf(stream, number, run, keys, to, (node) => {
-    const named = hierarchy
-      .keysOf(node)
-      .flatMap((value, at) => (value === undefined ? [] : `${json(structure.outputKeys[at])}:${json(value)}`));
-    const parents = hierarchy.parentsOf(node).map(([level, id]) => [structure.levels[level], id]);
-    const fallback = run.fallbacks[node] && `,"fallback":${json(run.fallbacks[node])}`;
     const temporal = writers.length > 1 ? `,"temporal":${writers[1](node)}` : '';
-    return `"keys":{${named.join()}},"parents":${json(parents)},"model":${json(run.models[node])}${fallback},"points":${writers[0](node)}${temporal}`;
+    return `${detailsOf(node)},"points":${writers[0](node)}${temporal}`;
   });
 }
 

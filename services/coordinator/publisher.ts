@@ -1,65 +1,74 @@
-import { Assembler } from '../../shared/engine/assembler.js';
-import type { Executor } from '../../shared/engine/executor.js';
-import { reconcileRun, tally, type Run } from '../../shared/engine/run.js';
-import { ChunkJoiner, chunkOf } from '../../shared/stream/log/chunks.js';
+import { messageOf } from '../../shared/core/errors.js';
+import { adjustRun, type AdjustedRun } from '../../shared/engine/adjust/adjust-run.js';
+import { tally, type Run } from '../../shared/engine/run.js';
+import { AdjustmentTrail } from '../../shared/stream/adjustments/trail.js';
+import type { AdjustmentMark } from '../../shared/stream/coordinator-state.js';
+import { fingerprintOf } from '../../shared/stream/fingerprint.js';
 import type { Outgoing, Written } from '../../shared/stream/log/port.js';
 import { encodeRecord, recordKey, RUN_KEY, type OffsetRange, type RunRecord } from '../../shared/stream/log/records.js';
-import type { OpenRun } from '../../shared/stream/coordinator-state.js';
-import { numbersOf } from '../../shared/stream/messages.js';
-import { decodeReport, type WorkerReport } from '../../shared/stream/payloads.js';
 import type { Effects, ProcessorContext } from '../../shared/stream/runner/processor.js';
-import { silentNodes } from '../../shared/stream/silence.js';
 import type { Stream } from '../../shared/stream/stream.js';
 import type { RunFigures } from '../../shared/stream/telemetry/stream-gauges.js';
+import { VERSION } from '../../shared/core/format-version.js';
+import { archiveStep } from './archive.js';
 import { actualsRecords, forecastRecords, nodeRecord, type Destination } from './node-records.js';
+import { outcomeRecords } from './outcomes.js';
 import { previousOf, readPrevious, type PreviousRun } from './previous-run.js';
+import type { MadeRun } from './run-maker.js';
 import { scoreRun } from './scoring.js';
 
 type Summary = Omit<RunRecord, 'version' | 'publishedAt' | 'forecastOffsets' | 'actualOffsets' | 'timings'>;
 
-/** Turns the shards' reports into a run, and the run into one transaction. */
+/** What a run is called, and why it was made. */
+export type Heading = Required<Pick<RunRecord, 'run' | 'revision' | 'reasons'>>;
+
+/** Adjusts a run, and turns it into one transaction. */
 export class Publisher {
   readonly #stream: Stream;
-  readonly #executor: Executor;
-  readonly #context: ProcessorContext;
-  readonly #assembler: Assembler;
+  readonly #context: Pick<ProcessorContext, 'logger' | 'signal'>;
+  readonly #trail: AdjustmentTrail;
+  readonly #settingMark: string;
   #previous: PreviousRun | undefined;
+  /** Offsets in `origins`: before the first nothing is needed, and before the second it has been released. */
+  #archive = { needsFrom: 0, released: 0 };
 
-  constructor(stream: Stream, executor: Executor, context: ProcessorContext) {
+  constructor(stream: Stream, context: Pick<ProcessorContext, 'logger' | 'signal'>) {
     this.#stream = stream;
-    this.#executor = executor;
     this.#context = context;
-    const options = { executor, signal: context.signal, fits: new Map<string, Uint8Array>(), lenient: true };
-    this.#assembler = new Assembler(stream.structure, stream.plan, options);
+    this.#trail = new AdjustmentTrail(stream.log, stream.topics.adjustments);
+    this.#settingMark = stream.adjustments.length > 0 ? fingerprintOf({ list: stream.adjustments }).list : '';
   }
 
-  /** Every report of `open` lies before `position`. */
-  async publish(open: OpenRun, revision: number, position: number): Promise<{ effects: Effects; figures: RunFigures }> {
+  /** Between runs: releases the past runs that are no longer kept, and reads adjustments, at least up to `known`. */
+  async refresh(known: number | undefined): Promise<AdjustmentMark | undefined> {
+    const { log, topics } = this.#stream;
+    const { needsFrom, released } = this.#archive;
+    if (needsFrom > released) {
+      this.#archive.released = needsFrom;
+      await log.release(topics.origins, 0, needsFrom).catch((error: unknown) => {
+        this.#context.logger.warn(`Old records of ${topics.origins} could not be deleted: ${messageOf(error)}`);
+      });
+    }
+    await this.#trail.catchUp(known);
+    const [offset, setting] = [this.#trail.offset, this.#settingMark];
+    return offset > 0 || setting ? { offset, setting } : undefined;
+  }
+
+  /** With the adjustments as of the last `refresh`. */
+  async publish(made: MadeRun, heading: Heading): Promise<{ effects: Effects; figures: RunFigures }> {
     const stream = this.#stream;
     const { topics, metrics, now } = stream;
-    let lapStart = open.openedAt;
-    const lap = (stage: string): number => {
-      const ms = now() - lapStart;
-      lapStart += ms;
-      metrics.stage.observe({ stage }, ms / 1000);
-      return ms;
-    };
-    const shardsMs = lap('shards');
-    const reports = await this.#reports(open, position);
-    const base = await this.#assembler.assemble(open.origin, reports);
-    const silent = silentNodes(reports, base.hierarchy, open.origin);
-    const assembleMs = lap('assemble');
-    const run = await reconcileRun(base, stream.plan, this.#executor);
-    const reconcileMs = lap('reconcile');
-
+    const startedAt = now();
     const previous = this.#previous ?? (await readPrevious(stream, this.#context.signal));
+    const run = adjustRun(made.run, [...stream.adjustments, ...this.#trail.inForce()], true);
     const keys = run.hierarchy.ids.map((id, node) => recordKey(run.hierarchy.levelOf(node), id));
     const { accuracy, alerts, unscored } = scoreRun(stream, previous, run, keys);
-    const current = (this.#previous = previousOf(run, keys, accuracy));
-    const removed = [...(previous?.rows.keys() ?? [])].filter((key) => !current.rows.has(key));
+    const outcomes = outcomeRecords(stream, this.#trail, previous, run);
+    const archive = archiveStep(stream, previous, run.origin);
+    const rows = new Map(keys.map((key, node) => [key, node]));
+    const removed = [...(previous?.rows.keys() ?? [])].filter((key) => !rows.has(key));
     const summary = {
-      ...this.#describe(open, run),
-      revision,
+      ...this.#describe(heading, made.cut, run),
       removed: removed.length,
       accuracy,
       alerts: alerts.length,
@@ -71,38 +80,38 @@ export class Publisher {
     ]);
 
     function* records(): Generator<Outgoing> {
-      yield* forecastRecords(stream, open.run, run, keys, forecasts);
-      yield* actualsRecords(stream, open.run, run, keys, actuals);
+      yield* forecastRecords(stream, heading.run, run, keys, forecasts);
+      yield* actualsRecords(stream, heading.run, run, keys, actuals);
       for (const key of removed) yield* [nodeRecord(forecasts, key, null), nodeRecord(actuals, key, null)];
       for (const alert of alerts)
-        yield { topic: topics.alerts, partition: 0, value: encodeRecord({ run: open.run, ...alert }) };
+        yield { topic: topics.alerts, partition: 0, value: encodeRecord({ run: heading.run, ...alert }) };
+      yield* archive.records;
+      yield* outcomes;
     }
+    let sealed: { record: RunRecord; needsFrom: number };
     const seal = (written: readonly Written[]): Outgoing[] => {
-      const record: Omit<RunRecord, 'version'> = {
+      const { kept, needsFrom } = archive.settle(written);
+      const record: RunRecord = {
+        version: VERSION,
         ...summary,
         publishedAt: new Date(now()).toISOString(),
         forecastOffsets: rangesOf(written, topics.forecasts),
         actualOffsets: rangesOf(written, topics.actuals),
-        timings: { shardsMs, assembleMs, reconcileMs, publishMs: lap('publish') },
+        pastRuns: kept,
+        timings: { ...made.timings, publishMs: now() - startedAt },
       };
+      metrics.stage.observe({ stage: 'publish' }, record.timings.publishMs / 1000);
+      sealed = { record, needsFrom };
       return [{ topic: topics.runs, partition: 0, key: RUN_KEY, value: encodeRecord(record) }];
     };
-    const committed = (): void => this.#announce(summary, run, now() - open.openedAt);
-    return { effects: { records: records(), seal, committed }, figures: { ...figuresOf(summary, run), silent } };
-  }
-
-  async #reports({ barrier, reportsFrom }: OpenRun, position: number): Promise<WorkerReport[]> {
-    const joiner = new ChunkJoiner();
-    const reports: WorkerReport[] = [];
-    for await (const record of this.#context.backlog.between(reportsFrom, position)) {
-      const chunk = chunkOf(record);
-      const bytes = chunk && numbersOf(chunk.name)[0] === barrier && joiner.add(record);
-      if (bytes) reports.push(decodeReport(bytes));
-    }
-    const { shards } = this.#stream.settings;
-    if (reports.length !== shards)
-      throw new Error(`Barrier ${barrier} has ${reports.length} reports from ${shards} shards.`);
-    return reports;
+    const committed = (): void => {
+      this.#previous = previousOf(stream, sealed.record, run, rows);
+      this.#archive.needsFrom = sealed.needsFrom;
+      const makingMs = Object.values(made.timings).reduce((sum, ms) => sum + ms, 0);
+      this.#announce(summary, run, makingMs + now() - startedAt);
+    };
+    const figures = { ...figuresOf(summary, run), silent: made.silent };
+    return { effects: { records: records(), seal, committed }, figures };
   }
 
   async #destination(topic: string): Promise<Destination> {
@@ -110,13 +119,15 @@ export class Publisher {
   }
 
   #describe(
-    open: OpenRun,
-    { hierarchy, mean, reconciled, fallbacks, findings, estimated }: Run,
-  ): Omit<Summary, 'revision' | 'removed' | 'accuracy' | 'alerts' | 'unscored'> {
+    heading: Heading,
+    cut: readonly number[],
+    { origin, hierarchy, mean, reconciled, fallbacks, findings, estimated, adjustments = [] }: AdjustedRun,
+  ): Omit<Summary, 'removed' | 'accuracy' | 'alerts' | 'unscored'> {
     const { calendar, structure } = this.#stream;
     const { diagnostics } = reconciled;
     return {
-      ...{ run: open.run, origin: calendar.label(open.origin), frequency: calendar.name, calendar: calendar.spec },
+      ...heading,
+      ...{ origin: calendar.label(origin), frequency: calendar.name, calendar: calendar.spec },
       ...{
         horizon: mean.width,
         keys: structure.outputKeys,
@@ -125,21 +136,23 @@ export class Publisher {
       },
       ...{ nodes: hierarchy.size, estimated, method: diagnostics.method, diagnostics, fallbacks: tally(fallbacks) },
       filled: { missing: findings.missing, unknown: findings.unknown },
-      inputOffsets: open.cut,
+      inputOffsets: cut,
+      adjustments: adjustments.length,
+      adjustmentOffset: this.#trail.offset,
     };
   }
 
   #announce(summary: Summary, { findings }: Run, ms: number): void {
     const { metrics } = this.#stream;
     const { logger } = this.#context;
-    const { run, origin, revision, nodes, unscored = 0 } = summary;
+    const { run, origin, revision, reasons, nodes, unscored = 0 } = summary;
     metrics.runs.inc();
     metrics.alerts.inc(summary.alerts);
     metrics.unscored.inc(unscored);
     if (unscored > 0)
       logger.warn({ run, periods: unscored }, 'periods closed that no run had forecast, and are not scored');
     if (findings.problem !== undefined) logger.warn({ run }, `A model failed, and fell back, for ${findings.problem}`);
-    logger.info({ run, origin, revision, nodes, fallbacks: summary.fallbacks, ms }, 'run published');
+    logger.info({ run, origin, revision, reasons, nodes, fallbacks: summary.fallbacks, ms }, 'run published');
   }
 }
 

@@ -1,6 +1,7 @@
 import { planAt, windowStart } from '../../shared/engine/plan.js';
 import { TreecastError } from '../../shared/core/errors.js';
 import type { Extent } from '../../shared/stream/log/port.js';
+import type { RunReason } from '../../shared/stream/log/records.js';
 import type { CoordinatorState, OpenRun, Waiting } from '../../shared/stream/coordinator-state.js';
 import { describeDifferences, type Fingerprint } from '../../shared/stream/fingerprint.js';
 import type { Barrier, Bounds, Progress, WorkerNotice } from '../../shared/stream/messages.js';
@@ -41,6 +42,7 @@ export class Schedule {
     const hasNewSettings = describeDifferences(stream.fingerprint, state.settings ?? stream.fingerprint, '') !== '';
     this.#mustRepeat = hasNewSettings || state.failure !== undefined;
     if (hasNewSettings) this.#abandon();
+    if (this.#mustRepeat) this.#because(hasNewSettings ? 'settings' : 'retry');
   }
 
   hear(progress: Progress, ends: readonly number[], now: number): void {
@@ -53,9 +55,16 @@ export class Schedule {
     state.uncoveredBytes += progress.bytes;
     if (lastPeriod < (bounds.floor ?? -Infinity)) state.hasStaleRows = true;
     else if (origin !== undefined) {
-      state.hasLateRows ||=
-        firstPeriod <= origin || firstRegressorPeriod <= origin + planAt(this.#stream.plan, origin).horizon;
+      if (firstPeriod > origin && firstRegressorPeriod > origin + planAt(this.#stream.plan, origin).horizon) return;
+      state.hasLateRows = true;
+      this.#because('late data');
     }
+  }
+
+  /** Makes the last run due again, though no row has come. */
+  repeat(reason: RunReason): void {
+    this.#mustRepeat = true;
+    this.#because(reason);
   }
 
   notice({ shard, barrier, refusal }: WorkerNotice): void {
@@ -169,7 +178,9 @@ export class Schedule {
       reportsFrom,
       awaited,
       refusals: [],
+      reasons: state.reasons,
     };
+    state.reasons = undefined;
     state.waiting = awaiting(state.open);
     [this.#catchUp, this.#mustRepeat] = [undefined, false];
     return { ...barrier, run: { run, origin, settings: fingerprint } };
@@ -182,7 +193,12 @@ export class Schedule {
     return { barrier: ++state.barriers, cut: state.inputs.map(({ next }) => next), maxSeries, bounds: state.bounds };
   }
 
+  #because(...reasons: readonly RunReason[]): void {
+    this.#state.reasons = [...new Set([...(this.#state.reasons ?? []), ...reasons])];
+  }
+
   #abandon(): void {
+    this.#because(...(this.#state.open?.reasons ?? []));
     // Stored as late rows, so that the run is still due if this coordinator stops before opening it again.
     this.#state.hasLateRows ||= this.#state.open !== undefined;
     this.#state.open = undefined;

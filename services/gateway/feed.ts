@@ -1,10 +1,13 @@
 import { EventEmitter, once } from 'node:events';
 import { hasCode, TreecastError } from '../../shared/core/errors.js';
+import { AdjustmentTrail } from '../../shared/stream/adjustments/trail.js';
 import { PublishedRuns } from '../../shared/stream/log/published.js';
 import type { AlertRecord, RejectedRecord, RunRecord } from '../../shared/stream/log/records.js';
 import { retryWhileUnavailable } from '../../shared/stream/log/retry.js';
+import { PastRuns } from '../../shared/stream/past/past-runs.js';
 import type { GatewayContext } from './context.js';
 import { loadSnapshot } from './load-snapshot.js';
+import { loadPast } from './past.js';
 import type { Snapshot } from './snapshot.js';
 import { Tail } from './tail.js';
 
@@ -16,6 +19,8 @@ export class Feed extends EventEmitter<{ change: [] }> {
   snapshot: Snapshot | undefined;
   readonly alerts: Tail<AlertRecord>;
   readonly rejections: Tail<RejectedRecord>;
+  /** As of the newest run, or later. */
+  readonly trail: AdjustmentTrail;
   readonly #context: GatewayContext;
   readonly #runs: Tail<RunRecord>;
   #hasLoaded = false;
@@ -28,6 +33,7 @@ export class Feed extends EventEmitter<{ change: [] }> {
     this.#runs = new Tail(topics.runs, 1, options);
     this.alerts = new Tail(topics.alerts, KEPT_ALERTS, options);
     this.rejections = new Tail(topics.rejected, KEPT_REJECTIONS, options);
+    this.trail = new AdjustmentTrail(log, topics.adjustments);
   }
 
   /** Whether it has caught up with what the log held at the start, be that nothing. */
@@ -76,7 +82,12 @@ export class Feed extends EventEmitter<{ change: [] }> {
     const warner = { warn: (message: string) => logger.warn({ run: run.run }, (this.#loadProblem = message)) };
     try {
       const published = new PublishedRuns(log, topics, signal);
-      const snapshot = await retryWhileUnavailable(() => loadSnapshot(published, run), warner, signal);
+      const load = async (): Promise<Snapshot | undefined> => {
+        await this.trail.catchUp(run.adjustmentOffset);
+        const past = await loadPast(new PastRuns(log, topics.origins, signal), run, this.snapshot?.past ?? []);
+        return loadSnapshot(published, run, past);
+      };
+      const snapshot = await retryWhileUnavailable(load, warner, signal);
       if (!snapshot) throw new TreecastError('LOG_GAP', 'Some of its records are gone. The next run will replace it.');
       [this.snapshot, this.#loadProblem, this.#hasLoaded] = [snapshot, undefined, true];
       logger.debug({ run: run.run, nodes: run.nodes, ms: Math.round(1000 * done()) }, 'run loaded');

@@ -4,9 +4,11 @@ import rateLimit from '@fastify/rate-limit';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Gauge, Histogram } from 'prom-client';
 import { checkLocal, checkToken, SECURITY_HEADERS } from './access.js';
+import { adjustmentRoutes } from './api/adjustment-routes.js';
 import { downloadRoutes } from './api/download-routes.js';
 import { nodeRoutes } from './api/node-routes.js';
 import { openApiRoute } from './api/openapi.js';
+import { pastRoutes } from './api/past-routes.js';
 import { addRoutes } from './api/route.js';
 import { streamRoutes } from './api/stream-routes.js';
 import type { GatewayContext } from './context.js';
@@ -31,7 +33,13 @@ export class Gateway {
       const { address, port } = server.server.address() as AddressInfo;
       return `${hostname()}.${address}.${port}`;
     }));
-    const routes = [...nodeRoutes(feed), ...downloadRoutes(feed), ...streamRoutes(context, feed, events, intake)];
+    const routes = [
+      ...nodeRoutes(feed),
+      ...pastRoutes(feed),
+      ...adjustmentRoutes(context, feed),
+      ...downloadRoutes(feed),
+      ...streamRoutes(context, feed, events, intake),
+    ];
 
     void server.register(async (gateway) => {
       gateway.setErrorHandler(errorHandler(context));

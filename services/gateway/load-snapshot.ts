@@ -4,15 +4,20 @@ import type { Block } from '../../shared/engine/forecast-table.js';
 import { groupRows, recode } from '../../shared/core/hierarchy/row-groups.js';
 import type { PublishedRuns } from '../../shared/stream/log/published.js';
 import type { ForecastPoint, ForecastRecord, RunRecord } from '../../shared/stream/log/records.js';
+import type { PastForecasts } from '../../shared/stream/past/past-runs.js';
 import { findNode, Snapshot, type Columns, type Links, type NodeIndex } from './snapshot.js';
 
 /** Undefined if compaction has removed part of the run. */
-export async function loadSnapshot(published: PublishedRuns, run: RunRecord): Promise<Snapshot | undefined> {
+export async function loadSnapshot(
+  published: PublishedRuns,
+  run: RunRecord,
+  past: readonly PastForecasts[] = [],
+): Promise<Snapshot | undefined> {
   const arrivals = new Arrivals(run);
   if (!(await published.visitForecasts(run, (record) => arrivals.add(record)))) return undefined;
   const columns = await arrivals.sorted();
   const actuals = await readActuals(published, run, columns);
-  return actuals && new Snapshot(run, { ...columns, actuals });
+  return actuals && new Snapshot(run, { ...columns, actuals }, past);
 }
 
 /** A run's forecasts in the order in which they are read. No record is kept, and of its strings only the id. */
@@ -23,6 +28,7 @@ class Arrivals {
   readonly #texts = new Map<string | undefined, number>([[undefined, 0]]);
   readonly #codes: Int32Array;
   #blocks: Block[] = [];
+  readonly #pins: [arrival: number, periods: readonly string[]][] = [];
   /** For each link, in the order of the children: the child's arrival, and the parent's level and coded id. */
   readonly #links: number[] = [];
 
@@ -32,7 +38,7 @@ class Arrivals {
     this.#codes = new Int32Array(run.nodes * (run.keys.length + 2));
   }
 
-  add({ level, unique_id, keys, model, fallback, parents, points, temporal }: ForecastRecord): void {
+  add({ level, unique_id, keys, model, fallback, parents, pinned, points, temporal }: ForecastRecord): void {
     const run = this.#run;
     const arrival = this.#ids.push(unique_id) - 1;
     this.#levels[arrival] = run.levels.indexOf(level);
@@ -41,6 +47,7 @@ class Arrivals {
     this.#codes[at++] = this.#code(model);
     this.#codes[at] = this.#code(fallback);
     for (const [above, id] of parents) this.#links.push(arrival, run.levels.indexOf(above), this.#code(id));
+    if (pinned) this.#pins.push([arrival, pinned]);
 
     const lists = temporal ? [points, temporal] : [points];
     if (arrival === 0) this.#blocks = lists.map((list) => emptyBlock(run, list));
@@ -77,7 +84,8 @@ class Arrivals {
       above[link] = findNode(index, links[3 * link + 1], texts[links[3 * link + 2]]!);
     }
     const [parents, children] = [linksOf(order.length, below, above), linksOf(order.length, above, below)];
-    return { ...index, texts, codes: this.#codes, blocks: this.#blocks, parents, children };
+    const pins = new Map(this.#pins.map(([arrival, periods]) => [nodeOf[arrival], periods]));
+    return { ...index, texts, codes: this.#codes, blocks: this.#blocks, pins, parents, children };
   }
 
   #code(text: string | undefined): number {

@@ -32,7 +32,9 @@ export class Refusal extends Error {
 export function errorHandler({ settings, logger }: GatewayContext) {
   const refusalOf = (error: unknown): Refusal => {
     if (error instanceof Refusal) return error;
-    if (hasCode(error, 'BAD_INPUT')) return new Refusal('BAD_INPUT', error.message);
+    if (hasCode(error, 'BAD_INPUT', 'BAD_SETTING', 'LIMIT')) return new Refusal('BAD_INPUT', error.message);
+    if (hasCode(error, 'NOT_FOUND')) return new Refusal('NOT_FOUND', error.message);
+    if (hasCode(error, 'UNAVAILABLE')) return new Refusal('UNAVAILABLE', error.message);
     const { statusCode = 500, message } = error as Error & { statusCode?: number };
     if (statusCode === 413) {
       const limit = `The body is larger than ${settings.bodyLimit} bytes`;

@@ -3,6 +3,7 @@ import { createCalendar } from '../../shared/core/calendar/create-calendar.js';
 import type { Block, ForecastGrid } from '../../shared/engine/forecast-table.js';
 import { encodeKey } from '../../shared/core/hierarchy/node-id.js';
 import type { RunRecord } from '../../shared/stream/log/records.js';
+import type { PastForecasts } from '../../shared/stream/past/past-runs.js';
 
 /** The nodes linked to node `n` are `nodes[offsets[n] .. offsets[n + 1]]`, in ascending order. */
 export interface Links {
@@ -22,6 +23,8 @@ export interface Columns extends NodeIndex {
   /** Nodes × (keys + 2) codes into `texts`: the node's keys, its model and its fallback. */
   readonly codes: Int32Array;
   readonly blocks: readonly Block[];
+  /** The pinned periods of the nodes that have any. */
+  readonly pins: ReadonlyMap<number, readonly string[]>;
   readonly parents: Links;
   readonly children: Links;
   /** Node `n` has `lengths[n]` actuals from `starts[n]` on. The last is the origin's. */
@@ -47,11 +50,14 @@ export function findNode({ ids, levelOffsets }: NodeIndex, level: number, id: st
 export class Snapshot {
   readonly run: RunRecord;
   readonly columns: Columns;
+  /** The last run of each earlier origin that is kept, oldest first. */
+  readonly past: readonly PastForecasts[];
   readonly #calendar: Calendar;
   readonly #bySize = new Map<string, Int32Array>();
 
-  constructor(run: RunRecord, columns: Columns) {
+  constructor(run: RunRecord, columns: Columns, past: readonly PastForecasts[] = []) {
     this.run = run;
+    this.past = past;
     this.columns = columns;
     this.#calendar = createCalendar(run.calendar);
   }
@@ -71,6 +77,10 @@ export class Snapshot {
 
   fallbackOf(node: number): string | undefined {
     return this.#text(node, this.run.keys.length + 1);
+  }
+
+  pinnedOf(node: number): readonly string[] | undefined {
+    return this.columns.pins.get(node);
   }
 
   /** A view of the node's reconciled forecasts. */

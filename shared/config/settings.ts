@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { parseOptions } from '../core/options.js';
+import { adjustSettings } from './adjust.js';
 import { backtestSettings, scoreSettings, searchSettings } from './backtest.js';
 import { dataSettings } from './data.js';
 import { hierarchySettings } from './hierarchy.js';
@@ -18,6 +19,7 @@ export const SETTING_GROUPS = {
   Forecast: forecastSettings,
   Model: modelSettings,
   Reconciliation: reconcileSettings,
+  Adjustment: adjustSettings,
   Backtest: backtestSettings,
   Score: scoreSettings,
   Search: searchSettings,
@@ -37,6 +39,7 @@ export const settingsSchema = z.strictObject({
   ...forecastSettings,
   ...modelSettings,
   ...reconcileSettings,
+  ...adjustSettings,
   ...backtestSettings,
   ...scoreSettings,
   ...searchSettings,

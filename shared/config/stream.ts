@@ -4,7 +4,7 @@ import { durationMs, integer, number, text, toggle } from './fields.js';
 const topicName = z.string().regex(/^[\w.-]{1,200}$/, 'use letters, digits, dots, dashes and underscores');
 
 export const TOPIC_ROLES = [
-  ...['observations', 'forecasts', 'runs', 'actuals', 'rejected', 'alerts'],
+  ...['observations', 'forecasts', 'runs', 'actuals', 'rejected', 'alerts', 'adjustments', 'origins'],
   ...['shards', 'reports', 'state', 'registry'],
 ] as const;
 
@@ -46,5 +46,7 @@ export const serviceSettings = {
   retention: durationMs()
     .prefault('1h')
     .describe('how long a superseded run stays readable; set when topics are created'),
+  pastRuns: integer(0, 1000).default(13).describe('past origins whose last run is kept'),
+  pastRunsMb: integer(1).default(1024).describe('the most megabytes that those runs may take; the oldest go first'),
   skipLostInput: toggle().default(false).describe('go on, with a warning, when unread observations have been deleted'),
 };

@@ -1,3 +1,4 @@
+import type { Adjustment } from '../core/adjust/adjustment.js';
 import type { Calendar } from '../core/calendar/calendar.js';
 import { unsearchedNotes } from '../config/backtest.js';
 import type { Settings } from '../config/settings.js';
@@ -5,12 +6,14 @@ import { quote, TreecastError } from '../core/errors.js';
 import type { Structure } from '../core/hierarchy/structure.js';
 import { loadObservations, type LoadedObservations } from '../input/load-observations.js';
 import type { Data } from '../table/table-result.js';
+import { adjustRun, type AdjustedRun } from './adjust/adjust-run.js';
+import { loadAdjustments } from './adjust/load-adjustments.js';
 import type { EngineOptions } from './base-forecaster.js';
 import { lastPeriodOf, periodsWithValues, spanNotes, unfinishedNote, valuelessNote } from './data-span.js';
 import { History } from './history/history.js';
 import { lastPeriodOfSetting } from './period-settings.js';
 import { makePlan, type Plan } from './plan.js';
-import { reconcileRun, type BaseRun, type Run } from './run.js';
+import { reconcileRun, type BaseRun } from './run.js';
 import { ShardForecaster } from './shard-forecaster.js';
 import { unusedNotes } from './unused-settings.js';
 
@@ -21,6 +24,7 @@ export interface Batch {
   readonly plan: Plan;
   readonly history: History;
   readonly origin: number;
+  readonly adjustments?: readonly Adjustment[];
   /** Whole sentences about what was assumed, for the user to see. */
   readonly notes: readonly string[];
   readonly guessed?: LoadedObservations['guessed'];
@@ -53,6 +57,7 @@ export async function readBatch(data: Data, settings: Settings): Promise<Batch> 
     plan,
     history,
     origin,
+    adjustments: await loadAdjustments(settings.adjustments, calendar),
     guessed,
     notes: [...notes, ...ownNotes],
   };
@@ -74,6 +79,7 @@ export async function forecastBase(
   return base;
 }
 
-export async function forecastBatch(batch: Batch, options: EngineOptions): Promise<Run> {
-  return reconcileRun(await forecastBase(batch, options), batch.plan, options.executor);
+export async function forecastBatch(batch: Batch, options: EngineOptions): Promise<AdjustedRun> {
+  const run = await reconcileRun(await forecastBase(batch, options), batch.plan, options.executor);
+  return adjustRun(run, batch.adjustments ?? []);
 }

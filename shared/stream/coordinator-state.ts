@@ -2,6 +2,7 @@ import type { Calendar } from '../core/calendar/calendar.js';
 import type { OriginAge, RunFigures } from './telemetry/stream-gauges.js';
 import type { Fingerprint } from './fingerprint.js';
 import type { FreshStart } from './manifest.js';
+import type { RunReason } from './log/records.js';
 import type { Bounds } from './messages.js';
 import type { RejectedRows } from './rejections.js';
 
@@ -22,11 +23,18 @@ export interface OpenRun {
   readonly origin: number;
   readonly cut: readonly number[];
   readonly openedAt: number;
+  readonly reasons?: readonly RunReason[] | undefined;
   /** The offset in `reports` from which its reports may come. */
   readonly reportsFrom: number;
   /** The shards that have yet to report. */
   awaited: number[];
   refusals: { readonly shard: number; readonly message: string }[];
+}
+
+/** Differs whenever the adjustments do: an offset in their topic, and a fingerprint of those in the settings. */
+export interface AdjustmentMark {
+  readonly offset: number;
+  readonly setting: string;
 }
 
 /** What stands between now and the next run. */
@@ -64,6 +72,10 @@ export interface CoordinatorState extends Partial<FreshStart> {
   /** The origin of the last run that was opened, and whether rows that it should have seen have come since. */
   origin?: number | undefined;
   hasLateRows: boolean;
+  /** What has happened since, other than periods closing. */
+  reasons?: readonly RunReason[] | undefined;
+  /** Those of the last run. */
+  adjustments?: AdjustmentMark | undefined;
   open?: OpenRun | undefined;
   last?: RunFigures & {
     readonly run: number;

@@ -1,7 +1,9 @@
+import type { Adjustment } from '../core/adjust/adjustment.js';
 import type { Calendar } from '../core/calendar/calendar.js';
 import { createCalendar } from '../core/calendar/create-calendar.js';
 import { calendarSpecOf } from '../core/calendar/frequency.js';
 import type { Settings } from '../config/settings.js';
+import { loadAdjustments } from '../engine/adjust/load-adjustments.js';
 import { carrying, makePlan, type Plan } from '../engine/plan.js';
 import { unusedNotes } from '../engine/unused-settings.js';
 import { quote, TreecastError } from '../core/errors.js';
@@ -28,6 +30,8 @@ export interface StreamDefinition {
   readonly calendar: Calendar;
   readonly plan: Plan;
   readonly fingerprint: Fingerprint;
+  /** Those of the setting. They come before any that are made while the stream runs. */
+  readonly adjustments: readonly Adjustment[];
   /** How many of each node's latest periods are published. */
   readonly actuals: number;
   /** Whether the aim is to work the log off and stop, so that no more input is worth waiting for. */
@@ -85,7 +89,9 @@ export async function defineStream(given: Settings, isDraining = false): Promise
     model: models,
     actuals: carry.actuals,
   });
-  return { settings, topics: topicsOf(settings), structure, calendar, plan, fingerprint, actuals, isDraining, notes };
+  const adjustments = await loadAdjustments(settings.adjustments, calendar);
+  const topics = topicsOf(settings);
+  return { settings, topics, structure, calendar, plan, fingerprint, adjustments, actuals, isDraining, notes };
 }
 
 /** A node's forecast is one record. Finding that it does not fit only when the first run is ready would be too late. */

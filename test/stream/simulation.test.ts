@@ -1,4 +1,8 @@
 import { describe, expect, it } from 'vitest';
+import { parseSettings } from '../../shared/config/settings.js';
+import { makeAdjustments, withdrawAdjustments } from '../../shared/stream/adjustments/editor.js';
+import { AdjustmentTrail } from '../../shared/stream/adjustments/trail.js';
+import { readRunFrom } from '../../shared/stream/past/past-runs.js';
 import { PublishedRuns } from '../../shared/stream/log/published.js';
 import { hashText } from '../../shared/core/numeric/hash.js';
 import { Random } from '../../shared/core/numeric/random.js';
@@ -102,6 +106,33 @@ async function produce(log, topic, { options, rows, partitionOf }, random, sent)
   await writer.commit({ records: [{ topic, partition: 0, value: JSON.stringify({ close: month(MONTHS - 1) }) }] });
 }
 
+/** A planner who makes and withdraws adjustments while the rows come. */
+async function plan(log, topics, random, isOver) {
+  const pick = (...choices) => choices[random.below(choices.length)];
+  const idler = log.reader(topics.alerts, 0, 0);
+  const trail = new AdjustmentTrail(log, topics.adjustments);
+  while (!isOver()) {
+    for (let turns = random.below(150); turns >= 0; turns--) await idler.poll(0);
+    const run = await new PublishedRuns(log, topics).last();
+    if (!run) continue;
+    const context = { log, settings: parseSettings(), trail, run };
+    const standing = trail.inForce();
+    const [level, unique_id] = pick(['total', 'total'], ['shop', 'a'], ['shop/item', 'a/x']);
+    const what = pick({ value: 500 }, { change: '+10%' }, { change: '-15' });
+    const adjustment = { level, unique_id, ...what, ...pick({}, { from: month(20) }, { to: month(MONTHS) }) };
+    if (standing.length > 0 && random.uniform() < 0.4) await withdrawAdjustments(context, [pick(...standing).id], {});
+    else await makeAdjustments(context, [{ adjustment, place: 'test' }], () => true, {});
+  }
+}
+
+/** From the topic's records alone. */
+function adjustmentsOf(run, records) {
+  const seen = records.filter(({ offset }) => offset < run.adjustmentOffset).map(({ value }) => JSON.parse(value));
+  return seen
+    .filter(({ kind, id }) => kind === 'made' && !seen.some((other) => other.kind === 'withdrawn' && other.id === id))
+    .map(({ level, unique_id, from, to, value, change }) => ({ level, unique_id, from, to, value, change }));
+}
+
 /** A row is too old only if a run that came before it had left its period behind, and then it is rejected once. */
 function expectOldRowsRejectedRightly(rejected, runs, sent, { history, refitEvery }) {
   const indexOf = (ds) => (Number(ds.slice(0, 4)) - 2020) * 12 + Number(ds.slice(5, 7)) - 1;
@@ -118,58 +149,72 @@ function expectOldRowsRejectedRightly(rejected, runs, sent, { history, refitEver
 describe('the services under crashes, rebalances, reordering and repeats', () => {
   const faults = new Map();
 
-  it.each(seeds)('seed %i: every run is whole, coherent and equal to batch', async (seed) => {
-    const random = new Random(seed);
-    const scenario = scenarioOf(random);
-    const simulation = new Simulation(random, faults);
-    const topics = await simulation.start(scenario.options);
-    const log = simulation.broker.connect();
-    const [sent, seenLive] = [[], new Map()];
-    let isSent = false;
-    await simulation.spawn(async (own) => {
-      await produce(own, topics.observations, scenario, random, sent);
-      isSent = true;
-    });
-    await simulation.spawn(async (own) => {
-      const idler = own.reader(topics.alerts, 0, 0);
-      for (;;) {
-        for (let turns = 0; turns < 10; turns++) await idler.poll(0);
-        const run = await new PublishedRuns(own, topics)
-          .latest()
-          .catch((error) => expect(error.code).toBe('UNAVAILABLE') && undefined);
-        if (run?.run) seenLive.set(run.run, run);
-      }
-    });
-
-    while (!isSent) await simulation.tick(0.03);
-    for (let round = 0, isDone = false; !isDone; round++) {
-      expect(round, 'rounds until the stream is idle').toBeLessThan(100);
-      for (let turn = 0; turn < 200; turn++) await simulation.tick(round < 3 ? 0.03 : 0);
-      const { lag, waiting } = await readStatus(log, topics);
-      isDone = round >= 3 && lag === 0 && waiting.for === 'data';
-    }
-
-    const runs = simulation.broker.records(topics.runs).map(({ value }) => JSON.parse(value));
-    expect(runs.map(({ run }) => run)).toEqual(runs.map((_, at) => at + 1));
-    for (const record of runs) {
-      const run = await new PublishedRuns(log, topics).read(record);
-      if (seenLive.has(run.run)) expect(seenLive.get(run.run)).toEqual(run);
-      const covered = sent
-        .filter(({ partition, offset }) => offset < run.inputOffsets[partition])
-        .flatMap(({ rows }) => rows);
-      const everything = record === runs.at(-1);
-      const options = { ...scenario.options, origin: everything ? undefined : run.origin };
-      const expected = await batchRows(everything ? scenario.rows : covered, options).catch((error) => {
-        expect(error.message).toMatch(/nothing to forecast from/);
-        return [];
+  it.each(seeds)(
+    'seed %i: every run is whole, coherent and equal to batch, adjusted or not, and is kept',
+    async (seed) => {
+      const random = new Random(seed);
+      const scenario = scenarioOf(random);
+      const simulation = new Simulation(random, faults);
+      const topics = await simulation.start(scenario.options);
+      const log = simulation.broker.connect();
+      const [sent, seenLive] = [[], new Map()];
+      let isSent = false;
+      await simulation.spawn(async (own) => {
+        await produce(own, topics.observations, scenario, random, sent);
+        isSent = true;
       });
-      expectCoherent(rowsOf(run), ['shop', 'item']);
-      expect(JSON.stringify(rowsOf(run), null, 1)).toBe(JSON.stringify(expected, null, 1));
-    }
-    const broken = simulation.broker.records(topics.rejected).filter(({ value }) => value.includes('not valid JSON'));
-    expect(broken).toHaveLength(sent.filter(({ isBroken }) => isBroken).length);
-    expectOldRowsRejectedRightly(simulation.broker.records(topics.rejected), runs, sent, scenario.options);
-  });
+      let isPlanned = seed % 2 === 0;
+      if (!isPlanned)
+        await simulation.spawn((own) => plan(own, topics, random, () => isSent).then(() => (isPlanned = true)));
+      await simulation.spawn(async (own) => {
+        const idler = own.reader(topics.alerts, 0, 0);
+        for (;;) {
+          for (let turns = 0; turns < 10; turns++) await idler.poll(0);
+          const run = await new PublishedRuns(own, topics)
+            .latest()
+            .catch((error) => expect(error.code).toBe('UNAVAILABLE') && undefined);
+          if (run?.run) seenLive.set(run.run, run);
+        }
+      });
+
+      while (!isSent || !isPlanned) await simulation.tick(0.03);
+      for (let round = 0, isDone = false; !isDone; round++) {
+        expect(round, 'rounds until the stream is idle').toBeLessThan(100);
+        for (let turn = 0; turn < 200; turn++) await simulation.tick(round < 3 ? 0.03 : 0);
+        const { lag, waiting } = await readStatus(log, topics);
+        isDone = round >= 3 && lag === 0 && waiting.for === 'data';
+      }
+
+      const runs = simulation.broker.records(topics.runs).map(({ value }) => JSON.parse(value));
+      expect(runs.map(({ run }) => run)).toEqual(runs.map((_, at) => at + 1));
+      const trail = simulation.broker.records(topics.adjustments);
+      const lastChange = trail.findLast(({ key }) => !key.startsWith('outcome'));
+      expect(runs.at(-1).adjustmentOffset).toBe(lastChange ? lastChange.offset + 1 : 0);
+      const lastOfOrigin = [...new Map(runs.map((run) => [run.origin, run])).values()];
+      expect(runs.at(-1).pastRuns.map(({ run }) => run)).toEqual(lastOfOrigin.slice(-14, -1).map(({ run }) => run));
+      for (const record of runs) {
+        const run = await new PublishedRuns(log, topics).read(record);
+        if (seenLive.has(run.run)) expect(seenLive.get(run.run)).toEqual(run);
+        if (runs.at(-1).pastRuns.some((past) => past.run === run.run))
+          expect(await readRunFrom(log, topics, run.origin)).toEqual(run);
+        const covered = sent
+          .filter(({ partition, offset }) => offset < run.inputOffsets[partition])
+          .flatMap(({ rows }) => rows);
+        const everything = record === runs.at(-1);
+        const adjustments = adjustmentsOf(run, trail);
+        const options = { ...scenario.options, adjustments, origin: everything ? undefined : run.origin };
+        const expected = await batchRows(everything ? scenario.rows : covered, options).catch((error) => {
+          expect(error.message).toMatch(/nothing to forecast from/);
+          return [];
+        });
+        expectCoherent(rowsOf(run), ['shop', 'item']);
+        expect(JSON.stringify(rowsOf(run), null, 1)).toBe(JSON.stringify(expected, null, 1));
+      }
+      const broken = simulation.broker.records(topics.rejected).filter(({ value }) => value.includes('not valid JSON'));
+      expect(broken).toHaveLength(sent.filter(({ isBroken }) => isBroken).length);
+      expectOldRowsRejectedRightly(simulation.broker.records(topics.rejected), runs, sent, scenario.options);
+    },
+  );
 
   it.skipIf(seeds.length < 200)('crashed each role at every step of a commit', () => {
     for (const role of ['ingest', 'worker', 'coordinator']) {

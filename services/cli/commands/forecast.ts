@@ -10,7 +10,7 @@ export const command: CommandDefinition<{ out?: string }> = {
     'treecast forecast load.parquet --levels Zone --frequency hour --missing interpolate',
     'treecast forecast sales.csv --config treecast.yaml --origin 2024-12',
   ],
-  groups: ['Hierarchy', 'Data', 'Series', 'Forecast', 'Model', 'Reconciliation'],
+  groups: ['Hierarchy', 'Data', 'Series', 'Forecast', 'Model', 'Reconciliation', 'Adjustment'],
   declare: (command) =>
     command
       .argument('<data>', 'bottom-level observations: a file, or - for standard input')

@@ -1,11 +1,14 @@
-import { TreecastError } from '../../../shared/core/errors.js';
 import type { CommandDefinition } from '../command.js';
 import { describeRun } from '../describe-run.js';
 import { say } from '../terminal.js';
 
 export const command: CommandDefinition<{ out?: string }> = {
-  summary: "write the stream's newest complete run as a forecast table",
-  examples: ['treecast latest', 'treecast latest --brokers localhost:9092 --out forecasts.parquet'],
+  summary: "write the stream's newest run, or with --origin its last from a past period, as a forecast table",
+  examples: [
+    'treecast latest',
+    'treecast latest --origin 2024-03',
+    'treecast latest --brokers localhost:9092 --out forecasts.parquet',
+  ],
   groups: ['Log', 'Stream'],
   declare: (command) =>
     command.option(
@@ -15,18 +18,11 @@ export const command: CommandDefinition<{ out?: string }> = {
 
   async run({ flags: { out }, settings, options }) {
     const { checkOutput, writeTable } = await import('../../../shared/table/write-table.js');
-    const { latest, status } = await import('../../../shared/stream/client/client.js');
+    const { requireLatest } = await import('../require-latest.js');
     const { forecastTable } = await import('../../../shared/engine/forecast-table.js');
     const { gridOfPublished } = await import('../../../shared/stream/client/published-grid.js');
     checkOutput(out, settings);
-    const run = await latest(options);
-    if (!run) {
-      const { waiting } = await status(options);
-      throw new TreecastError(
-        'NOT_FOUND',
-        `No run has been published yet. The first is waiting for ${waiting.detail}.`,
-      );
-    }
+    const run = await requireLatest(options);
     await writeTable(forecastTable(gridOfPublished(run)), out, settings);
     say(describeRun(run));
   },

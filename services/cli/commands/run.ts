@@ -13,7 +13,19 @@ export const command: CommandDefinition<{ untilIdle?: boolean }> = {
     'treecast run worker --config treecast.yaml --brokers kafka-1:9092,kafka-2:9092',
     'TREECAST_TOKEN_FILE=token.txt treecast run gateway --brokers kafka-1:9092 --host 0.0.0.0',
   ],
-  groups: ['Hierarchy', 'Data', 'Series', 'Forecast', 'Model', 'Reconciliation', 'Log', 'Stream', 'Service', 'HTTP'],
+  groups: [
+    'Hierarchy',
+    'Data',
+    'Series',
+    'Forecast',
+    'Model',
+    'Reconciliation',
+    'Adjustment',
+    'Log',
+    'Stream',
+    'Service',
+    'HTTP',
+  ],
   declare: (command) =>
     command
       .addArgument(command.createArgument('[roles...]', 'the roles to run (default: all)').choices(ROLES))

@@ -10,10 +10,14 @@ const failure = z.object({ code: z.enum(Object.keys(REFUSALS)), message: z.strin
 /** The route that describes `routes`. */
 export function openApiRoute(routes: readonly Route[]): Route {
   const { version } = createRequire(import.meta.url)('#package') as { version: string };
+  const operationsAt = (path: string): object =>
+    Object.fromEntries(
+      routes.filter((each) => each.path === path).map((each) => [each.body ? 'post' : 'get', operationOf(each)]),
+    );
   const describe = (): Record<string, unknown> => ({
     openapi: '3.1.0',
     info: { title: 'Treecast gateway', version },
-    paths: Object.fromEntries(routes.map((each) => [each.path, { [each.body ? 'post' : 'get']: operationOf(each) }])),
+    paths: Object.fromEntries(routes.map(({ path }) => [path, operationsAt(path)])),
     security: [{ token: [] }, {}],
     components: {
       securitySchemes: { token: { type: 'http', scheme: 'bearer', description: 'Needed if the gateway has one.' } },

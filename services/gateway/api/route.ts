@@ -54,7 +54,7 @@ export function route<Shape extends z.ZodRawShape, Schema extends z.ZodType | st
 
 export function addRoutes(server: FastifyInstance, routes: readonly Route[], bodyLimit: number): void {
   // None of these is a type that a page on another site can post without the browser asking us first.
-  const types = routes.flatMap(({ body }) => Object.keys(body ?? {}));
+  const types = [...new Set(routes.flatMap(({ body }) => Object.keys(body ?? {})))];
   server.removeAllContentTypeParsers();
   server.addContentTypeParser(types, { parseAs: 'buffer', bodyLimit }, (_, body, done) => done(null, body));
   for (const each of routes) {

@@ -1,12 +1,12 @@
 /** The shapes of the API's answers. They type the handlers and the dashboard, and become the OpenAPI description. */
 import { z } from 'zod';
 
-const count = z.int().min(0);
-const figure = z.number().nullable();
-const nodeName = { level: z.string(), unique_id: z.string() };
-const ofRun = { run: count.describe('The run that all of this answer comes from.'), origin: z.string() };
+export const count = z.int().min(0);
+export const figure = z.number().nullable();
+export const nodeName = { level: z.string(), unique_id: z.string() };
+export const ofRun = { run: count.describe('The run that all of this answer comes from.'), origin: z.string() };
 
-const paged = {
+export const paged = {
   total: count.describe('How many there are on all pages.'),
   next: z.string().nullable().describe('The path and query of the next page; null on the last.'),
 };
@@ -22,6 +22,8 @@ export const run = z
   .object({
     ...ofRun,
     revision: count,
+    reasons: z.array(z.string()).optional().describe('Why it was made, such as new period, late data or adjustment.'),
+    adjustments: count.optional().describe('How many changed it. If any did, each point has `unadjusted`.'),
     publishedAt: z.string(),
     frequency: z.string(),
     calendar: z.object({ unit: z.string(), multiple: count, timeZone: z.string(), anchor: z.number() }),
@@ -69,6 +71,7 @@ const point = z
 export const node = summary.extend({
   ...ofRun,
   fallback: z.string().optional().describe('Why the model is not the one that was asked for.'),
+  pinned: z.array(z.string()).optional().describe('The periods in which a pin fixes its forecast.'),
   path: z.array(z.object(nodeName)).describe('One way down to the node: from the top to its first parent.'),
   parents: z.array(z.object(nodeName)),
   children: z.array(z.object({ level: z.string(), nodes: count })).describe('Each set adds up to the node.'),

@@ -33,6 +33,7 @@ export function detailOf(snapshot: Snapshot, node: number): NodeDetail {
     ...stampOf(snapshot),
     ...summaryOf(snapshot, node),
     fallback: snapshot.fallbackOf(node),
+    pinned: snapshot.pinnedOf(node),
     path,
     parents: Array.from(snapshot.parentsOf(node), (parent) => nameOf(snapshot, parent)),
     children: Array.from(snapshot.childrenOf(node), ([level, set]) => ({ level, nodes: set.length })),

@@ -4,6 +4,7 @@ import { TreecastError } from '../../core/errors.js';
 import { nodeLabels } from '../../core/hierarchy/node-labels.js';
 import { SummingMatrix } from '../../table/summing-matrix.js';
 import { TableResult, type Data } from '../../table/table-result.js';
+import { loadAdjustments } from '../../engine/adjust/load-adjustments.js';
 import type { EngineOptions } from '../../engine/base-forecaster.js';
 import { forecastBase, forecastBatch, loadBatch, type Batch } from '../../engine/batch.js';
 import { withExecutor, type Controls } from '../../engine/executor.js';
@@ -23,7 +24,7 @@ export interface FitOptions extends Options, Controls {
 
 /** What may differ from one prediction to the next without fitting again. */
 export interface PredictOptions
-  extends Pick<Options, 'horizon' | 'threads' | keyof typeof reconcileSettings>, Controls {
+  extends Pick<Options, 'horizon' | 'threads' | 'adjustments' | keyof typeof reconcileSettings>, Controls {
   /** The regressors' values over the horizon, unless the fitted data had them: by leaf and period, or for all by period. */
   readonly future?: Data;
   /** Also reconcile the in-sample forecasts. */
@@ -66,7 +67,7 @@ export class FittedHierarchy {
     ...changes
   }: PredictOptions = {}): Promise<Prediction> {
     const fixed = Object.keys(changes).find(
-      (name) => !['horizon', 'threads'].includes(name) && !Object.hasOwn(reconcileSettings, name),
+      (name) => !['horizon', 'threads', 'adjustments'].includes(name) && !Object.hasOwn(reconcileSettings, name),
     );
     if (fixed !== undefined)
       throw new TreecastError(
@@ -120,7 +121,8 @@ export class FittedHierarchy {
     const { batch, options } = this.#saved;
     const settings = parseSettings({ ...options, ...changes });
     const history = future === undefined ? batch.history : await withFuture(batch, settings, future);
-    return { ...batch, history, plan: await makePlan(settings, batch.calendar, batch.structure) };
+    const adjustments = await loadAdjustments(settings.adjustments, batch.calendar);
+    return { ...batch, history, adjustments, plan: await makePlan(settings, batch.calendar, batch.structure) };
   }
 }
 

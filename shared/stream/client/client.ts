@@ -68,10 +68,15 @@ async function positionOf(log: Log | undefined, topics: Topics): Promise<StreamP
   return { state, isCaughtUp: extents.every(({ end }, partition) => end <= (state?.inputs.at(partition)?.next ?? 0)) };
 }
 
-/** The newest run, whole; undefined before the first. */
+/** The newest run, whole; undefined before the first. With `origin`, the last run from that period, or the `previous`. */
 export async function latest(options: Options = {}): Promise<PublishedRun | undefined> {
   const settings = parseSettings(options);
-  return withLog(settings, false, (log) => new PublishedRuns(log, topicsOf(settings)).latest());
+  const topics = topicsOf(settings);
+  return withLog(settings, false, async (log) => {
+    if (settings.origin === undefined) return new PublishedRuns(log, topics).latest();
+    const { readRunFrom } = await import('../past/past-runs.js');
+    return readRunFrom(log, topics, settings.origin);
+  });
 }
 
 export async function status(options: Options = {}): Promise<Status> {

@@ -27,7 +27,7 @@ export interface Status {
   readonly partitions: readonly PartitionStatus[];
   readonly lastRun: Pick<
     RunRecord,
-    'run' | 'origin' | 'revision' | 'publishedAt' | 'nodes' | 'method' | 'fallbacks'
+    'run' | 'origin' | 'revision' | 'reasons' | 'publishedAt' | 'nodes' | 'method' | 'fallbacks'
   > | null;
   readonly openRun: {
     readonly run: number;
@@ -91,6 +91,7 @@ export async function readStatus(log: Log, topics: Topics, now = Date.now()): Pr
           run: last.run,
           origin: last.origin,
           revision: last.revision,
+          reasons: last.reasons,
           publishedAt: last.publishedAt,
           nodes: last.nodes,
           method: last.method,

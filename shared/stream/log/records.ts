@@ -37,6 +37,8 @@ export interface ForecastRecord extends NodeRecord {
   readonly fallback?: string;
   /** The `level` and `unique_id` of the nodes right above: one in a tree, more where levels cross. */
   readonly parents: readonly (readonly [level: string, id: string])[];
+  /** The `ds` of the periods in which a pin fixes its forecast. */
+  readonly pinned?: readonly string[];
   readonly points: readonly ForecastPoint[];
   /** Under the `temporal` setting: the coarser windows, each with a `frequency`. */
   readonly temporal?: readonly ForecastPoint[];
@@ -67,6 +69,17 @@ export interface LevelAccuracy {
   readonly totals: Readonly<Record<'points' | 'actual' | 'error' | 'covered', number>>;
 }
 
+/** `backtest` and `file` are those of `treecast serve`. */
+export type RunReason =
+  'first run' | 'new period' | 'late data' | 'adjustment' | 'settings' | 'retry' | 'repair' | 'backtest' | 'file';
+
+/** The last run from an earlier origin. It takes `bytes` in `origins`, from offset `first` up to `end`. */
+export interface PastRunEntry extends Pick<RunRecord, 'origin' | 'run' | 'publishedAt' | 'nodes'> {
+  readonly first: number;
+  readonly end: number;
+  readonly bytes: number;
+}
+
 export interface RunRecord {
   readonly version: number;
   /** Counts from 1. */
@@ -74,6 +87,8 @@ export interface RunRecord {
   readonly origin: string;
   /** 0 for the first run from this origin. */
   readonly revision: number;
+  /** Why it was made. This and the other optional fields are absent from runs of the first release. */
+  readonly reasons?: readonly RunReason[];
   readonly publishedAt: string;
   readonly frequency: string;
   readonly calendar: CalendarSpec;
@@ -102,6 +117,11 @@ export interface RunRecord {
   readonly inputOffsets: readonly number[];
   readonly forecastOffsets: readonly OffsetRange[];
   readonly actualOffsets: readonly OffsetRange[];
+  /** How many adjustments changed it, and the offset in `adjustments` before which it follows every record. */
+  readonly adjustments?: number;
+  readonly adjustmentOffset?: number;
+  /** Those that are kept, oldest first. */
+  readonly pastRuns?: readonly PastRunEntry[];
   readonly timings: Readonly<Record<'shardsMs' | 'assembleMs' | 'reconcileMs' | 'publishMs', number>>;
 }
 

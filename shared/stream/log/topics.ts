@@ -36,6 +36,8 @@ export async function ensureTopics(
     runs: { partitions: 1, cleanup: 'compact', retentionMs: WEEK_MS },
     rejected: { partitions: 1, cleanup: 'age', retentionMs: 4 * WEEK_MS },
     alerts: { partitions: 1, cleanup: 'age', retentionMs: 4 * WEEK_MS },
+    adjustments: { partitions: 1, cleanup: 'compact', retentionMs: MINUTE_MS },
+    origins: { partitions: 1, cleanup: 'release', retentionMs: 0 },
     shards: { partitions: settings.shards, cleanup: 'release', retentionMs: 0 },
     reports: { partitions: 1, cleanup: 'release', retentionMs: 0 },
     state: {

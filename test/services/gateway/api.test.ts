@@ -7,7 +7,7 @@ import { latest } from '../../../shared/stream/client/client.js';
 import { gridOfPublished } from '../../../shared/stream/client/published-grid.js';
 import { writeTable } from '../../../shared/table/write-table.js';
 import { scratch } from '../../support/cli.js';
-import { eventually, FORMULA, MARKUP, month, newStream, publish, sales, startGateway } from './harness.js';
+import { call, eventually, FORMULA, MARKUP, month, newStream, publish, sales, startGateway } from './harness.js';
 
 async function served(more = {}, rows = sales(0, 24)) {
   const stream = newStream({ partitions: 3, ...more });
@@ -116,6 +116,17 @@ it('downloads the table of `treecast latest`, with formulas guarded in CSV alone
   expect(arrow.numRows).toBe(lines.filter((line) => line.startsWith('Region/Store,')).length);
 });
 
+async function madeAndWithdrawn(gateway) {
+  const post = (path, body) =>
+    call(gateway.url + path, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify(body),
+    });
+  await post('/api/adjustments', { id: 'fair', unique_id: 'total', change: '+1%' });
+  return (await post('/api/withdrawals', { id: 'fair' })).json;
+}
+
 it('answers as its OpenAPI description says', async () => {
   const { stream, gateway } = await served();
   const receipt = (await gateway.post([{ ds: 'soon' }])).json;
@@ -125,14 +136,15 @@ it('answers as its OpenAPI description says', async () => {
   await eventually(async () => expect((await gateway.json('/api/rejections')).total).toBe(1));
 
   const { paths } = await gateway.json('/api/openapi.json');
+  const posted = { '/observations': receipt, '/api/withdrawals': await madeAndWithdrawn(gateway) };
   const checked = [];
   for (const [path, { get, post }] of Object.entries(paths)) {
     const { schema } = (get?.responses[200] ?? post.responses[202]).content['application/json'] ?? {};
     if (!schema) continue;
-    expect(z.fromJSONSchema(schema).safeParse(get ? await gateway.json(path) : receipt).error, path).toBeUndefined();
+    expect(z.fromJSONSchema(schema).safeParse(get ? await gateway.json(path) : posted[path]).error, path).toBeUndefined();
     checked.push(path);
   }
-  expect(checked).toHaveLength(9);
+  expect(checked).toHaveLength(14);
   expect(paths['/api/nodes'].get.parameters.find(({ name }) => name === 'limit')).toMatchObject({
     required: false,
     schema: { type: 'integer', minimum: 1, maximum: 1000, default: 100 },
