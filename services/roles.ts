@@ -12,7 +12,8 @@ import { untilIdle } from '../shared/stream/runner/until-idle.js';
 import { createLogger } from '../shared/stream/telemetry/logger.js';
 import { createMetrics, watchProcess } from '../shared/stream/telemetry/metrics.js';
 import { createServer, listen } from '../shared/stream/telemetry/server.js';
-import { tokenFor } from './gateway/access.js';
+import { readTokenBeside, tokenFor } from './gateway/access.js';
+import { certificateOf } from './gateway/certificate.js';
 import type { RoleName } from './role-names.js';
 
 export interface RunOptions {
@@ -32,6 +33,8 @@ interface Part {
 /** Wires the roles of one process together, and runs them until they are stopped, idle, or fail. */
 export async function runRoles(roles: ReadonlySet<RoleName>, settings: Settings, options: RunOptions): Promise<void> {
   const token = roles.has('gateway') ? tokenFor(settings.host, process.env) : undefined;
+  const readToken = roles.has('gateway') ? readTokenBeside(token, process.env) : undefined;
+  const certificate = roles.has('gateway') ? certificateOf(settings) : undefined;
   const processing = [...roles].filter((role) => role !== 'gateway');
   // The gateway alone needs no hierarchy or frequency.
   const definition = processing.length > 0 ? await defineStream(settings, options.untilIdle) : undefined;
@@ -47,7 +50,7 @@ export async function runRoles(roles: ReadonlySet<RoleName>, settings: Settings,
     const parts: Part[] = [];
     const problems = (): string[] => parts.flatMap((part) => part.problems());
     watchProcess(metrics, { stream: settings.name, roles: [...roles], pool, isReady: () => problems().length === 0 });
-    const server = createServer(metrics.registry, problems);
+    const server = createServer(metrics.registry, problems, certificate);
     closers.push(() => server.close());
     if (definition) {
       const stream = { ...definition, log, logger, metrics, now: Date.now };
@@ -56,7 +59,7 @@ export async function runRoles(roles: ReadonlySet<RoleName>, settings: Settings,
     }
     if (roles.has('gateway')) {
       const { Gateway } = await import('./gateway/gateway.js');
-      parts.push(new Gateway(server, { settings, topics: topicsOf(settings), log, logger, metrics }, token));
+      parts.push(new Gateway(server, { settings, topics: topicsOf(settings), log, logger, metrics }, token, readToken));
     }
     const url = await listen(server, settings);
     logger.info({ roles: [...roles], url, log: log.location }, 'listening');

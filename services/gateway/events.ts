@@ -7,6 +7,7 @@ export const MAX_CLIENTS = 1000;
 
 /** How far a client has got: the last run it was told of, and the offset in `alerts` from which it has yet to hear. */
 interface Cursor {
+  readonly address: string;
   run: number;
   alert: number | undefined;
   /** Whether its socket was full at the last heartbeat, and has been ever since. */
@@ -33,14 +34,18 @@ export class Events {
   }
 
   /** `open` sends the headers. It is not called if there is no room. */
-  add(lastEventId: string | undefined, open: () => ServerResponse): void {
+  add(address: string, lastEventId: string | undefined, open: () => ServerResponse): void {
     if (this.clients >= MAX_CLIENTS) {
       throw new Refusal('UNAVAILABLE', `This gateway has ${MAX_CLIENTS} event streams open. Start another gateway.`);
     }
+    // Each address leaves as many free as it holds, so that a proxy gets many and nobody gets all.
+    const held = [...this.#clients.values()].filter((cursor) => cursor.address === address).length;
+    if (held >= MAX_CLIENTS - this.clients)
+      throw new Refusal('TOO_MANY', `This address has ${held} event streams open. Close some of them.`);
     const [, run = 0, alert] = /^(\d+)-(\d+)$/.exec(lastEventId ?? '')?.map(Number) ?? [];
     const response = open();
     if (response.destroyed) return;
-    this.#clients.set(response, { run, alert });
+    this.#clients.set(response, { address, run, alert });
     response.on('close', () => this.#clients.delete(response));
     response.on('drain', () => {
       const cursor = this.#clients.get(response);

@@ -25,7 +25,7 @@ export class Gateway {
   readonly #intake: Intake;
 
   /** Adds its routes to `server`, which must not be listening yet. Its guards leave the server's own routes alone. */
-  constructor(server: FastifyInstance, given: GatewayContext, token: string | undefined) {
+  constructor(server: FastifyInstance, given: GatewayContext, token: string | undefined, readToken?: string) {
     const context = { ...given, logger: given.logger.child({ role: 'gateway' }) };
     const feed = (this.#feed = new Feed(context));
     const events = (this.#events = new Events(feed));
@@ -48,14 +48,14 @@ export class Gateway {
       });
       gateway.addHook('onRequest', (request, reply, done) => {
         reply.headers(SECURITY_HEADERS);
-        if (token === undefined) checkLocal(request.headers);
+        if (token === undefined) checkLocal(request);
         done();
       });
       await addPages(gateway, token !== undefined);
       await gateway.register(async (api) => {
         await limitRate(api, context.settings.rateLimit);
         api.addHook('onRequest', (request, _, done) => {
-          if (token !== undefined) checkToken(request.headers, token);
+          if (token !== undefined) checkToken(request, token, readToken);
           done();
         });
         measure(api, context, feed, events);

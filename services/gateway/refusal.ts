@@ -7,6 +7,7 @@ export const REFUSALS = {
   BAD_INPUT: [400, 'A parameter or the body is malformed.'],
   NO_TOKEN: [401, 'The token is missing or wrong.'],
   FOREIGN: [403, 'A gateway without a token was called from another site, or by a name that is not loopback.'],
+  READ_ONLY: [403, 'The token can only read.'],
   NOT_FOUND: [404, 'There is no such node or level, or no run has been published yet.'],
   RUN_CHANGED: [409, 'The run named in `run` is not the one being served. Start again from the first page.'],
   TOO_LARGE: [413, 'The body, or one row of it, is too large. Nothing was written.'],
@@ -29,17 +30,13 @@ export class Refusal extends Error {
 }
 
 /** Gives every failure one shape: `{ code, message }`. */
-export function errorHandler({ settings, logger }: GatewayContext) {
+export function errorHandler({ logger }: GatewayContext) {
   const refusalOf = (error: unknown): Refusal => {
     if (error instanceof Refusal) return error;
     if (hasCode(error, 'BAD_INPUT', 'BAD_SETTING', 'LIMIT')) return new Refusal('BAD_INPUT', error.message);
     if (hasCode(error, 'NOT_FOUND')) return new Refusal('NOT_FOUND', error.message);
     if (hasCode(error, 'UNAVAILABLE')) return new Refusal('UNAVAILABLE', error.message);
     const { statusCode = 500, message } = error as Error & { statusCode?: number };
-    if (statusCode === 413) {
-      const limit = `The body is larger than ${settings.bodyLimit} bytes`;
-      return new Refusal('TOO_LARGE', `${limit}. Send it in parts, or raise bodyLimit.`);
-    }
     if (statusCode === 415) {
       const types = 'application/json or application/vnd.apache.arrow.stream';
       return new Refusal('BAD_TYPE', `Set the header Content-Type to ${types}.`);

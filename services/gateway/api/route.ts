@@ -2,6 +2,7 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { quote } from '../../../shared/core/errors.js';
 import { Refusal, type RefusalCode } from '../refusal.js';
+import { Uploads } from '../uploads.js';
 
 /** What a schema describes, read-only all the way down, so that records can be passed on as they are. */
 export type Answer<Schema> = Frozen<z.output<Schema>>;
@@ -56,7 +57,12 @@ export function addRoutes(server: FastifyInstance, routes: readonly Route[], bod
   // None of these is a type that a page on another site can post without the browser asking us first.
   const types = [...new Set(routes.flatMap(({ body }) => Object.keys(body ?? {})))];
   server.removeAllContentTypeParsers();
-  server.addContentTypeParser(types, { parseAs: 'buffer', bodyLimit }, (_, body, done) => done(null, body));
+  const uploads = new Uploads(bodyLimit);
+  server.addHook('preParsing', (request, reply, _, done) => {
+    reply.raw.once('close', () => uploads.release(request.raw));
+    done();
+  });
+  server.addContentTypeParser(types, (request: FastifyRequest) => uploads.read(request.raw));
   for (const each of routes) {
     server.route({
       method: each.body ? 'POST' : 'GET',

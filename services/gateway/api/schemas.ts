@@ -110,6 +110,7 @@ export const status = z.object({
   now: z.string().describe("The gateway's clock, for working out ages."),
   run: count.nullable().describe('The run being served; null before the first.'),
   problem: z.string().nullable().describe('Why that run may not be the newest.'),
+  readOnly: z.boolean().describe('Whether the token of this request can only read.'),
   stream: z
     .object({
       watermark: z.string().nullable(),

@@ -2,6 +2,7 @@
 import type { OutgoingHttpHeaders } from 'node:http';
 import { z } from 'zod';
 import type { RejectedRecord } from '../../../shared/stream/log/records.js';
+import { isReadOnly } from '../access.js';
 import { recordsOfBody } from '../body-records.js';
 import type { GatewayContext } from '../context.js';
 import type { Events } from '../events.js';
@@ -27,7 +28,7 @@ export function streamRoutes(context: GatewayContext, feed: Feed, events: Events
       {
         ...{ name: 'postObservations', path: '/observations', query: {}, answer: schemas.receipt },
         summary: 'Write observations, all or none. The answer comes once they are durable',
-        refusals: ['TOO_LARGE', 'BAD_TYPE', 'UNAVAILABLE'],
+        refusals: ['READ_ONLY', 'TOO_LARGE', 'BAD_TYPE', 'UNAVAILABLE'],
         body: {
           'application/json': z.union([observation, z.array(observation)]),
           'application/vnd.apache.arrow.stream': arrow,
@@ -46,10 +47,17 @@ export function streamRoutes(context: GatewayContext, feed: Feed, events: Events
 
     route(
       { name: 'getStatus', path: '/api/status', summary: 'Freshness and lag', query: {}, answer: schemas.status },
-      async () => {
+      async (_, request) => {
         const stream = feed.outage === undefined ? await progress() : null;
         const [run, problem] = [feed.snapshot?.run.run ?? null, feed.problem ?? null];
-        return { name: settings.name, now: new Date().toISOString(), run, problem, stream };
+        return {
+          name: settings.name,
+          now: new Date().toISOString(),
+          run,
+          problem,
+          readOnly: isReadOnly(request),
+          stream,
+        };
       },
     ),
 
@@ -93,7 +101,7 @@ export function streamRoutes(context: GatewayContext, feed: Feed, events: Events
         refusals: ['UNAVAILABLE'],
       },
       (_, request, reply) => {
-        events.add(request.headers['last-event-id']?.toString(), () => {
+        events.add(request.ip, request.headers['last-event-id']?.toString(), () => {
           // The second header keeps nginx from holding events back.
           reply.type('text/event-stream').header('x-accel-buffering', 'no').hijack();
           return reply.raw.writeHead(200, reply.getHeaders() as OutgoingHttpHeaders);

@@ -1,4 +1,5 @@
 import type { AddressInfo } from 'node:net';
+import { Server as TlsServer } from 'node:tls';
 import { fastify, type FastifyInstance } from 'fastify';
 import type { Registry } from 'prom-client';
 import type { Settings } from '../../config/settings.js';
@@ -8,9 +9,15 @@ const DEFAULT_PORT = 8080;
 /** For a request to arrive, so that a client cannot hold a body's worth of memory for ever. Answers may take longer. */
 const REQUEST_TIMEOUT_MS = 120_000;
 
+/** In PEM. */
+export interface Certificate {
+  readonly cert: string;
+  readonly key: string;
+}
+
 /** A server with what every role offers. `problems` lists why the process is not ready. The gateway adds its routes. */
-export function createServer(registry: Registry, problems: () => string[]): FastifyInstance {
-  const server = fastify({ forceCloseConnections: true, requestTimeout: REQUEST_TIMEOUT_MS });
+export function createServer(registry: Registry, problems: () => string[], https?: Certificate): FastifyInstance {
+  const server = fastify({ https: https ?? null, forceCloseConnections: true, requestTimeout: REQUEST_TIMEOUT_MS });
   server.get('/metrics', async (_, reply) => reply.type(registry.contentType).send(await registry.metrics()));
   // An error that will not pass ends the process, so being able to answer is all that "alive" can mean.
   server.get('/healthz', () => ({ status: 'ok' }));
@@ -39,5 +46,5 @@ export async function listen(
       { cause },
     );
   }
-  return `http://${host.includes(':') ? `[${host}]` : host}:${(server.server.address() as AddressInfo).port}`;
+  return `${server.server instanceof TlsServer ? 'https' : 'http'}://${host.includes(':') ? `[${host}]` : host}:${(server.server.address() as AddressInfo).port}`;
 }

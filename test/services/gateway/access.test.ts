@@ -1,7 +1,13 @@
+import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { request } from 'node:http';
+import { request as secureRequest } from 'node:https';
 import { expect, it } from 'vitest';
-import { tokenFor } from '../../../services/gateway/access.js';
+import { readTokenBeside, tokenFor } from '../../../services/gateway/access.js';
+import { MAX_HELD_BYTES } from '../../../services/gateway/uploads.js';
 import { scratch, treecast } from '../../support/cli.js';
-import { call, clientOf, newStream, sales, startGateway, startRun } from './harness.js';
+import { call, clientOf, eventually, newStream, sales, startGateway, startRun } from './harness.js';
 
 const TOKEN = 'correct-horse-battery-staple';
 
@@ -21,6 +27,74 @@ it('refuses every route of the API without the right token, and writes nothing',
     expect((await stranger.get(path)).status).toBe(200);
   expect((await gateway.post(sales(0, 1), { host: 'forecasts.example' })).status).toBe(202);
   expect(await gateway.observations()).toHaveLength(1);
+});
+
+it('lets the read-only token read every route, and write by none', async () => {
+  const gateway = await startGateway(newStream(), { token: TOKEN, readToken: 'reader' });
+  const headers = { 'content-type': 'application/json', authorization: 'Bearer reader' };
+  for (const [path, methods] of Object.entries((await gateway.json('/api/openapi.json')).paths)) {
+    for (const method of Object.keys(methods)) {
+      if (path === '/api/events') continue;
+      const { json } = await call(gateway.url + path, {
+        headers,
+        method,
+        ...(method === 'post' && { body: '{"y":1}' }),
+      });
+      if (method === 'get') expect(['READ_ONLY', 'NO_TOKEN'], path).not.toContain(json?.code);
+      else expect(json.code, path).toBe('READ_ONLY');
+    }
+  }
+  expect(await clientOf(gateway.url, 'reader').json('/api/status')).toMatchObject({ readOnly: true });
+  expect(await gateway.json('/api/status')).toMatchObject({ readOnly: false });
+  expect((await gateway.post(sales(0, 1))).status).toBe(202);
+  expect(await gateway.observations()).toHaveLength(1);
+  for (const token of [undefined, 'reader'])
+    expect(() => readTokenBeside(token, { TREECAST_READ_TOKEN: 'reader' })).toThrow(/differs from it/);
+});
+
+it('serves HTTPS, and refuses at start a certificate that cannot work', async () => {
+  const path = scratch();
+  const made =
+    'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
+  for (const name of ['a', 'b'])
+    execFileSync('openssl', [...made.split(' '), '-keyout', path(`${name}.key`), '-out', path(`${name}.pem`)], {
+      stdio: 'pipe',
+    });
+  const args = ['gateway', '--data-dir', path('log'), '--https-cert', path('a.pem')];
+  for (const more of [[], ['--https-key', path('b.key')]])
+    expect(await treecast(['run', ...args, ...more])).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('httpsKey'),
+    });
+
+  const { url, child, exited } = await startRun([...args, '--https-key', path('a.key')]);
+  const options = {
+    method: 'POST',
+    ca: readFileSync(path('a.pem')),
+    headers: { origin: url, 'content-type': 'application/json' },
+  };
+  const [response] = await once(secureRequest(`${url}/observations`, options).end('{"y":1}'), 'response');
+  expect(response.resume().statusCode).toBe(202);
+  child.kill('SIGTERM');
+  expect((await exited).code).toBe(0);
+});
+
+it('counts unfinished uploads toward its limit, and has room again once they are gone', async () => {
+  const gateway = await startGateway(newStream());
+  const part = Buffer.alloc(7_800_000, ' ');
+  const refusals = [];
+  const uploads = Array.from({ length: 20 }, () => {
+    const options = { method: 'POST', headers: { 'content-type': 'application/json' } };
+    const upload = request(`${gateway.url}/observations`, options, ({ statusCode }) => refusals.push(statusCode));
+    upload.on('error', () => {}).write(part);
+    return upload;
+  });
+  await eventually(() => expect(refusals.length).toBeGreaterThanOrEqual(20 - Math.floor(MAX_HELD_BYTES / part.length)));
+  expect(new Set(refusals)).toEqual(new Set([503]));
+  for (const upload of uploads) upload.destroy();
+  const large = Array(10).fill({ y: 1, note: 'x'.repeat(780_000) });
+  await eventually(async () => expect((await gateway.post(large)).status).toBe(202));
+  for (let post = 0; post < 9; post++) expect((await gateway.post(large)).status).toBe(202);
 });
 
 it('without a token, serves this machine and its own page, but no other page', async () => {

@@ -1,6 +1,6 @@
 import { EventEmitter, once } from 'node:events';
 import { get } from 'node:http';
-import { Writable } from 'node:stream';
+import { PassThrough, Writable } from 'node:stream';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { Events, HEARTBEAT_MS, MAX_CLIENTS } from '../../../services/gateway/events.js';
 import { TreecastError } from '../../../shared/core/errors.js';
@@ -129,7 +129,7 @@ it('queues nothing for a slow client, drops one that is stuck, and bounds their 
     const client = { text: '', isSlow: false, resume: undefined };
     const take = (chunk, _, done) => ((client.text += chunk), client.isSlow ? (client.resume = done) : done());
     client.socket = new Writable({ highWaterMark: 30, write: take });
-    events.add(undefined, () => client.socket);
+    events.add('one', undefined, () => client.socket);
     return client;
   };
   const [quick, slow, stuck] = [connect(), connect(), connect()];
@@ -144,7 +144,9 @@ it('queues nothing for a slow client, drops one that is stuck, and bounds their 
   expect(eventsIn(quick.text)).toHaveLength(50);
   expect(quick.text).toMatch(/(: heartbeat\n\n){2}$/);
   expect([quick, slow, stuck].map(({ socket }) => socket.destroyed)).toEqual([false, false, true]);
-  while (events.clients < MAX_CLIENTS) connect();
-  expect(connect).toThrow(/event streams open/);
+  while (events.clients < MAX_CLIENTS / 2) connect();
+  expect(connect).toThrow(/This address has 500 event streams open/);
+  while (events.clients < MAX_CLIENTS) events.add(`another ${events.clients}`, undefined, () => new PassThrough());
+  expect(connect).toThrow(/This gateway has 1000 event streams open/);
   events.close();
 });

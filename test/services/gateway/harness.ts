@@ -90,12 +90,15 @@ export function clientOf(url, token = undefined) {
 }
 
 /** A gateway in this process, which knows only where the log is. `wrap` can put faults between the two. */
-export async function startGateway({ dataDir, brokers, name }, { token, wrap = (log) => log, ...http } = {}) {
+export async function startGateway(
+  { dataDir, brokers, name },
+  { token, readToken, wrap = (log) => log, ...http } = {},
+) {
   const settings = parseSettings({ dataDir, brokers, name, port: 0, rateLimit: 0, ...http });
   const [log, metrics, topics] = [await openLog(settings), createMetrics(), topicsOf(settings)];
   const server = createServer(metrics.registry, () => gateway.problems());
   const context = { settings, topics, log: wrap(log), logger: createLogger('silent'), metrics };
-  const gateway = new Gateway(server, context, token);
+  const gateway = new Gateway(server, context, token, readToken);
   const url = await listen(server, settings);
   const stopping = new AbortController();
   const running = gateway.run(stopping.signal).finally(() => server.close());
