@@ -77,12 +77,18 @@ class Coordinator implements Processor<CoordinatorState> {
     const adjustments = await this.#publisher.refresh(state.adjustments?.offset);
     const extents = await log.extents(topics.observations);
     const now = this.#stream.now();
-    for (const record of records) this.#read(record, extents, now);
+    const repairs: Barrier[] = [];
+    for (const record of records) {
+      if (record.key === KEYS.repair) repairs.push(this.#schedule.repair(decodeRecord(record, topics.reports)));
+      else this.#read(record, extents, now);
+    }
+    if (repairs.length > 0) this.#made = undefined;
     this.#measure(extents);
 
     let effects: Effects | undefined;
     const mustAdjust = state.last !== undefined && !state.open && !isDeepStrictEqual(adjustments, state.adjustments);
-    if (state.open?.awaited.length === 0) effects = await this.#finish(state.open, position, adjustments);
+    if (repairs.length > 0) effects = this.#send(repairs);
+    else if (state.open?.awaited.length === 0) effects = await this.#finish(state.open, position, adjustments);
     else if (mustAdjust && this.#made) {
       const made = { ...this.#made, run: { ...this.#made.run, estimated: 0 }, timings: NO_TIMINGS };
       effects = await this.#publish(made, state.last!.run + 1, [], adjustments);
@@ -91,7 +97,7 @@ class Coordinator implements Processor<CoordinatorState> {
       const { disagreement } = state;
       const barrier = this.#schedule.next(extents, position, now);
       if (state.disagreement && state.disagreement !== disagreement) this.#context.logger.error(state.disagreement);
-      if (barrier) effects = this.#send(barrier);
+      if (barrier) effects = this.#send([barrier]);
     }
     this.#label();
     this.#warnIfOverdue(now);
@@ -132,21 +138,24 @@ class Coordinator implements Processor<CoordinatorState> {
     this.state.rejected = { rows: (this.state.rejected?.rows ?? 0) + rows, reason, at };
   }
 
-  #send(barrier: Barrier): Effects {
+  #send(barriers: readonly Barrier[]): Effects {
     const { topics, settings, calendar } = this.#stream;
-    const value = encodeRecord(barrier);
-    const records = Array.from({ length: settings.shards }, (_, partition): Outgoing => ({
-      topic: topics.shards,
-      partition,
-      key: KEYS.barrier,
-      value,
-    }));
-    const { run } = barrier;
-    return {
-      records,
-      committed: () =>
-        run && this.#context.logger.info({ run: run.run, origin: calendar.label(run.origin) }, 'run opened'),
+    const { logger } = this.#context;
+    const records = barriers.map(encodeRecord).flatMap((value) =>
+      Array.from({ length: settings.shards }, (_, partition): Outgoing => ({
+        topic: topics.shards,
+        partition,
+        key: KEYS.barrier,
+        value,
+      })),
+    );
+    const committed = (): void => {
+      for (const { run, repair } of barriers) {
+        if (run) logger.info({ run: run.run, origin: calendar.label(run.origin) }, 'run opened');
+        if (repair) logger.info({ repair }, 'repair passed to the workers');
+      }
     };
+    return { records, committed };
   }
 
   async #publish(

@@ -2,9 +2,14 @@ import { planAt, windowStart } from '../../shared/engine/plan.js';
 import { TreecastError } from '../../shared/core/errors.js';
 import type { Extent } from '../../shared/stream/log/port.js';
 import type { RunReason } from '../../shared/stream/log/records.js';
-import type { CoordinatorState, OpenRun, Waiting } from '../../shared/stream/coordinator-state.js';
+import {
+  sentBoundsOf,
+  type CoordinatorState,
+  type OpenRun,
+  type Waiting,
+} from '../../shared/stream/coordinator-state.js';
 import { describeDifferences, type Fingerprint } from '../../shared/stream/fingerprint.js';
-import type { Barrier, Bounds, Progress, WorkerNotice } from '../../shared/stream/messages.js';
+import type { Barrier, Bounds, Progress, RepairOrder, WorkerNotice } from '../../shared/stream/messages.js';
 import { readingFingerprint } from '../../shared/stream/reading.js';
 import type { StreamDefinition } from '../../shared/stream/stream.js';
 import { Watermark } from './watermark.js';
@@ -79,6 +84,22 @@ export class Schedule {
   reported(barrier: number, shard: number): void {
     const { open } = this.#state;
     if (open?.barrier === barrier) open.awaited = open.awaited.filter((other) => other !== shard);
+  }
+
+  /** Returns the barrier that has the workers apply it. The run that shows it comes next. */
+  repair({ repair, cut, closed }: RepairOrder): Barrier {
+    const state = this.#state;
+    const bounds = sentBoundsOf(state);
+    this.#abandon();
+    this.#because('repair');
+    Object.assign(state, { repairs: repair, hasLateRows: true, waiting: REPAIRED });
+    if (closed !== undefined) {
+      this.#watermark.reopenAfter(closed ?? -Infinity);
+      if (closed === null) Object.assign(state, { origin: undefined, firstPeriod: undefined, bounds: {} });
+      else if (closed < (state.origin ?? -Infinity))
+        Object.assign(state, { origin: closed, bounds: this.#boundsAt(closed, bounds) });
+    }
+    return { barrier: ++state.barriers, cut, maxSeries: this.#stream.settings.maxSeries, bounds, repair };
   }
 
   /** The open run has been published, or has failed. */
@@ -188,7 +209,7 @@ export class Schedule {
 
   #barrier(): Barrier {
     const state = this.#state;
-    Object.assign(state, { uncoveredBytes: 0, hasStaleRows: false });
+    Object.assign(state, { uncoveredBytes: 0, hasStaleRows: false, sentBounds: state.bounds });
     const { maxSeries } = this.#stream.settings;
     return { barrier: ++state.barriers, cut: state.inputs.map(({ next }) => next), maxSeries, bounds: state.bounds };
   }
@@ -205,9 +226,9 @@ export class Schedule {
     this.#mustRepeat = true;
   }
 
-  #boundsAt(origin: number): Bounds {
+  #boundsAt(origin: number, bounds = this.#state.bounds): Bounds {
     const { plan, settings } = this.#stream;
-    const { bounds, firstPeriod = Infinity } = this.#state;
+    const { firstPeriod = Infinity } = this.#state;
     const floor = windowStart(plan, origin);
     // Ids once forgotten stay forgotten, even if idWindow has grown since.
     const forgotten = firstPeriod < (bounds.idFloor ?? -Infinity) ? bounds.idFloor! : -Infinity;
@@ -228,6 +249,7 @@ export class Schedule {
 }
 
 const INGEST: Waiting = { for: 'ingest', detail: 'ingest to catch up with the observations' };
+const REPAIRED: Waiting = { for: 'pause', detail: 'the coordinator to open the run that follows a repair' };
 const AGREEMENT: Waiting = { for: 'ingest', detail: 'ingest and the coordinator to have the same settings' };
 
 function awaiting({ run, awaited }: OpenRun): Waiting {

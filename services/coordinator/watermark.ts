@@ -71,6 +71,19 @@ export class Watermark {
     return { holders, isDeclared: declared > -Infinity };
   }
 
+  /** Forgets whatever closed the periods after `last`, or would. Later rows and close records close them as usual. */
+  reopenAfter(last: number): void {
+    const state = this.#state;
+    const end = last === -Infinity ? last : this.#stream.calendar.startOf(last + 1);
+    const atMost = (value: number | undefined, limit: number): number | undefined =>
+      value === undefined || limit === -Infinity ? undefined : Math.min(value, limit);
+    state.closed = atMost(state.closed, last);
+    state.watermark = atMost(state.watermark, end);
+    for (const input of state.inputs) input.latestTime = atMost(input.latestTime, end);
+    state.closes =
+      last === -Infinity ? [] : state.closes.map(({ period, ends }) => ({ period: Math.min(period, last), ends }));
+  }
+
   #declare(period: number, ends: readonly number[]): void {
     const { closes, closed = -Infinity } = this.#state;
     if (period <= closed || closes.some((close) => close.period >= period)) return;

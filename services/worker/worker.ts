@@ -2,11 +2,11 @@ import type { Executor } from '../../shared/engine/executor.js';
 import { ShardForecaster } from '../../shared/engine/shard-forecaster.js';
 import { toChunks } from '../../shared/stream/log/chunks.js';
 import type { LogRecord, Outgoing } from '../../shared/stream/log/port.js';
-import { decodeRecord, encodeRecord } from '../../shared/stream/log/records.js';
+import { encodeRecord } from '../../shared/stream/log/records.js';
 import { STATE_PARTITION } from '../../shared/stream/log/topics.js';
 import { describeDifferences } from '../../shared/stream/fingerprint.js';
 import { checkFreshStart, type FreshStart } from '../../shared/stream/manifest.js';
-import { KEYS, valueName, type Barrier, type WorkerNotice } from '../../shared/stream/messages.js';
+import { barriersIn, KEYS, valueName, type Barrier, type WorkerNotice } from '../../shared/stream/messages.js';
 import { encodeReport } from '../../shared/stream/payloads.js';
 import type {
   Effects,
@@ -45,7 +45,7 @@ class Worker implements Processor<FreshStart> {
     isDue: () => this.#shard.needsSnapshot,
     take: () => this.#shard.snapshot(),
     replay: async (records) => {
-      for (const [barrier, offset] of this.#barriers(records))
+      for (const [barrier, offset] of barriersIn(records, this.#stream.topics))
         await this.#shard.advance(barrier, offset, this.#context.backlog);
     },
   };
@@ -66,7 +66,7 @@ class Worker implements Processor<FreshStart> {
 
   async process(records: readonly LogRecord[]): Promise<Effects | undefined> {
     const { topics, metrics } = this.#stream;
-    const barriers = this.#barriers(records);
+    const barriers = barriersIn(records, topics);
     if (barriers.length === 0 && this.#hasGreeted) return undefined;
     // The greeting makes the coordinator open a run again that this shard's last owner refused.
     let answers = this.#hasGreeted ? [] : [this.#notice({})];
@@ -91,13 +91,6 @@ class Worker implements Processor<FreshStart> {
   close(): void {
     const { leaves, historyBytes } = this.#stream.metrics;
     for (const gauge of [leaves, historyBytes]) gauge.remove({ shard: this.#context.partition });
-  }
-
-  #barriers(records: readonly LogRecord[]): [barrier: Barrier, offset: number][] {
-    const { shards } = this.#stream.topics;
-    return records
-      .filter(({ key }) => key === KEYS.barrier)
-      .map((record) => [decodeRecord(record, shards), record.offset]);
   }
 
   async #answer(barrier: number, { run, origin, settings }: NonNullable<Barrier['run']>): Promise<Outgoing[]> {

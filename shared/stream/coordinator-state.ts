@@ -55,7 +55,7 @@ export interface CoordinatorState extends Partial<FreshStart> {
   inputs: InputState[];
   /** Periods declared complete. Each counts once ingest has passed the ends that the partitions then had. */
   closes: { readonly period: number; readonly ends: readonly number[] }[];
-  /** The last period that is closed. It never goes back. */
+  /** The last period that is closed. Only a repair takes it back. */
   closed?: number | undefined;
   watermark?: number | undefined;
   /** The partitions without which a later period would be closed. */
@@ -65,6 +65,10 @@ export interface CoordinatorState extends Partial<FreshStart> {
 
   barriers: number;
   bounds: Bounds;
+  /** Those of the last barrier. Until `bounds` has gone out too, a repair can save the history that it would drop. */
+  sentBounds?: Bounds;
+  /** The last repair whose barrier is out. */
+  repairs?: number;
   /** The size of the rows that no barrier covers yet. */
   uncoveredBytes: number;
   /** Whether rows have come that are too old to change a forecast. A barrier has the workers reject them. */
@@ -110,6 +114,8 @@ export const firstState = (): CoordinatorState => ({
   hasLateRows: false,
   waiting: { for: 'ingest', detail: 'the coordinator to start' },
 });
+
+export const sentBoundsOf = ({ sentBounds, bounds }: CoordinatorState): Bounds => sentBounds ?? bounds;
 
 /** The period of the latest value on any partition. */
 export function latestStepOf(state: CoordinatorState | undefined, calendar: Calendar): number | undefined {

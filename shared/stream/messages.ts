@@ -1,5 +1,8 @@
 /** The small records that the services send each other, on `shards` and `reports`. */
 import type { Fingerprint } from './fingerprint.js';
+import type { LogRecord } from './log/port.js';
+import { decodeRecord } from './log/records.js';
+import type { Topics } from './log/topics.js';
 import type { RejectedRows } from './rejections.js';
 
 /** What the coordinator needs to know of some rows. */
@@ -46,6 +49,18 @@ export interface Barrier {
   /** Those of the last run that every shard took part in. */
   readonly bounds: Bounds;
   readonly run?: { readonly run: number; readonly origin: number; readonly settings: Fingerprint };
+  /** The repair whose patches follow the rows. Its `cut` may lie behind an earlier barrier's, which then holds. */
+  readonly repair?: number;
+}
+
+/** Client to coordinator, in the transaction that carries a repair's patches to the shards. */
+export interface RepairOrder {
+  /** Counts from 1. */
+  readonly repair: number;
+  /** The input that it was worked out from. Later rows are taken in after it. */
+  readonly cut: readonly number[];
+  /** No period after this one stays closed; with null, none does. */
+  readonly closed?: number | null | undefined;
 }
 
 /** Worker to coordinator: I have started on this shard, or (with `refusal`) I will not answer this barrier. */
@@ -55,13 +70,25 @@ export interface WorkerNotice {
   readonly refusal?: string;
 }
 
-export const KEYS = { progress: 'progress', barrier: 'barrier', notice: 'notice', rejected: 'rejected' };
+export const KEYS = {
+  progress: 'progress',
+  barrier: 'barrier',
+  notice: 'notice',
+  rejected: 'rejected',
+  repair: 'repair',
+};
+
+export function barriersIn(records: readonly LogRecord[], { shards }: Topics): [barrier: Barrier, offset: number][] {
+  return records
+    .filter(({ key }) => key === KEYS.barrier)
+    .map((record) => [decodeRecord(record, shards), record.offset]);
+}
 
 /** Large values are chunked under names of the form `<kind>/<number>/<number>`. */
-export const valueName = (kind: 'rows' | 'report', first: number, second: number): string =>
+export const valueName = (kind: 'rows' | 'report' | 'patch', first: number, second: number): string =>
   `${kind}/${first}/${second}`;
 
-/** For `rows`: the input partition and its `next`. For `report`: the barrier and the shard. */
+/** For `rows`: the input partition and its `next`. For `report`: the barrier and the shard. For `patch`: the repair and an index. */
 export function numbersOf(name: string): [number, number] {
   const [, first, second] = name.split('/');
   return [Number(first), Number(second)];

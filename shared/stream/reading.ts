@@ -58,13 +58,17 @@ export function readingFingerprint({ time = 'ds', value = 'y', dateOrder, fiscal
   return fingerprintOf({ time, value, dateOrder, fiscalYearStart });
 }
 
-/** That of partition 0, where files go; undefined until ingest has run. */
-export async function storedReading(log: Log, topics: Topics): Promise<Reading | undefined> {
+/** Undefined until ingest has run. */
+export async function storedIngestState(log: Log, topics: Topics, partition: number): Promise<IngestState | undefined> {
   if ((await partitionCount(log, topics.state)) === undefined) return undefined;
   const place = { topic: topics.state, partition: STATE_PARTITION.ingest };
-  const store = new StateStore<{ reading?: Reading }>(log, place, 'ingest/0');
-  return (await store.readCheckpoint({ impatient: true }))?.state?.reading;
+  const store = new StateStore<IngestState>(log, place, `ingest/${partition}`);
+  return (await store.readCheckpoint({ impatient: true }))?.state;
 }
+
+/** That of partition 0, where files go. */
+export const storedReading = async (log: Log, topics: Topics): Promise<Reading | undefined> =>
+  (await storedIngestState(log, topics, 0))?.reading;
 
 /** A table that was read with `own` settings, with its time and value under the names that ingest looks for. */
 export function namedFor({ settings, sideColumns }: Reading, table: Table, own: Settings): Table {

@@ -1,11 +1,14 @@
+import { setImmediate } from 'node:timers/promises';
 import { decodeHistory, encodeHistory } from '../engine/history/history-format.js';
 import { History } from '../engine/history/history.js';
 import { ChunkJoiner, chunkOf } from './log/chunks.js';
+import type { LogRecord } from './log/port.js';
 import type { Backlog } from './runner/backlog.js';
 import { numbersOf, type Barrier } from './messages.js';
 import { decodeRows, type RoutedRows } from './payloads.js';
 import type { Rejections } from './rejections.js';
-import type { StreamDefinition } from './stream.js';
+import { applyPatch, PATCH } from './repair/patch.js';
+import type { RowRules } from './rows/fields.js';
 
 /** How far the history has got. */
 interface Marks {
@@ -14,6 +17,8 @@ interface Marks {
   /** The offset in `shards` of the first batch that is not. */
   heldFrom: number;
   origin?: number;
+  /** The last repair that is in the history. */
+  repairs?: number;
 }
 
 export interface AppliedCounts {
@@ -30,13 +35,13 @@ const BARRIER_BYTES = 16 * 1024;
 /** One shard's history, moved on from barrier to barrier. It depends on the log alone, so replay rebuilds it exactly. */
 export class ShardState {
   readonly history: History;
-  readonly #stream: StreamDefinition;
+  readonly #stream: RowRules;
   readonly #marks: Marks;
   #replayBytes = 0;
   /** The size of the last snapshot. Ids, names and regressors can make it many times that of the values. */
   #snapshotBytes: number;
 
-  constructor(stream: StreamDefinition, snapshot: Uint8Array | undefined) {
+  constructor(stream: RowRules, snapshot: Uint8Array | undefined) {
     const stored = snapshot && decodeHistory<Marks>(snapshot, "A shard's snapshot");
     this.#stream = stream;
     this.#snapshotBytes = snapshot?.length ?? 0;
@@ -46,6 +51,10 @@ export class ShardState {
 
   get heldFrom(): number {
     return this.#marks.heldFrom;
+  }
+
+  get repairs(): number {
+    return this.#marks.repairs ?? 0;
   }
 
   /** Snapshots cost a fixed share of the input this way, and a restart reads at most twice the state. */
@@ -65,13 +74,19 @@ export class ShardState {
     const marks = this.#marks;
     const intake = { applied: 0, late: 0, repeated: 0 };
     const joiner = new ChunkJoiner();
+    const cut = Array.from({ length: Math.max(barrier.cut.length, marks.cut.length) }, (_, partition) =>
+      Math.max(barrier.cut[partition] ?? 0, marks.cut[partition] ?? 0),
+    );
+    const repairs = barrier.repair ?? this.repairs;
     let heldFrom = offset + 1;
     this.history.forget(barrier.bounds.floor ?? -Infinity, barrier.bounds.idFloor ?? -Infinity);
     for await (const record of backlog.between(marks.heldFrom, offset)) {
       const chunk = chunkOf(record);
       if (!chunk) continue;
       const [partition, next] = numbersOf(chunk.name);
-      if (next > (barrier.cut[partition] ?? 0)) heldFrom = Math.min(heldFrom, record.offset);
+      if (chunk.name.startsWith(PATCH)) {
+        if (numbersOf(chunk.name)[0] > repairs) heldFrom = Math.min(heldFrom, record.offset);
+      } else if (next > (cut[partition] ?? 0)) heldFrom = Math.min(heldFrom, record.offset);
       else if (next > (marks.cut[partition] ?? 0)) {
         const bytes = joiner.add(record);
         if (!bytes) continue;
@@ -79,9 +94,23 @@ export class ShardState {
         this.#add(decodeRows(bytes), partition, barrier, intake, rejections);
       }
     }
-    Object.assign(marks, { cut: barrier.cut, heldFrom, origin: barrier.run?.origin ?? marks.origin });
+    if (repairs > this.repairs) await this.#patch(repairs, backlog.between(marks.heldFrom, offset));
+    Object.assign(marks, { cut, heldFrom, repairs, origin: barrier.run?.origin ?? marks.origin });
     this.#replayBytes += BARRIER_BYTES;
     return intake;
+  }
+
+  async #patch(repair: number, records: AsyncIterable<LogRecord>): Promise<void> {
+    const joiner = new ChunkJoiner();
+    for await (const record of records) {
+      const bytes = record.key?.startsWith(`${PATCH}/${repair}/`) && joiner.add(record);
+      if (!bytes) continue;
+      this.#replayBytes += bytes.length;
+      applyPatch(this.history, bytes, this.#stream.settings.duplicates !== 'replace');
+      // A large repair must leave room for heartbeats.
+      await setImmediate();
+    }
+    this.history.dropEmpty();
   }
 
   #add(

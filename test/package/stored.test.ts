@@ -7,8 +7,11 @@ import { parse } from 'yaml';
 import { startCluster } from '../../scripts/kafka/cluster.js';
 import { parseSettings } from '../../shared/config/settings.js';
 import { forecast, loadModel } from '../../shared/index.js';
+import { withLog } from '../../shared/stream/client/client.js';
 import { openLog } from '../../shared/stream/log/open.js';
 import { ensureTopics } from '../../shared/stream/log/topics.js';
+import { repair } from '../../shared/stream/repair/repair.js';
+import { retractFile } from '../../shared/stream/repair/retract.js';
 import { scratch, treecast } from '../support/cli.js';
 import { canStartKafka } from '../support/kafka.js';
 import { parseCsv, toCsv } from '../support/tables.js';
@@ -96,6 +99,23 @@ describe('format 1, with default settings, stopped in the middle of a run', () =
 
   it('an embedded log takes another month', () =>
     expectToGoOn(stored, { lots: [next], all: [...stored.rows, ...next], nodePeriods: 72 }));
+
+  it('an embedded log lets a file that it was sent be retracted, and exports the rest', async () => {
+    const kept = stored.rows.filter(({ ds }) => ds !== '2023-03-01');
+    const file = scratch({ 'log.mdb': stored.unzipped('log.mdb.gz') });
+    const options = { ...parse(stored.text('treecast.yaml')), dataDir: file() };
+    const run = (...args) => treecast([...args, '--config', stored.path('treecast.yaml'), '--data-dir', file()]);
+    expect(await run('run', 'ingest', '--until-idle')).toMatchObject({ code: 0 });
+    const sent = stored.rows.slice(-6, -3).map((row) => ({ ...row, y: Number(row.y) }));
+    await withLog(parseSettings(options), false, (log) =>
+      repair(log, parseSettings(options), retractFile(sent, options)),
+    );
+    expect(
+      parseCsv((await run('export')).stdout)
+        .map(JSON.stringify)
+        .sort(),
+    ).toEqual(kept.map(JSON.stringify).sort());
+  });
 
   // A broker of its own, as the topics' names are part of what was stored.
   it.skipIf(!canStartKafka)(

@@ -2,6 +2,8 @@ import type { CommandDefinition } from '../command.js';
 import { describeRun } from '../describe-run.js';
 import { count, harmless } from '../terminal.js';
 
+const SHOWN_REPAIRS = 5;
+
 export const command: CommandDefinition<{ json?: boolean }> = {
   summary: "show the stream's watermark, lag and last run, and what the next run is waiting for",
   examples: ['treecast status', 'treecast status --brokers localhost:9092 --json'],
@@ -12,7 +14,8 @@ export const command: CommandDefinition<{ json?: boolean }> = {
     const { status } = await import('../../../shared/stream/client/client.js');
     const found = await status(options);
     if (flags.json) return console.log(JSON.stringify(found));
-    const { watermark, closed, lag, partitions, lastRun, openRun, waiting, problems, rejected, warnings } = found;
+    const { watermark, closed, lag, partitions, lastRun, openRun, waiting, problems, rejected, warnings, repairs } =
+      found;
     const lagging = partitions
       .filter((partition) => partition.lag > 0)
       .map(({ partition, lag }) => `partition ${partition}: ${count(lag)}`);
@@ -26,6 +29,12 @@ export const command: CommandDefinition<{ json?: boolean }> = {
       ...(rejected
         ? [['Rejected', `${count(rejected.rows, 'row')} in all, the latest at ${rejected.at}: ${rejected.reason}`]]
         : []),
+      ...repairs
+        .slice(-SHOWN_REPAIRS)
+        .map(({ repair, at, by, reason, summary, isPending }) => [
+          `Repair ${repair}`,
+          `${summary} (${[isPending && 'pending', at, by, reason].filter(Boolean).join(', ')})`,
+        ]),
       ...warnings.map((warning) => ['Warning', warning]),
       ...problems.map((problem) => ['Problem', problem]),
     ];

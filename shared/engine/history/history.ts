@@ -1,6 +1,7 @@
 import { roundingError } from '../../core/numeric/exact-sum.js';
 import { detached } from '../../table/detached.js';
 import type { Observations } from '../../input/observations.js';
+import { absentCell, type Cell } from './cell.js';
 import { PageStore, type PageContent } from './page-store.js';
 import { PAGE, UNKNOWN, type Pages } from './pages.js';
 import { SeenIds, type SeenIdContent } from './seen-ids.js';
@@ -111,6 +112,54 @@ export class History {
     const survivors = this.#store.dropBefore(floor);
     if (survivors) this.#setLeaves(survivors.map((leaf) => this.#leaves[leaf]));
     this.#ids.forgetBefore(idFloor);
+  }
+
+  /** The periods in which a leaf has had a row, in order. */
+  periodsOf(leaf: string): number[] {
+    const { heads, next, blocks, values } = this.#store;
+    const periods: number[] = [];
+    for (let page = heads[this.numberOf(leaf) ?? -1] ?? -1; page >= 0; page = next[page]) {
+      for (let at = 0; at < PAGE; at++)
+        if (!Number.isNaN(values[page * PAGE + at])) periods.push(blocks[page] * PAGE + at);
+    }
+    return periods.sort((a, b) => a - b);
+  }
+
+  cellAt(leaf: string, period: number): Cell {
+    const { values, remainders, revisions, regressors } = this.#store;
+    const number = this.numberOf(leaf);
+    const at = number === undefined ? -1 : this.#store.findCell(number, period);
+    if (at < 0) return absentCell(regressors.length);
+    return {
+      value: values[at],
+      remainder: remainders?.[at] ?? 0,
+      revision: revisions?.[at] ?? -Infinity,
+      regressors: regressors.map((plane) => plane[at]),
+    };
+  }
+
+  setCell(leaf: string, period: number, { value, remainder, revision, regressors }: Cell): void {
+    const store = this.#store;
+    const at = store.cellOf(this.#enrol(leaf, 0), period);
+    store.values[at] = value;
+    if (store.remainders) store.remainders[at] = 0;
+    if (remainder !== 0) store.keepRemainder(at, remainder);
+    if (store.revisions) store.revisions[at] = revision;
+    store.regressors.forEach((plane, regressor) => (plane[at] = regressors[regressor]));
+  }
+
+  /** Frees the pages that `setCell` has emptied, and the leaves that had no others. */
+  dropEmpty(): void {
+    const { values } = this.#store;
+    const survivors = this.#store.keepOnly(
+      (page) => !values.subarray(page * PAGE, (page + 1) * PAGE).every(Number.isNaN),
+    );
+    this.#setLeaves(survivors.map((leaf) => this.#leaves[leaf]));
+  }
+
+  /** Rows with these ids will count again. */
+  forgetIds(ids: SeenIds): void {
+    this.#ids.forgetAll(ids);
   }
 
   /** Where each leaf's values lie within the periods `from` to `to`, both included. Costs about one step a page. */

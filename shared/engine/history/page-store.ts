@@ -71,25 +71,32 @@ export class PageStore implements Pages, PageContent {
     return page * PAGE + (period - block * PAGE);
   }
 
+  /** The same, or -1 where that would take a new page. */
+  findCell(leaf: number, period: number): number {
+    const block = Math.floor(period / PAGE);
+    const page = this.#slots[this.#slotOf(leaf, block)];
+    return page < 0 ? -1 : page * PAGE + (period - block * PAGE);
+  }
+
   keepRemainder(cell: number, remainder: number): void {
     this.remainders ??= sharedArray(Float64Array, this.values.length);
     this.remainders[cell] += remainder;
   }
 
-  /**
-   * Frees the pages that end before `period`, and numbers the remaining leaves afresh. Returns the old number of each
-   * new leaf, or undefined if there was nothing to free.
-   */
+  /** Frees the pages that end before `period`, as `keepOnly` does. Undefined if there was nothing to free. */
   dropBefore(period: number): number[] | undefined {
     const firstBlock = Math.floor(period / PAGE);
-    if (this.#oldestBlock >= firstBlock) return undefined;
+    return this.#oldestBlock >= firstBlock ? undefined : this.keepOnly((page) => this.blocks[page] >= firstBlock);
+  }
 
+  /** Frees the other pages, and numbers the remaining leaves afresh. Returns the old number of each new leaf. */
+  keepOnly(isKept: (page: number) => boolean): number[] {
     const planes = [this.values, this.remainders, this.revisions, ...this.regressors];
     const renumbered = new Int32Array(this.heads.length).fill(-1);
     const survivors: number[] = [];
     let kept = 0;
     for (let page = 0; page < this.count; page++) {
-      if (this.blocks[page] < firstBlock) continue;
+      if (!isKept(page)) continue;
       const leaf = this.owners[page];
       if (renumbered[leaf] < 0) renumbered[leaf] = survivors.push(leaf) - 1;
       this.owners[kept] = renumbered[leaf];

@@ -33,6 +33,18 @@ export class SeenIds {
     if (this.#oldest < period) this.#rebuild(this.content(), period);
   }
 
+  /** Forgets the ids that `others` has. */
+  forgetAll(others: SeenIds): void {
+    if (others.#count === 0) return;
+    const { hashes, periods } = this.content();
+    periods.forEach((_, entry) => {
+      const at = entry * WORDS;
+      if (!Number.isNaN(others.#periods[others.#slotOf(hashes[at], hashes[at + 1], hashes[at + 2])]))
+        periods[entry] = NaN;
+    });
+    this.#rebuild({ hashes, periods }, -Infinity);
+  }
+
   content(): SeenIdContent {
     const content = { hashes: new Int32Array(this.#count * WORDS), periods: new Float64Array(this.#count) };
     let entry = 0;
@@ -44,14 +56,22 @@ export class SeenIds {
     return content;
   }
 
-  #insert(first: number, second: number, third: number, period: number): boolean {
+  /** The slot that holds this id, or else the free one for it. */
+  #slotOf(first: number, second: number, third: number): number {
     const hashes = this.#hashes;
     const mask = this.#periods.length - 1;
     let slot = first & mask;
     for (; !Number.isNaN(this.#periods[slot]); slot = (slot + 1) & mask) {
       const at = slot * WORDS;
-      if (hashes[at] === first && hashes[at + 1] === second && hashes[at + 2] === third) return false;
+      if (hashes[at] === first && hashes[at + 1] === second && hashes[at + 2] === third) break;
     }
+    return slot;
+  }
+
+  #insert(first: number, second: number, third: number, period: number): boolean {
+    const hashes = this.#hashes;
+    const slot = this.#slotOf(first, second, third);
+    if (!Number.isNaN(this.#periods[slot])) return false;
     hashes[slot * WORDS] = first;
     hashes[slot * WORDS + 1] = second;
     hashes[slot * WORDS + 2] = third;

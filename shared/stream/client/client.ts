@@ -12,7 +12,7 @@ import type { Data } from '../../table/table-result.js';
 import type { StreamPosition } from './check-rows.js';
 import { findStream } from './find-stream.js';
 import type { SendFlags, SendResult } from './send.js';
-import { readCoordinatorState, readStatus, type Status } from './status.js';
+import { readCoordinatorState, readRepairStatus, readStatus, type RepairStatus, type Status } from './status.js';
 
 export interface SubscribeOptions {
   /** Start with the newest run there is (the default), with the next to come, or with the oldest that is still whole. */
@@ -79,9 +79,12 @@ export async function latest(options: Options = {}): Promise<PublishedRun | unde
   });
 }
 
-export async function status(options: Options = {}): Promise<Status> {
+export async function status(options: Options = {}): Promise<Status & { readonly repairs: readonly RepairStatus[] }> {
   const settings = parseSettings(options);
-  return withLog(settings, false, async (log) => readStatus(log, (await findStream(log, settings)).topics));
+  return withLog(settings, false, async (log) => {
+    const { topics } = await findStream(log, settings);
+    return { ...(await readStatus(log, topics)), repairs: await readRepairStatus(log, topics) };
+  });
 }
 
 /** Yields each run whole and in order, as it is published. It waits for the stream to exist, and through outages. */

@@ -8,6 +8,7 @@ import { ensureTopics, topicsOf } from '../log/topics.js';
 import { encodeArrow } from '../../table/arrow/arrow.js';
 import { sliceRows } from '../../table/columns.js';
 import type { Table } from '../../table/table.js';
+import { readRepairs } from '../repair/record.js';
 import { digestOf, sendingsOf, SENT, type Sending } from './sendings.js';
 
 export interface SendFlags {
@@ -94,6 +95,7 @@ async function sendingInForce(
   const earlier = (await sendingsOf(log, topics, table, digest)).at(-1);
   if (!earlier || settings.duplicates === 'sum') return earlier;
   // Rows that replace cannot double, and whatever has come since may have replaced them.
+  if ((await readRepairs(log, topics)).some(({ cut }) => cut[0] >= (earlier.end ?? 0))) return undefined;
   const newest = await findLast(log, { topic: topics.observations, partition: 0 }, undefined, { impatient: true });
   return earlier.recordPrefix !== undefined && newest?.key?.startsWith(earlier.recordPrefix) ? earlier : undefined;
 }

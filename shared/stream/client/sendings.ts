@@ -5,6 +5,7 @@ import type { Column, Table } from '../../table/table.js';
 import type { Log } from '../log/port.js';
 import type { Topics } from '../log/topics.js';
 import { readRegistry } from '../registry-entries.js';
+import { readRepairs } from '../repair/record.js';
 
 /** One sending of a file. The first release stored only `at`. */
 export interface Sending {
@@ -17,7 +18,7 @@ export interface Sending {
 
 export const SENT = 'sent/';
 
-/** The sendings of these rows, oldest first, each with its key in the registry. */
+/** The sendings of these rows that have not been retracted, oldest first, each with its key in the registry. */
 export async function sendingsOf(
   log: Log,
   topics: Topics,
@@ -26,20 +27,34 @@ export async function sendingsOf(
 ): Promise<(Sending & { key: string })[]> {
   const all = await readRegistry<Sending>(log, topics, SENT);
   const earlierKey = all.some(({ first }) => first === undefined) && SENT + orderedDigestOf(table);
-  return all.filter(({ key }) => key.startsWith(`${SENT}${digest}/`) || key === earlierKey);
+  const retractions = (await readRepairs(log, topics)).flatMap(({ action }) =>
+    action.kind === 'retract' ? action : [],
+  );
+  const isRetracted = ({ key, first = NaN, end = NaN }: Sending & { key: string }): boolean =>
+    retractions.some(({ range, sending }) =>
+      sending ? sending === key : range.partition === 0 && range.first <= first && end <= range.end,
+    );
+  return all
+    .filter(({ key }) => key.startsWith(`${SENT}${digest}/`) || key === earlierKey)
+    .filter((sending) => !isRetracted(sending));
 }
 
 /** Of the rows as read, in whatever order they and their columns come. It is a sum of the rows' hashes, in 64 bits. */
-export function digestOf({ columns, rowCount }: Table): string {
+export function digestOf(table: Table): string {
+  const [rowCount, ...halves] = rowSumsOf(table);
+  return `${rowCount}-${halves.map((sum) => sum.toString(16).padStart(8, '0')).join('')}`;
+}
+
+/** The number of rows, and two sums of their hashes. Those of a table's parts add up to its own, in 32 bits. */
+export function rowSumsOf({ columns, rowCount }: Table): number[] {
   const fold = ({ name }: Column): string => name.trim().toLowerCase();
   const ordered = columns.toSorted((a, b) => (fold(a) < fold(b) ? -1 : 1));
   const halves = [1, 2].map((seed) => {
     const hashes = new Int32Array(rowCount);
     for (const column of ordered) mixIn(hashes, column, hashText(fold(column), seed));
-    const sum = hashes.reduce((total, hash) => (total + hash) >>> 0, 0);
-    return sum.toString(16).padStart(8, '0');
+    return hashes.reduce((total, hash) => (total + hash) >>> 0, 0);
   });
-  return `${rowCount}-${halves.join('')}`;
+  return [rowCount, ...halves];
 }
 
 function mixIn(hashes: Int32Array, column: Column, seed: number): void {

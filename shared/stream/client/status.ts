@@ -3,6 +3,7 @@ import type { Log } from '../log/port.js';
 import { PublishedRuns } from '../log/published.js';
 import type { RunRecord } from '../log/records.js';
 import { partitionCount, STATE_PARTITION, type Topics } from '../log/topics.js';
+import { readRepairs, type RepairRecord } from '../repair/record.js';
 import { StateStore } from '../runner/checkpoint.js';
 import type { CoordinatorState, Waiting } from '../coordinator-state.js';
 import type { SilentNode } from '../silence.js';
@@ -16,6 +17,11 @@ export interface PartitionStatus {
   /** Its latest period with a value, and whether that keeps a later period from closing. */
   readonly latest: string | null;
   readonly holdsWatermark: boolean;
+}
+
+export interface RepairStatus extends Pick<RepairRecord, 'repair' | 'at' | 'by' | 'reason' | 'summary'> {
+  /** Until the coordinator has passed it to the workers. */
+  readonly isPending: boolean;
 }
 
 /** Where a stream stands, as its log tells. */
@@ -109,4 +115,18 @@ export async function readStatus(log: Log, topics: Topics, now = Date.now()): Pr
     silent: state?.last?.silent ?? [],
     warnings: state ? warningsOf(state, now) : [],
   };
+}
+
+/** Oldest first. It reads the whole registry, so it is no part of what a gateway asks for twice a second. */
+export async function readRepairStatus(log: Log, topics: Topics): Promise<RepairStatus[]> {
+  const passed = (await readCoordinatorState(log, topics))?.repairs ?? 0;
+  const repairs = await readRepairs(log, topics);
+  return repairs.map(({ repair, at, by, reason, summary }) => ({
+    repair,
+    at,
+    by,
+    reason,
+    summary,
+    isPending: repair > passed,
+  }));
 }

@@ -1,6 +1,7 @@
 import { TreecastError } from '../../core/errors.js';
 import { retryWhileUnavailable, pause } from '../log/retry.js';
 import { STATE_PARTITION } from '../log/topics.js';
+import { readRepairs } from '../repair/record.js';
 import { StateStore } from './checkpoint.js';
 import type { Runner } from './runner.js';
 import { problemsOf, readCoordinatorState } from '../client/status.js';
@@ -18,6 +19,7 @@ export async function untilIdle(stream: Stream, runners: readonly Runner[], sign
   const { log, topics, logger } = stream;
   const retry = <Result>(work: () => Promise<Result>): Promise<Result> => retryWhileUnavailable(work, logger, signal);
   const ends = (await retry(() => log.extents(topics.observations))).map(({ end }) => end);
+  const repairs = await retry(() => readRepairs(log, topics));
   const onlyIngests = runners.every(({ role }) => role === 'ingest');
 
   for (let refusedAt: number | undefined; !signal.aborted; await pause(POLL_MS, signal)) {
@@ -34,8 +36,9 @@ export async function untilIdle(stream: Stream, runners: readonly Runner[], sign
       throw new TreecastError('MISMATCH', problem);
     if (state?.waiting.for !== 'data' || ends.some((end, partition) => (state.inputs.at(partition)?.next ?? 0) < end))
       continue;
+    if ((state.repairs ?? 0) < repairs.length) continue;
     if (state.failure !== undefined) throw new TreecastError('BAD_SETTING', state.failure);
-    if (state.firstPeriod === undefined && ends.some((end) => end > 0)) {
+    if (state.firstPeriod === undefined && repairs.length === 0 && ends.some((end) => end > 0)) {
       throw new TreecastError(
         'BAD_INPUT',
         `${topics.observations} holds no observation that could be accepted. See why: treecast tail rejected --from earliest.`,
