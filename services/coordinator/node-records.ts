@@ -1,5 +1,5 @@
 /** A run's records for the `forecasts` and `actuals` topics. They are written as text directly: a run may have millions. */
-import { rowOf } from '../../shared/engine/base-task.js';
+import { componentsAt, findingsAt, rowOf } from '../../shared/engine/node-forecasts.js';
 import { gridOf, type Block } from '../../shared/engine/forecast-table.js';
 import { pinnedPeriods } from '../../shared/engine/pinned-periods.js';
 import type { Run } from '../../shared/engine/run.js';
@@ -55,7 +55,7 @@ function pointsWriter({ periods, fields }: Block, withFrequency: boolean): (node
 }
 
 /** Returns a function that gives the fields of a node's record between its id and its points, as JSON without braces. */
-export function detailsWriter({ structure }: StreamDefinition, run: Run): (node: number) => string {
+export function detailsWriter({ structure, calendar }: StreamDefinition, run: Run): (node: number) => string {
   const { hierarchy } = run;
   const pinnedOf = pinnedPeriods(run);
   return (node) => {
@@ -66,7 +66,10 @@ export function detailsWriter({ structure }: StreamDefinition, run: Run): (node:
     const fallback = run.fallbacks[node] && `,"fallback":${json(run.fallbacks[node])}`;
     const periods = pinnedOf(node);
     const pinned = periods.length > 0 ? `,"pinned":${json(periods)}` : '';
-    return `"keys":{${named.join()}},"parents":${json(parents)},"model":${json(run.models[node])}${fallback}${pinned}`;
+    const findings = findingsAt(run, node).map(({ period, ...rest }) => ({ ds: calendar.label(period), ...rest }));
+    const found = findings.length > 0 ? `,"findings":${json(findings)}` : '';
+    const components = run.components[node] && `,"components":${json(Object.fromEntries(componentsAt(run, node)))}`;
+    return `"keys":{${named.join()}},"parents":${json(parents)},"model":${json(run.models[node])}${fallback}${pinned}${found}${components}`;
   };
 }
 

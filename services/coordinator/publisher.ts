@@ -1,5 +1,6 @@
 import { messageOf } from '../../shared/core/errors.js';
 import { adjustRun, type AdjustedRun } from '../../shared/engine/adjust/adjust-run.js';
+import { countFindings } from '../../shared/engine/findings.js';
 import { tally, type Run } from '../../shared/engine/run.js';
 import { AdjustmentTrail } from '../../shared/stream/adjustments/trail.js';
 import type { AdjustmentMark } from '../../shared/stream/coordinator-state.js';
@@ -121,9 +122,10 @@ export class Publisher {
   #describe(
     heading: Heading,
     cut: readonly number[],
-    { origin, hierarchy, mean, reconciled, fallbacks, findings, estimated, adjustments = [] }: AdjustedRun,
+    run: AdjustedRun,
   ): Omit<Summary, 'removed' | 'accuracy' | 'alerts' | 'unscored'> {
     const { calendar, structure } = this.#stream;
+    const { origin, hierarchy, mean, reconciled, fallbacks, facts, estimated, adjustments = [] } = run;
     const { diagnostics } = reconciled;
     return {
       ...heading,
@@ -135,14 +137,15 @@ export class Publisher {
         bounds: [...reconciled.bounds.keys()],
       },
       ...{ nodes: hierarchy.size, estimated, method: diagnostics.method, diagnostics, fallbacks: tally(fallbacks) },
-      filled: { missing: findings.missing, unknown: findings.unknown },
+      filled: { missing: facts.missing, unknown: facts.unknown },
+      findings: countFindings(run),
       inputOffsets: cut,
       adjustments: adjustments.length,
       adjustmentOffset: this.#trail.offset,
     };
   }
 
-  #announce(summary: Summary, { findings }: Run, ms: number): void {
+  #announce(summary: Summary, { facts }: Run, ms: number): void {
     const { metrics } = this.#stream;
     const { logger } = this.#context;
     const { run, origin, revision, reasons, nodes, unscored = 0 } = summary;
@@ -151,21 +154,21 @@ export class Publisher {
     metrics.unscored.inc(unscored);
     if (unscored > 0)
       logger.warn({ run, periods: unscored }, 'periods closed that no run had forecast, and are not scored');
-    if (findings.problem !== undefined) logger.warn({ run }, `A model failed, and fell back, for ${findings.problem}`);
+    if (facts.problem !== undefined) logger.warn({ run }, `A model failed, and fell back, for ${facts.problem}`);
     logger.info({ run, origin, revision, reasons, nodes, fallbacks: summary.fallbacks, ms }, 'run published');
   }
 }
 
 function figuresOf(
   { nodes, method, diagnostics, accuracy, unscored }: Summary,
-  { hierarchy, reconciled, fallbacks, findings }: Run,
+  { hierarchy, reconciled, fallbacks, facts }: Run,
 ): RunFigures {
   const largest = reconciled.mean.values.reduce((most, value) => Math.max(most, Math.abs(value)), Number.MIN_VALUE);
   return {
     nodes,
     leaves: hierarchy.leaves.length,
     unscored,
-    modelProblem: findings.problem?.slice(0, 1000),
+    modelProblem: facts.problem?.slice(0, 1000),
     method,
     fallbacks: fallbacks.filter(Boolean).length,
     incoherence: diagnostics.incoherence.after / largest,

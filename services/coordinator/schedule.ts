@@ -204,7 +204,7 @@ export class Schedule {
     state.reasons = undefined;
     state.waiting = awaiting(state.open);
     [this.#catchUp, this.#mustRepeat] = [undefined, false];
-    return { ...barrier, run: { run, origin, settings: fingerprint } };
+    return { ...barrier, run: { run, origin, settings: fingerprint, firstPeriod: state.firstPeriod } };
   }
 
   #barrier(): Barrier {

@@ -1,5 +1,5 @@
 /** Forecasts that check themselves: when a run moves the origin, what the run before said is compared with the facts. */
-import { rowOf } from '../../shared/engine/base-task.js';
+import { rowOf } from '../../shared/engine/node-forecasts.js';
 import type { Run } from '../../shared/engine/run.js';
 import { surpriseOf } from '../../shared/core/scoring/surprise.js';
 import type { Hierarchy } from '../../shared/core/hierarchy/hierarchy.js';

@@ -93,7 +93,10 @@ class Worker implements Processor<FreshStart> {
     for (const gauge of [leaves, historyBytes]) gauge.remove({ shard: this.#context.partition });
   }
 
-  async #answer(barrier: number, { run, origin, settings }: NonNullable<Barrier['run']>): Promise<Outgoing[]> {
+  async #answer(
+    barrier: number,
+    { run, origin, settings, firstPeriod }: NonNullable<Barrier['run']>,
+  ): Promise<Outgoing[]> {
     const { topics, metrics, fingerprint } = this.#stream;
     const { logger, partition: shard } = this.#context;
     const differences = describeDifferences(fingerprint, settings, 'in the coordinator');
@@ -105,7 +108,7 @@ class Worker implements Processor<FreshStart> {
     this.problem = undefined;
     const done = metrics.stage.startTimer({ stage: 'forecast' });
     const { history } = this.#shard;
-    const forecast = await this.#forecaster.forecastShard(history, origin);
+    const forecast = await this.#forecaster.forecastShard(history, origin, firstPeriod);
     const report = { ...forecast, quiet: quietNodes(history, forecast.hierarchy, this.#stream.plan, origin) };
     logger.debug(
       { run, nodes: report.nodes.ids.length, estimated: report.nodes.estimated, seconds: done() },

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { isFunctions } from '../core/models/functions.js';
 import type { ModelChoice, TransformChoice } from './choices.js';
-import { type Field, list } from './fields.js';
+import { type Field, list, text } from './fields.js';
 
 type Mapping<Value> = Readonly<Record<string, Value>> | Iterable<readonly [string, Value]>;
 
@@ -21,6 +21,13 @@ function mapping<Value, Given>(value: Field<Value, Given>, shape: string): Field
   return z.preprocess(toPairs, z.array(z.tuple([z.string(), value], problem), problem));
 }
 
+const ignoredSpan = z
+  .strictObject(
+    { level: text().optional(), unique_id: text().optional(), from: text().optional(), to: text().optional() },
+    'expected {level, unique_id, from, to}',
+  )
+  .refine(({ from, to }) => (from ?? to) !== undefined, 'needs from or to');
+
 const BY_NODE = 'models by level and then by unique_id, such as {State: {NSW: ets}}';
 
 /** Which base model forecasts each node. */
@@ -38,4 +45,14 @@ export const modelSettings = {
     .default('none')
     .describe('fit on another scale: none, log, box_cox, {name: box_cox, lambda: 0.5} or the path of a module'),
   holidays: list(z.string()).default([]).describe('country codes such as US or DE-BY, or tables of names and dates'),
+  outliers: z
+    .enum(['auto', 'keep'])
+    .optional()
+    .describe(
+      'auto sets one-off spikes, outages and the like aside; keep fits them (default: auto for the model auto)',
+    ),
+  ignore: z
+    .union([z.string(), list(ignoredSpan)], 'expected [{level, unique_id, from, to}], or the path of such a table')
+    .optional()
+    .describe('periods to treat as unknown: [{level, unique_id, from, to}], or the path of a table with those columns'),
 };

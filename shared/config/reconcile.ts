@@ -43,7 +43,9 @@ export const reconcileSettings = {
   nonNegative: z
     .enum(['auto', 'exact', 'off'])
     .optional()
-    .describe('auto (cheap; on when no history is negative), exact or off (default: auto; off for reconcile)'),
+    .describe(
+      'auto (cheap; on for the series that are seldom negative), exact or off (default: auto; off for reconcile)',
+    ),
   temporal: list(text<Unit>())
     .optional()
     .describe('coarser frequencies or whole factors that must add up too, such as quarter,year'),

@@ -40,6 +40,9 @@ export const serviceSettings = {
   actuals: integer(0, 4096)
     .optional()
     .describe('latest periods published for each node (default: 3 horizons, 24 to 120)'),
+  publishComponents: toggle()
+    .optional()
+    .describe("publish the parts of each node's model with its forecast (default: off)"),
   alertThreshold: number(z.number().min(0))
     .default(6)
     .describe('standard deviations from its forecast at which an actual raises an alert; 0 for never'),

@@ -1,29 +1,14 @@
 import { createCalendar } from '../core/calendar/create-calendar.js';
 import type { CalendarEvent } from '../core/models/model.js';
-import type { BaseRows, BaseTask } from './base-task.js';
+import type { BaseTask, Borrower } from './base-task.js';
 import { loadEvents } from './events.js';
 import { inlineExecutor, overRanges, type Controls, type Executor } from './executor.js';
 import { entryOf, nodeKey, packFits } from './fit-cache.js';
 import { hasFunctions } from './model-setup.js';
-import type { Findings, TaskPeriods } from './node-sums.js';
+import { addFacts, BASE_TEXTS, matricesOf, type NodeForecasts } from './node-forecasts.js';
+import type { LeafSource, SumRows, TaskPeriods } from './node-sums.js';
 import type { Plan } from './plan.js';
-import { Workspace } from './workspace.js';
-
-/** Nodes by level index and id. */
-export interface NodeList {
-  readonly levels: ArrayLike<number>;
-  readonly ids: readonly string[];
-}
-
-/** Base forecasts for a list of nodes, a row each. */
-export interface NodeForecasts extends NodeList, BaseRows {
-  readonly models: readonly string[];
-  /** Why a node's model is a fallback, or ''. */
-  readonly fallbacks: readonly string[];
-  readonly findings: Findings;
-  /** Nodes whose parameters were estimated for this run. */
-  readonly estimated: number;
-}
+import type { Workspace } from './workspace.js';
 
 export interface EngineOptions extends Controls {
   readonly executor: Executor;
@@ -35,81 +20,104 @@ export interface EngineOptions extends Controls {
   readonly workspace?: Workspace;
 }
 
+/** Some rows of the forecasts, and where their series come from. */
+export type Pass = { readonly rows: readonly number[] } & (
+  | {
+      readonly source: LeafSource | SumRows;
+      /** Where in `source` each row's node is. */
+      readonly places: readonly number[];
+      /** For aggregates, the age of each one's youngest leaf. */
+      readonly youngest?: readonly number[];
+    }
+  | { readonly borrowers: readonly Borrower[] }
+);
+
 const DAY_MS = 86_400_000;
 const YEAR_DAYS = 365;
 
-/** Spreads the forecasting of nodes over an executor. A result is valid until the next call. */
+/** Fills in the base forecasts of one run, pass after pass, spreading each over an executor. */
 export class BaseForecaster {
+  readonly plan: Plan;
+  readonly forecasts: NodeForecasts;
+  /** By row, what the leaves have set aside, as in Verdict. */
+  readonly corrections = new Map<number, readonly number[]>();
   readonly #options: EngineOptions;
-  readonly #workspace: Workspace;
+  readonly #window: TaskPeriods;
+  readonly #oldest: number;
+  readonly #keys = new Set<string>();
+  #events: CalendarEvent[] | undefined;
+  #done = 0;
 
-  constructor(options: EngineOptions) {
-    this.#options = options;
-    this.#workspace = options.workspace ?? new Workspace();
-  }
-
-  /** `places` says where in `source` each of `nodes` is. */
-  async forecast(
+  /** No node of the whole hierarchy has more than `oldest` periods. */
+  constructor(
+    options: EngineOptions,
     plan: Plan,
     window: TaskPeriods,
-    source: BaseTask['source'],
-    nodes: NodeList,
-    places: readonly number[],
-  ): Promise<NodeForecasts> {
+    forecasts: NodeForecasts,
+    oldest = window.length,
+  ) {
+    this.#options = options;
+    this.plan = plan;
+    this.#window = window;
+    this.forecasts = forecasts;
+    this.#oldest = oldest;
+  }
+
+  async forecast(pass: Pass): Promise<void> {
+    if (pass.rows.length === 0) return;
+    const { plan, forecasts } = this;
     const { fits, lenient, onProgress } = this.#options;
     const executor = hasFunctions(plan.models) ? inlineExecutor : this.#options.executor;
-    const count = places.length;
-    const levels = Array.from(nodes.levels);
-    const out = baseRows(this.#workspace, plan, count, window.length);
-    const events = count > 0 ? await eventsOf(plan, window) : [];
-    const [models, fallbacks] = [new Array<string>(count), new Array<string>(count)];
-    const findings = { missing: 0, unknown: 0, hasNegatives: false };
-    const keys = fits ? nodes.ids.map((id, at) => nodeKey(plan.levels[levels[at]], id)) : [];
-    let [done, estimated] = [0, 0];
+    const shared = {
+      plan,
+      events: (this.#events ??= await eventsOf(plan, this.#window)),
+      window: this.#window,
+      out: matricesOf((name) => forecasts[name]),
+      oldest: this.#oldest,
+      strict: !lenient,
+    };
 
-    await overRanges(count, this.#options, async (from, to) => {
-      const range = { nodes: places.slice(from, to), levels: levels.slice(from, to), ids: nodes.ids.slice(from, to) };
-      const cache = fits && packFits(keys.slice(from, to).map((key) => fits.get(key)));
-      const input = { plan, events, window, source, ...range, out, firstRow: from, cache, strict: !lenient };
-      const result = await executor.run({ kind: 'base', input });
-      for (let at = from; at < to; at++) {
-        models[at] = result.models[at - from];
-        fallbacks[at] = result.fallbacks[at - from];
-        if (result.cache) fits?.set(keys[at], entryOf(result.cache, at - from));
-      }
-      addFindings(findings, result.findings);
-      estimated += result.estimated;
-      onProgress?.((done += to - from), count);
+    await overRanges(pass.rows.length, this.#options, async (from, to) => {
+      const rows = pass.rows.slice(from, to);
+      const [levels, ids] = [rows.map((row) => forecasts.levels[row]), rows.map((row) => forecasts.ids[row])];
+      const suffix = 'borrowers' in pass ? '\nborrowing' : '';
+      const keys = fits ? ids.map((id, at) => nodeKey(plan.levels[levels[at]], id) + suffix) : [];
+      const cache = fits && packFits(keys.map((key) => fits.get(key)));
+      const result = await executor.run({
+        kind: 'base',
+        input: { ...shared, ...sourceOf(pass, from, to), levels, ids, rows, cache },
+      });
+
+      for (const name of BASE_TEXTS) rows.forEach((row, at) => (forecasts[name][row] = result[name][at]));
+      keys.forEach((key, at) => {
+        this.#keys.add(key);
+        fits!.set(key, entryOf(result.cache!, at));
+      });
+      for (const [row, series] of result.young) forecasts.young.set(row, series);
+      for (const [row, corrections] of result.corrections) this.corrections.set(row, corrections);
+      addFacts(forecasts.facts, result.facts);
+      forecasts.estimated += result.estimated;
+      if ('source' in pass) onProgress?.((this.#done += to - from), forecasts.ids.length);
     });
-    if (fits && fits.size > count) {
-      const current = new Set(keys);
-      for (const key of fits.keys()) if (!current.has(key)) fits.delete(key);
-    }
-    return { levels, ids: nodes.ids, ...out, models, fallbacks, findings, estimated };
+  }
+
+  /** Drops the cached fits that this run had no use for. */
+  finish(): void {
+    const { fits } = this.#options;
+    if (!fits || fits.size === this.#keys.size) return;
+    for (const key of fits.keys()) if (!this.#keys.has(key)) fits.delete(key);
   }
 }
 
-/** Room for the base forecasts of `count` nodes with `periods` of history. */
-export function baseRows(workspace: Workspace, plan: Plan, count: number, periods: number): BaseRows {
-  const matrix = (name: string, width: number) => ({ width, values: workspace.numbers(name, count * width) });
-  return {
-    mean: matrix('mean', plan.horizon),
-    sd: matrix('sd', plan.horizon),
-    coarse: matrix('coarse', 2 * plan.windows.length),
-    residuals: matrix('residuals', Math.min(plan.carry.residuals, periods)),
-    actuals: matrix('actuals', Math.min(plan.carry.actuals, periods)),
-  };
-}
-
-export function addFindings(total: Findings, part: Findings): void {
-  total.missing += part.missing;
-  total.unknown += part.unknown;
-  total.hasNegatives ||= part.hasNegatives;
-  total.problem ??= part.problem;
+function sourceOf(pass: Pass, from: number, to: number): Pick<BaseTask, 'source' | 'nodes' | 'youngest'> {
+  if ('source' in pass)
+    return { source: pass.source, nodes: pass.places.slice(from, to), youngest: pass.youngest?.slice(from, to) };
+  const borrowers = pass.borrowers.slice(from, to);
+  return { source: { borrowers }, nodes: [...borrowers.keys()], youngest: undefined };
 }
 
 /** The range moves in whole years, because a change to the events voids cached fits. */
-export async function eventsOf(plan: Plan, { start, length }: TaskPeriods): Promise<CalendarEvent[]> {
+async function eventsOf(plan: Plan, { start, length }: TaskPeriods): Promise<CalendarEvent[]> {
   const calendar = createCalendar(plan.calendar);
   const yearOf = (period: number): number => Math.floor(calendar.wallStartOf(period) / DAY_MS / YEAR_DAYS);
   return loadEvents(plan, (yearOf(start) - 1) * YEAR_DAYS, (yearOf(start + length + plan.horizon) + 2) * YEAR_DAYS);

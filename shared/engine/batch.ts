@@ -11,6 +11,7 @@ import { loadAdjustments } from './adjust/load-adjustments.js';
 import type { EngineOptions } from './base-forecaster.js';
 import { lastPeriodOf, periodsWithValues, spanNotes, unfinishedNote, valuelessNote } from './data-span.js';
 import { History } from './history/history.js';
+import { nodesOf } from './ignored.js';
 import { lastPeriodOfSetting } from './period-settings.js';
 import { makePlan, type Plan } from './plan.js';
 import { reconcileRun, type BaseRun } from './run.js';
@@ -74,6 +75,14 @@ export async function forecastBase(
     throw new TreecastError(
       'BAD_SETTING',
       `modelByNode names ${quote(stray[1])}, which is no unique_id of level ${stray[0]}. Check its spelling.`,
+    );
+  }
+  const unknown = plan.ignore.find((span) => span.id !== undefined && nodesOf(span, base.hierarchy).length === 0);
+  if (unknown && !options.lenient) {
+    const where = unknown.level === undefined ? '' : ` of level ${unknown.level}`;
+    throw new TreecastError(
+      'BAD_SETTING',
+      `ignore names ${quote(unknown.id)}, which is no unique_id${where}. Check its spelling.`,
     );
   }
   return base;

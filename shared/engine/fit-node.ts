@@ -1,5 +1,5 @@
 import { modulo } from '../core/calendar/civil.js';
-import type { Series } from '../core/models/model.js';
+import { type MarkedSeries, sliceSeries } from '../core/models/review/reviewing.js';
 import { hashNumbers, hashPair, hashText } from '../core/numeric/hash.js';
 import type { CachedFit } from './fit-cache.js';
 import type { Plan } from './plan.js';
@@ -8,15 +8,15 @@ import type { SafeFit, SafeModel } from './model-setup.js';
 export interface NodeFit {
   /** The model's state at the origin. */
   readonly fit: SafeFit;
-  /** What to cache; one of those passed in, if it was still good. */
-  readonly entry: CachedFit;
+  /** What to cache. Those that were still good are the ones passed in. */
+  readonly entries: CachedFit[];
 }
 
 export interface NodeWork {
   readonly key: string;
   readonly model: SafeModel;
   /** Ends at the origin. */
-  readonly series: Series;
+  readonly series: MarkedSeries;
   /** Earlier fits, of which one may still be good. */
   readonly cached: readonly CachedFit[];
   /** Stands for whatever else the fit depends on, so that a change to it voids the cache. */
@@ -27,7 +27,8 @@ export interface NodeWork {
 
 /**
  * Estimates a node's model as of its last refit period, and advances it to the origin. The refit period follows from
- * the node's name and the origin alone, so a batch run and a stream of any age agree.
+ * the node's name and the origin alone, so a batch run and a stream of any age agree. If the periods since then need a
+ * review, as after a spike, the model is estimated at the origin instead.
  */
 export function fitNode(
   plan: Pick<Plan, 'history' | 'refitEvery' | 'carry'>,
@@ -39,31 +40,34 @@ export function fitNode(
   const sinceRefit = modulo(origin + hashText(key), refitEvery);
   // A young series changes too much with each period to live on old parameters.
   const end = length - sinceRefit < Math.min(refitEvery, history) ? length : length - sinceRefit;
-  const begin = Math.max(0, end - history);
 
-  const seen = slice(series, begin, end);
-  const seed = hashPair(hashPair(salt, seen.start | 0), +model.usesRegressors);
-  const hash = (model.usesRegressors ? seen.regressors : []).reduce(
-    (sum, values) => hashNumbers(values, sum),
-    hashNumbers(seen.values, seed),
-  );
-
-  fitted.fill(NaN);
-  let entry = cached.find((earlier) => earlier.hash === hash);
-  if (entry) {
-    fitted.set(entry.fitted, end - entry.fitted.length);
-  } else {
-    const fit = model.fit(seen, fitted.subarray(begin, end));
-    entry = { hash, fit, fitted: fitted.slice(Math.max(begin, end - plan.carry.residuals), end) };
+  function estimatedAt(end: number): CachedFit {
+    const begin = Math.max(0, end - history);
+    const seen = sliceSeries(series, begin, end);
+    const hash = hashOf(seen, model, salt);
+    fitted.fill(NaN);
+    const entry = cached.find((earlier) => earlier.hash === hash);
+    if (entry) fitted.set(entry.fitted, end - entry.fitted.length);
+    const fit = entry?.fit ?? model.fit(seen, fitted.subarray(begin, end));
+    return entry ?? { hash, fit, fitted: fitted.slice(Math.max(begin, end - plan.carry.residuals), end) };
   }
-  const { fit } = entry;
-  return { entry, fit: end === length ? fit : model.advance(fit, slice(series, end, length), fitted.subarray(end)) };
+
+  const entry = estimatedAt(end);
+  const fit =
+    end === length ? entry.fit : model.advance(entry.fit, sliceSeries(series, end, length), fitted.subarray(end));
+  if (!fit.verdict?.isStale) return { fit, entries: [entry] };
+  const latest = estimatedAt(length);
+  return { fit: latest.fit, entries: [entry, latest] };
 }
 
-function slice({ start, values, regressors }: Series, from: number, to: number): Series {
-  return {
-    start: start + from,
-    values: values.subarray(from, to),
-    regressors: regressors.map((column) => column.subarray(from, to)),
-  };
+function hashOf(
+  { start, values, regressors, gaps, corrections, lent }: MarkedSeries,
+  model: SafeModel,
+  salt: number,
+): number {
+  let seed = hashPair(hashPair(salt, start | 0), +model.usesRegressors);
+  if (lent) seed = hashText(JSON.stringify(lent), seed);
+  for (let t = 0; gaps && t < gaps.length; t++) if (gaps[t]) seed = hashPair(seed, 4 * t + gaps[t]);
+  const columns = [...(model.usesRegressors ? regressors : []), ...(corrections?.some(Boolean) ? [corrections] : [])];
+  return columns.reduce((hash, column) => hashNumbers(column, hash), hashNumbers(values, seed));
 }

@@ -5,8 +5,9 @@ import { list } from '../config/fields.js';
 import type { Settings } from '../config/settings.js';
 import { quote, TreecastError } from '../core/errors.js';
 import { identityOf, isFunctions } from '../core/models/functions.js';
-import type { ModelContext, Series } from '../core/models/model.js';
+import type { Model, ModelContext } from '../core/models/model.js';
 import { MODELS } from '../core/models/registry.js';
+import type { MarkedSeries } from '../core/models/review/reviewing.js';
 import { type SafeModel, safeModel } from '../core/models/safe.js';
 import { boxCox, log } from '../core/models/transform/box-cox.js';
 import type { Transform } from '../core/models/transform/transform.js';
@@ -30,6 +31,8 @@ interface ModelSpec extends Named {
   readonly transform?: Named;
   /** The regressors that it reads, if not all. */
   readonly regressors?: readonly string[];
+  /** Present if not the model's own way: `auto` sets outliers aside, and the others keep them. */
+  readonly outliers?: Settings['outliers'];
 }
 
 /** Which model each node gets, as JSON data in a fixed order: equal settings give equal text. */
@@ -42,9 +45,13 @@ export interface ModelPlan {
 export interface ModelSet {
   /** Whether any node's model reads regressors. */
   readonly usesRegressors: boolean;
+  /** Whether any reads what leaves have set aside. */
+  readonly reviews: boolean;
   modelFor(level: string, id: string): SafeModel;
+  /** `auto` takes any regressors; a built-in model needs numbers for the whole future; a user's own is given them as they are. */
+  regressorUse(level: string, id: string): 'none' | 'any' | 'whole future' | 'own';
   /** A node's series as its model may see it: a regressor that was not chosen for it is unknown throughout. */
-  seriesFor(level: string, id: string, series: Series): Series;
+  seriesFor(level: string, id: string, series: MarkedSeries): MarkedSeries;
 }
 
 const TRANSFORMS = new Map([
@@ -62,6 +69,7 @@ const byName = <Value>(pairs: Iterable<[string, Value]> = []): [string, Value][]
 export function resolveModels(
   settings: Pick<Settings, 'model' | 'modelByLevel' | 'modelByNode' | 'transform'> & {
     readonly regressors?: readonly string[];
+    readonly outliers?: Settings['outliers'];
   },
   levels?: readonly string[],
 ): ModelPlan {
@@ -83,8 +91,10 @@ export function resolveModels(
         "prophet's cap and floor are on the data's own scale, so logistic growth takes no transform. Give it transform: none.",
       );
     }
+    const { outliers } = settings;
     return {
       ...model,
+      ...(outliers === (name === 'auto' ? 'keep' : 'auto') && { outliers }),
       options: own,
       ...(transform.name !== 'none' && { transform }),
       ...(regressors !== undefined && { regressors: chosenRegressors(regressors, settings.regressors ?? []) }),
@@ -152,9 +162,19 @@ export async function loadModels(plan: ModelPlan, context: ModelContext): Promis
     byNode.get(level)?.get(id) ?? byLevel.get(level) ?? plan.model;
   return {
     usesRegressors: [...built.values()].some((model) => model.usesRegressors),
+    reviews: [...built.values()].some((model) => model.reviews),
     modelFor: (level, id) => models.get(specFor(level, id))!,
-    seriesFor(level, id, series) {
-      const chosen = specFor(level, id).regressors;
+    regressorUse(level, id) {
+      const spec = specFor(level, id);
+      if (!models.get(spec)!.usesRegressors) return 'none';
+      return spec.name === 'auto' ? 'any' : MODELS.has(spec.name) ? 'whole future' : 'own';
+    },
+    seriesFor(level, id, marked) {
+      const spec = specFor(level, id);
+      const series = models.get(spec)!.reviews
+        ? marked
+        : { start: marked.start, values: marked.values, regressors: marked.regressors };
+      const chosen = spec.regressors;
       if (!chosen) return series;
       const regressors = series.regressors.map((column, at) =>
         chosen.includes(context.regressors[at]) ? column : new Float64Array(column.length).fill(NaN),
@@ -168,8 +188,16 @@ async function build(spec: ModelSpec, context: ModelContext): Promise<SafeModel>
   const { name, options, transform, regressors = context.regressors } = spec;
   const builtIn = MODELS.get(name);
   const definition = await (builtIn?.() ?? loadUserModel(spec[FUNCTIONS] ?? name));
-  const plain = definition.create(options, context);
-  const model = transform ? transformed(plain, await loadTransform(transform, context), context) : plain;
+  const scale = transform && (await loadTransform(transform, context));
+  const onScale = (model: Model): Model => (scale ? transformed(model, scale, context) : model);
+  let model: Model;
+  if (name === 'auto') {
+    const { auto } = await import('../core/models/auto/auto.js');
+    model = auto.create(options, context, { setsAside: spec.outliers !== 'keep', onScale });
+  } else {
+    model = onScale(definition.create(options, context));
+    if (spec.outliers === 'auto') model = (await import('../core/models/review/cleaned.js')).cleaned(model, context);
+  }
   return safeModel(model, context, {
     usesRegressors: definition.usesRegressors === true && regressors.length > 0,
     screen: builtIn !== undefined && !UNSCREENED.includes(name),

@@ -5,9 +5,11 @@ import { checkRevisions } from '../config/series.js';
 import type { Settings } from '../config/settings.js';
 import { quote, TreecastError } from '../core/errors.js';
 import type { Structure } from '../core/hierarchy/structure.js';
+import { cyclesOf, milestonesOf } from '../core/models/effects/cycles.js';
 import { checkReconcileOptions, reconcileNeeds } from '../core/reconcile/reconcile.js';
 import { loadEvents } from './events.js';
 import type { MissingPolicy } from './history/fill.js';
+import { type IgnoredSpan, ignoredSpans } from './ignored.js';
 import { loadModels, resolveModels, type ModelPlan } from './model-setup.js';
 import { coarseLevelsOf, windowsAhead, type CoarseLevel, type CoarseWindow } from './temporal/windows.js';
 
@@ -30,7 +32,13 @@ export interface Plan {
   readonly regressors: readonly string[];
   readonly sumRegressors: readonly string[];
   readonly holidays: string[];
+  readonly ignore: readonly IgnoredSpan[];
   readonly models: ModelPlan;
+  /** Whether any of the models reviews its series, and the ages at which `auto` can learn more of a series' seasons. */
+  readonly reviews: boolean;
+  readonly milestones: readonly number[];
+  /** Whose components are wanted: every node's over the horizon, or one node's over its history too. */
+  readonly explained?: 'ahead' | { readonly level: string; readonly id: string } | undefined;
   readonly reconcile: ReconcilePlan;
   readonly temporal: readonly CoarseLevel[];
   /** The coarse levels' windows. They depend on the origin, so only `planAt` fills them in. */
@@ -50,7 +58,8 @@ export async function makePlan(settings: Settings, calendar: Calendar, structure
     .sort((a, b) => a - b);
   const models = resolveModels(settings, structure.levels);
   await loadEvents({ holidays: settings.holidays, calendar: calendar.spec }, ANY_DAY, ANY_DAY);
-  await loadModels(models, { calendar, seasons, regressors: settings.regressors, events: [] });
+  const context = { calendar, seasons, regressors: settings.regressors, events: [] };
+  const { reviews } = await loadModels(models, context);
 
   const group = Object.entries(settings).filter(([name]) => Object.hasOwn(reconcileSettings, name));
   const reconcile = { ...(Object.fromEntries(group) as ReconcilePlan), nonNegative: settings.nonNegative ?? 'auto' };
@@ -71,7 +80,9 @@ export async function makePlan(settings: Settings, calendar: Calendar, structure
     levels: structure.levels,
     horizon: settings.horizon ?? calendar.horizon,
     ...{ seasons, history, residuals, refitEvery, retireAfter, missing, regressors, sumRegressors, holidays },
-    ...{ models, reconcile, temporal, windows: [] },
+    ignore: await ignoredSpans(settings.ignore, calendar, structure.levels),
+    ...{ models, reviews, reconcile, temporal, windows: [] },
+    milestones: milestonesOf(cyclesOf(context)),
     carry: { residuals: needs.residuals ? residuals : 0, actuals: needs.actuals ? residuals : 0 },
   };
 }
@@ -90,6 +101,10 @@ export function carrying(plan: Plan, { residuals = 0, actuals = 0 }: Partial<Pla
     carry: { residuals: Math.max(carry.residuals, residuals), actuals: Math.max(carry.actuals, actuals) },
   };
 }
+
+/** How many milestones a series of this age has passed. NaN for a node that has no age, which neither lends nor borrows. */
+export const stageOf = ({ milestones }: Plan, age: number): number =>
+  Number.isNaN(age) ? NaN : milestones.filter((milestone) => age >= milestone).length;
 
 /** The first period that a forecast from `origin` can see. A fit may be `refitEvery - 1` periods old, hence the extra. */
 export function windowStart(plan: Plan, origin: number): number {

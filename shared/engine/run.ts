@@ -2,15 +2,14 @@ import type { Hierarchy } from '../core/hierarchy/hierarchy.js';
 import { reconcileNeeds } from '../core/reconcile/reconcile.js';
 import type { BaseForecasts, NodeMatrix } from '../core/reconcile/types.js';
 import { sharedArray } from '../core/numeric/shared-array.js';
-import type { NodeForecasts } from './base-forecaster.js';
-import { rowOf, setTail } from './base-task.js';
 import type { Executor } from './executor.js';
+import { type NodeForecasts, rowOf, setTail } from './node-forecasts.js';
 import { planAt, type Plan } from './plan.js';
 import { closeHelperChannel, createHelperChannel } from './product-helpers.js';
 import type { ReconcileResult } from './reconcile-task.js';
 
 /** Base forecasts for every node of a hierarchy, in its order. */
-export interface BaseRun extends Omit<NodeForecasts, 'levels' | 'ids'> {
+export interface BaseRun extends Omit<NodeForecasts, 'levels' | 'ids' | 'young' | 'estimates'> {
   readonly origin: number;
   readonly hierarchy: Hierarchy;
 }
@@ -56,7 +55,7 @@ export async function reconcileRun(
 
 /** What a reconciler may see. It must be the same however much else the run carries, or stream and batch would differ. */
 export function reconcilable(
-  { hierarchy, mean, sd, residuals, actuals, findings }: BaseRun,
+  { hierarchy, mean, sd, residuals, actuals, standing }: BaseRun,
   plan: Plan,
 ): BaseForecasts {
   const latest = (matrix: NodeMatrix): NodeMatrix | undefined => {
@@ -68,7 +67,7 @@ export function reconcilable(
   const needs = reconcileNeeds(plan.reconcile);
   const { summing, nodeLevels } = hierarchy;
   return {
-    ...{ summing, nodeLevels, mean, sd, hasNegatives: findings.hasNegatives },
+    ...{ summing, nodeLevels, mean, sd, standing },
     residuals: needs.residuals ? latest(residuals) : undefined,
     actuals: needs.actuals ? latest(actuals) : undefined,
   };

@@ -1,5 +1,6 @@
 import type { Diagnostics } from '../core/reconcile/types.js';
 import type { Batch } from './batch.js';
+import { countFindings } from './findings.js';
 import { tally, type Run } from './run.js';
 
 /** What a batch forecast did, as plain data. */
@@ -19,10 +20,12 @@ export interface ForecastSummary {
   readonly duplicates: number;
   readonly repeats: number;
   readonly diagnostics: Diagnostics;
+  /** What was set aside, borrowed or doubted, by kind. */
+  readonly findings: Readonly<Record<string, number>>;
 }
 
 export function summaryOf({ calendar, history }: Batch, run: Run): ForecastSummary {
-  const { hierarchy, findings } = run;
+  const { hierarchy, facts } = run;
   const { levelOffsets, structure } = hierarchy;
   return {
     ...{ origin: calendar.label(run.origin), frequency: calendar.name, horizon: run.plan.horizon },
@@ -30,13 +33,14 @@ export function summaryOf({ calendar, history }: Batch, run: Run): ForecastSumma
     levels: structure.levels.map((level, at) => ({ level, nodes: levelOffsets[at + 1] - levelOffsets[at] })),
     models: tally(run.models.map((label) => label.split('(')[0])),
     fallbacks: tally(run.fallbacks),
-    filled: { missing: findings.missing, unknown: findings.unknown },
+    filled: { missing: facts.missing, unknown: facts.unknown },
     ...{ duplicates: history.duplicates, repeats: history.repeats, diagnostics: run.reconciled.diagnostics },
+    findings: countFindings(run),
   };
 }
 
 /** What reading, fitting and reconciling have to tell the user, in whole sentences. */
-export function notesOf(batch: Batch, { findings, reconciled }: Run): string[] {
-  const failure = findings.problem === undefined ? [] : [`A model failed, and fell back, for ${findings.problem}`];
+export function notesOf(batch: Batch, { facts, reconciled }: Run): string[] {
+  const failure = facts.problem === undefined ? [] : [`A model failed, and fell back, for ${facts.problem}`];
   return [...batch.notes, ...failure, ...reconciled.diagnostics.warnings];
 }

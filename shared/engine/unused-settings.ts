@@ -4,8 +4,8 @@ import { specsOf } from './model-setup.js';
 import type { Plan } from './plan.js';
 
 const INPUTS = [
-  { setting: 'regressors', use: 'usesRegressors', readers: 'regression, prophet or arima' },
-  { setting: 'holidays', use: 'usesEvents', readers: 'regression or prophet' },
+  { setting: 'regressors', use: 'usesRegressors', readers: 'auto, regression, prophet or arima' },
+  { setting: 'holidays', use: 'usesEvents', readers: 'auto, regression or prophet' },
 ] as const;
 
 /** A sentence for each input that plans name and none of their models reads. A user's own model may read anything. */

@@ -48,7 +48,13 @@ export interface Barrier {
   readonly maxSeries: number;
   /** Those of the last run that every shard took part in. */
   readonly bounds: Bounds;
-  readonly run?: { readonly run: number; readonly origin: number; readonly settings: Fingerprint };
+  readonly run?: {
+    readonly run: number;
+    readonly origin: number;
+    readonly settings: Fingerprint;
+    /** No shard has a row before this period, so a node that began then has no older ancestor to borrow from. */
+    readonly firstPeriod?: number | undefined;
+  };
   /** The repair whose patches follow the rows. Its `cut` may lie behind an earlier barrier's, which then holds. */
   readonly repair?: number;
 }

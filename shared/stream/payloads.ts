@@ -1,5 +1,5 @@
 /** The large values that the services send each other, as Arrow frames. */
-import { BASE_MATRICES, type BaseRows } from '../engine/base-task.js';
+import { BASE_MATRICES, BASE_TEXTS, matricesOf, textsOf } from '../engine/node-forecasts.js';
 import type { ShardReport } from '../engine/shard-forecaster.js';
 import { decodeFrames, encodeFrames, numberedColumns } from '../table/arrow/frames.js';
 import { fromRunLengths, toRunLengths } from './log/run-length.js';
@@ -57,26 +57,36 @@ export interface WorkerReport extends ShardReport {
   readonly quiet?: readonly QuietNode[] | undefined;
 }
 
-type ReportMeta = Pick<ShardReport['nodes'], 'findings' | 'estimated'> &
+type ReportMeta = Pick<ShardReport['nodes'], 'facts' | 'estimated'> &
   Pick<ShardReport['partials'], 'window'> &
   Pick<WorkerReport, 'quiet'>;
 
 export function encodeReport({ leaves, nodes, partials, quiet }: WorkerReport): Uint8Array {
-  const { ids, models, fallbacks, findings, estimated } = nodes;
+  const { ids, facts, estimated, young } = nodes;
+  const texts = Object.fromEntries(
+    BASE_TEXTS.map((name) => [name, nodes[name].some(Boolean) ? nodes[name] : undefined]),
+  );
+  const lengths = Int32Array.from(young.values(), ({ length }) => length);
+  const series = new Float64Array(lengths.reduce((sum, length) => sum + length, 0));
+  [...young.values()].reduce((at, packed) => (series.set(packed, at), at + packed.length), 0);
   const matrices = Object.fromEntries(BASE_MATRICES.map((name) => [name, narrowed(nodes[name].values)]));
   const { window, first, high } = partials;
   // Sums of counts are exact, so their remainders need not travel.
   const low = partials.low.some((remainder) => remainder !== 0) ? partials.low : undefined;
-  return encodeFrames({ findings, estimated, window, quiet } satisfies ReportMeta, [
+  return encodeFrames({ facts, estimated, window, quiet } satisfies ReportMeta, [
     { rows: leaves.length, columns: { leaves } },
-    { rows: ids.length, columns: { levels: Int32Array.from(nodes.levels), ids, models, fallbacks, ...matrices } },
+    { rows: ids.length, columns: { levels: Int32Array.from(nodes.levels), ids, ...texts, ...matrices } },
     { rows: first.length, columns: { levels: Int32Array.from(partials.levels), ids: partials.ids, first, high, low } },
+    { rows: young.size, columns: { rows: Int32Array.from(young.keys()), lengths } },
+    { rows: series.length, columns: { series: narrowed(series) } },
   ]);
 }
 
 export function decodeReport(bytes: Uint8Array): WorkerReport {
   const { meta, frames } = decodeFrames<ReportMeta>(bytes, "A shard's report");
-  const [leaves, nodes, partials] = frames;
+  const [leaves, nodes, partials, young, packed] = frames;
+  const [lengths, series] = [young.integers('lengths'), packed.numbers('series')];
+  let taken = 0;
   const matrix = (name: string): NodeMatrix => ({
     values: nodes.numbers(name),
     width: nodes.numbers(name).length / (nodes.rows || 1),
@@ -87,13 +97,14 @@ export function decodeReport(bytes: Uint8Array): WorkerReport {
     leaves: leaves.texts('leaves'),
     nodes: {
       ...{ levels: nodes.integers('levels'), ids: nodes.texts('ids') },
-      ...{
-        models: nodes.texts('models'),
-        fallbacks: nodes.texts('fallbacks'),
-        findings: meta.findings,
-        estimated: meta.estimated,
-      },
-      ...(Object.fromEntries(BASE_MATRICES.map((name) => [name, matrix(name)])) as BaseRows),
+      ...textsOf((name) => (nodes.has(name) ? nodes.texts(name) : new Array<string>(nodes.rows).fill(''))),
+      ...matricesOf(matrix),
+      facts: meta.facts,
+      estimated: meta.estimated,
+      // Copies, as a view would take all the bytes along to a pool thread.
+      young: new Map(
+        Array.from(young.integers('rows'), (row, at) => [row, series.slice(taken, (taken += lengths[at]))]),
+      ),
     },
     partials: {
       ...{ levels: partials.integers('levels'), ids: partials.texts('ids'), window: meta.window },

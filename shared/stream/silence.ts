@@ -3,7 +3,7 @@ import type { Hierarchy } from '../core/hierarchy/hierarchy.js';
 import type { History } from '../engine/history/history.js';
 import { readCells } from '../engine/history/pages.js';
 import { windowStart, type Plan } from '../engine/plan.js';
-import type { NodeList } from '../engine/base-forecaster.js';
+import type { NodeList } from '../engine/node-forecasts.js';
 
 /** How many periods up to a node's last value show its habits: over a week of hours. */
 const HABIT_PERIODS = 192;

@@ -76,15 +76,19 @@ export async function defineStream(given: Settings, isDraining = false): Promise
   const notes: string[] = [];
   const structure = await loadStructure(settings, notes);
   const batchPlan = await makePlan(settings, calendar, structure);
-  checkRecordSize(batchPlan);
+  checkRecordSize(batchPlan, settings.publishComponents ?? false);
   checkNesting(batchPlan, structure);
   notes.push(...(await unusedNotes(batchPlan)));
   const actuals = settings.actuals ?? Math.min(Math.max(3 * batchPlan.horizon, LEAST_ACTUALS), 120);
-  const plan = carrying(batchPlan, { actuals: Math.max(actuals, LEAST_ACTUALS) });
+  const explained = settings.publishComponents ? 'ahead' : undefined;
+  const plan = carrying({ ...batchPlan, explained }, { actuals: Math.max(actuals, LEAST_ACTUALS) });
   const { models, reconcile, carry, ...shape } = plan;
   const fingerprint = fingerprintOf({
     ...shape,
     ...reconcile,
+    // These follow from the other settings. `ignore` stays even when empty: it sets this release's reports apart.
+    reviews: undefined,
+    milestones: undefined,
     hierarchy: structure.identity,
     model: models,
     actuals: carry.actuals,
@@ -94,12 +98,16 @@ export async function defineStream(given: Settings, isDraining = false): Promise
   return { settings, topics, structure, calendar, plan, fingerprint, adjustments, actuals, isDraining, notes };
 }
 
+/** The most components that a node has beside its regressors. */
+const CALENDAR_PARTS = 8;
+
 /** A node's forecast is one record. Finding that it does not fit only when the first run is ready would be too late. */
-function checkRecordSize({ horizon, temporal, reconcile }: Plan): void {
+function checkRecordSize({ horizon, temporal, reconcile, regressors }: Plan, hasComponents: boolean): void {
   const { intervals, quantiles = [], samples = 0 } = reconcile;
   const periods = horizon + (temporal.at(-1)?.factor ?? 0);
   const points = Math.ceil(temporal.reduce((sum, { factor }) => sum + periods / factor, periods));
-  const fields = 3 + 2 * intervals.length + quantiles.length + samples;
+  const fields =
+    3 + 2 * intervals.length + quantiles.length + samples + (hasComponents ? CALENDAR_PARTS + regressors.length : 0);
   if (points * fields * FIELD_BYTES <= MAX_RECORD_BYTES) return;
   throw new TreecastError(
     'LIMIT',

@@ -36,7 +36,7 @@ describe('forecast', () => {
     const result = await run([...sales(['a/x'], 0, 36), ...sales(['a/y'], 3, 36), ...sales(['b/x'], 34, 36)]);
     const alone = await run(sales(['a/y'], 3, 36));
     expect(of(result, 'a/y', 'base')).toEqual(of(alone, 'a/y', 'base'));
-    expect(of(result, 'b/x', 'model')[0]).toBe('naive');
+    expect(of(result, 'b/x', 'model')[0]).toBe('auto(level)');
     expect(result.summary.filled).toEqual({ missing: 0, unknown: 0 });
     expectCoherent(result.rows, ['shop', 'item']);
   });

@@ -7,7 +7,7 @@ import ts from 'typescript';
 
 const ROOT = join(import.meta.dirname, '../..');
 /** Programs hand these on without looking inside. */
-const OPAQUE = new Set(['Task', 'TaskResult']);
+const OPAQUE = new Set(['Task', 'TaskResult', 'BaseResult']);
 /** The types of which programs make values themselves. */
 const SUPPLIED = /Options$|^Model(Definition)?$/;
 const OPTIONS = { strict: true, module: ts.ModuleKind.NodeNext, target: ts.ScriptTarget.ES2023, types: ['node'] };

@@ -158,9 +158,9 @@ describe('summing', () => {
 });
 
 describe('components', () => {
-  it('picks a model that has them, and says so', async () => {
+  it("are the default model's own", async () => {
     expect(wordsOf(await plot('components', data, { levels: OPTIONS.levels, node: 'Ash' }))).toMatch(
-      /2015 Q1 to.*Trend.*Season of 4 quarters.*Remainder.*Split by mstl/,
+      /2015 Q1 to.*Level.*Yearly.*Remainder/,
     );
   });
 

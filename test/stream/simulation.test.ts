@@ -38,7 +38,7 @@ function scenarioOf(random) {
       horizon: 2,
     },
     ...{
-      model: pick('ets', 'naive', 'seasonal_naive'),
+      model: pick('auto', 'auto', 'ets', 'naive', 'seasonal_naive'),
       reconcile: pick('mint_shrink', 'mint_shrink', 'wls_var', 'ols', 'bottom_up'),
     },
     ...{

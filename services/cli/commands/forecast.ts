@@ -1,9 +1,13 @@
 import type { Settings } from '../../../shared/config/settings.js';
 import type { ForecastSummary } from '../../../shared/engine/summary.js';
+import { textColumn } from '../../../shared/table/columns.js';
+import type { Table } from '../../../shared/table/table.js';
 import type { CommandDefinition } from '../command.js';
 import { count, listCounts, progressBar, say } from '../terminal.js';
 
-export const command: CommandDefinition<{ out?: string }> = {
+const FINDINGS_TOLD = 3;
+
+export const command: CommandDefinition<{ out?: string; findings?: string }> = {
   summary: 'forecast every level of a hierarchy from a file, so that the forecasts add up',
   examples: [
     'treecast forecast sales.csv --levels "State/Region * Purpose" --horizon 8 --out forecasts.csv',
@@ -17,12 +21,14 @@ export const command: CommandDefinition<{ out?: string }> = {
       .option(
         '-o, --out <file>',
         'where to write, in the format that its extension names (default: CSV on standard output)',
-      ),
+      )
+      .option('--findings <file>', 'where to write what was set aside, borrowed or doubted for each node'),
 
-  async run({ args: [data], flags: { out }, settings }) {
+  async run({ args: [data], flags: { out, findings }, settings }) {
     const { checkOutput, writeTable } = await import('../../../shared/table/write-table.js');
     const { withExecutor } = await import('../../../shared/engine/executor.js');
     checkOutput(out, settings);
+    if (findings !== undefined) checkOutput(findings, {});
     const bar = progressBar('Forecasting');
     const { batch, run } = await withExecutor(settings, async (executor) => {
       const { forecastBatch, loadBatch } = await import('../../../shared/engine/batch.js');
@@ -33,18 +39,32 @@ export const command: CommandDefinition<{ out?: string }> = {
     const { forecastTable, gridOf } = await import('../../../shared/engine/forecast-table.js');
     const { notesOf, summaryOf } = await import('../../../shared/engine/summary.js');
     await writeTable(forecastTable(gridOf(run, batch.calendar)), out, settings);
+    const found = (await import('../../../shared/engine/findings.js')).findingsTable(run, batch.calendar);
+    if (findings !== undefined) await writeTable([found], findings, {});
     say(
       ...notesOf(batch, run),
       ...describe(summaryOf(batch, run), settings),
-      ...(out === undefined ? [] : [`Wrote ${out}.`]),
+      ...(findings === undefined ? tell(found) : []),
+      ...[out, findings].flatMap((file) => (file === undefined ? [] : `Wrote ${file}.`)),
     );
   },
 };
+
+/** Nodes come top first, so these are the findings of the highest. */
+function tell(findings: Table): string[] {
+  const [ids, times, texts] = ['unique_id', 'ds', 'text'].map((name) => textColumn(findings, name));
+  const lines = Array.from({ length: Math.min(findings.rowCount, FINDINGS_TOLD) }, (_, row) => {
+    const [id, ds, text] = [ids, times, texts].map(({ dictionary, codes }) => dictionary[codes[row]]);
+    return `  ${id}, ${ds}: ${text}`;
+  });
+  return findings.rowCount > FINDINGS_TOLD ? [...lines, '  --findings FILE writes them all.'] : lines;
+}
 
 function describe(summary: ForecastSummary, { missing, duplicates }: Settings): string[] {
   const { nodes, leaves, levels, horizon, frequency, origin, filled, diagnostics } = summary;
   const lambda = diagnostics.lambda === undefined ? '' : ` (λ = ${diagnostics.lambda.toFixed(3)})`;
   const fallbacks = listCounts(summary.fallbacks);
+  const findings = listCounts(summary.findings);
   const lines = [
     `Forecast ${count(nodes, 'node')} (${count(leaves, 'leaf', 'leaves')}, ${count(levels.length, 'level')}) ` +
       `${count(horizon, 'period')} ahead, by ${frequency}, from ${origin}, in ${(performance.now() / 1000).toFixed(1)} s.`,
@@ -57,6 +77,7 @@ function describe(summary: ForecastSummary, { missing, duplicates }: Settings): 
     summary.repeats > 0 && `Dropped ${count(summary.repeats, 'row')} with a repeated id.`,
     diagnostics.flooredVariances &&
       `Floored the variance of ${count(diagnostics.flooredVariances, 'node')} whose residuals do not vary.`,
+    findings !== '' && `Findings: ${findings}.`,
   ];
   return lines.filter((line) => typeof line === 'string');
 }

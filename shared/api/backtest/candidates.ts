@@ -7,7 +7,7 @@ import { drawCandidates, gridHolding, isMapping, keyOf, overlay, type SearchGrid
 export const SEARCHABLE: readonly (keyof Settings)[] = [
   ...(['model', 'modelByLevel', 'modelByNode', 'transform', 'holidays', 'regressors', 'season', 'missing'] as const),
   ...(['history', 'residuals', 'refitEvery', 'reconcile', 'middleLevel', 'centerResiduals', 'ermPenalty'] as const),
-  ...(['weights', 'nonNegative', 'temporal', 'distribution'] as const),
+  ...(['weights', 'nonNegative', 'temporal', 'distribution', 'outliers'] as const),
 ];
 
 /** One way to forecast. */

@@ -156,10 +156,10 @@ export class FoldRunner {
       throw new TreecastError('BAD_INPUT', `${problem}. Use a longer window, or fewer folds.`);
     }
     const base = await forecastBase(batch, { executor, signal, onProgress, workspace, lenient: true });
-    const { fallbacks, findings } = base;
+    const { fallbacks, facts } = base;
     // Scoring these fallbacks would pass a naive model off as the candidate.
     if (fallbacks.every((reason) => reason === 'failed' || reason === 'missing regressors')) {
-      const reason = findings.problem ?? `every node fell back (${fallbacks[0] ?? 'retired'})`;
+      const reason = facts.problem ?? `every node fell back (${fallbacks[0] ?? 'retired'})`;
       throw new TreecastError('BAD_INPUT', `The model made no forecast from ${origin}: ${reason}`.replace(/\.?$/, '.'));
     }
     return { fitted: base, fitMs: executor.busyMs };
@@ -173,7 +173,7 @@ export class FoldRunner {
     trial.totals.fitMs += fitMs;
     trial.totals.scoreMs += performance.now() - start;
     trial.totals.fallbacks += run.fallbacks.filter(Boolean).length;
-    const { problem } = run.findings;
+    const { problem } = run.facts;
     const failure = problem === undefined ? [] : [`A model failed, and fell back, for ${problem}`];
     for (const warning of [...failure, ...run.reconciled.diagnostics.warnings]) {
       if (this.warnings.size < MOST_WARNINGS && !this.warnings.has(warning)) this.warnings.set(warning, trial.label);

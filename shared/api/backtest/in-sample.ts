@@ -1,4 +1,4 @@
-import { rowOf } from '../../engine/base-task.js';
+import { rowOf } from '../../engine/node-forecasts.js';
 import type { BaseRun } from '../../engine/run.js';
 import type { Forecasts } from '../../core/scoring/metrics.js';
 import type { Actuals } from '../../core/scoring/actuals.js';

@@ -3,49 +3,60 @@ import { nodeFinder } from '../../core/reconcile/names.js';
 import type { Column, Table } from '../../table/table.js';
 import { freeNames } from '../../table/node-columns.js';
 import { timeKindOf } from '../../table/time-column.js';
-import { eventsOf } from '../../engine/base-forecaster.js';
-import type { Batch } from '../../engine/batch.js';
-import { nodeKey } from '../../engine/fit-cache.js';
-import { fitNode } from '../../engine/fit-node.js';
+import { BaseForecaster, type EngineOptions } from '../../engine/base-forecaster.js';
+import { type Batch, forecastBase } from '../../engine/batch.js';
+import { inlineExecutor } from '../../engine/executor.js';
 import { HistoryViewer } from '../../engine/history-view.js';
-import { loadModels } from '../../engine/model-setup.js';
+import { componentsAt, emptyForecasts, type NodeForecasts } from '../../engine/node-forecasts.js';
 import { NodeSums } from '../../engine/node-sums.js';
+import { Workspace } from '../../engine/workspace.js';
 
-/** `ds, y` and the named parts of one node's model, over its history and the horizon. It fits that node alone. */
+/** `ds, y` and the named parts of one node's model, over its history and the horizon. */
 export async function componentTable(
-  { structure, calendar, plan, history, origin }: Batch,
+  batch: Batch,
   id: string,
   inLevel?: string,
+  options: EngineOptions = { executor: inlineExecutor },
 ): Promise<Table> {
-  const { hierarchy, window, source } = new HistoryViewer(structure).view(history, plan, origin);
-  const node = nodeFinder({ ids: hierarchy.ids, levels: plan.levels, nodeLevels: hierarchy.nodeLevels })(id, inLevel);
-  const level = hierarchy.levelOf(node);
-  const sums = new NodeSums(plan, window);
-  sums.addLeaves(source, node);
+  const { structure, calendar, history, origin } = batch;
+  const { hierarchy, window, source } = new HistoryViewer(structure).view(history, batch.plan, origin);
+  const node = nodeFinder({ ids: hierarchy.ids, levels: structure.levels, nodeLevels: hierarchy.nodeLevels })(
+    id,
+    inLevel,
+  );
+  const level = hierarchy.nodeLevels[node];
+  const plan = { ...batch.plan, temporal: [], explained: { level: structure.levels[level], id } };
 
-  const context = {
-    calendar,
-    seasons: plan.seasons,
-    regressors: plan.regressors,
-    events: await eventsOf(plan, window),
-  };
-  const models = await loadModels(plan.models, context);
-  const model = models.modelFor(level, id);
-  const series = models.seriesFor(level, id, sums.series());
-  const fitted = new Float64Array(series.values.length);
-  const { fit } = fitNode(plan, { key: nodeKey(level, id), model, series, cached: [], salt: 0, fitted });
-  const rowCount = series.values.length + plan.horizon;
-  const parts = Object.entries(model.components(fit, series, rowCount));
+  let fitted: Pick<NodeForecasts, 'components' | 'models'>;
+  let row = 0;
+  if (plan.reviews || plan.ignore.length > 0) {
+    // What the leaves below set aside, and what an ancestor lends, are part of the node's fit.
+    const base = await forecastBase({ ...batch, plan }, { ...options, lenient: true });
+    [fitted, row] = [base, base.hierarchy.find(level, id)];
+  } else {
+    const alone = emptyForecasts(new Workspace(), plan, { levels: [level], ids: [id] }, window.length);
+    await new BaseForecaster({ executor: inlineExecutor }, plan, window, alone).forecast({
+      rows: [0],
+      source,
+      places: [node],
+    });
+    fitted = alone;
+  }
+  const parts = componentsAt(fitted, row);
   if (parts.length === 0) {
     throw new TreecastError(
       'BAD_SETTING',
-      `The model of ${quote(id)}, ${fit.label}, has no components. Use prophet, regression or mstl.`,
+      `The model of ${quote(id)}, ${fitted.models[row] ?? 'which is retired'}, has no components. Use auto, prophet, regression or mstl, on a series that is long enough and has not ended.`,
     );
   }
 
-  const dictionary = Array.from({ length: rowCount }, (_, at) => calendar.label(series.start + at));
+  const sums = new NodeSums(plan, window);
+  sums.addLeaves(source, node);
+  const { start, values } = sums.series();
+  const rowCount = values.length + plan.horizon;
+  const dictionary = Array.from({ length: rowCount }, (_, at) => calendar.label(start + at));
   const actuals = new Float64Array(rowCount).fill(NaN);
-  actuals.set(series.values);
+  actuals.set(values);
   const names = freeNames(
     parts.map(([name]) => name),
     ['ds', 'y'],
@@ -54,7 +65,14 @@ export async function componentTable(
   const columns: Column[] = [
     { kind: 'text', name: 'ds', dictionary, codes: Int32Array.from(dictionary.keys()), time: timeKindOf(calendar) },
     { kind: 'number', name: 'y', values: actuals },
-    ...parts.map(([, values], at): Column => ({ kind: 'number', name: names[at], values })),
+    ...parts.map(([, part], at): Column => {
+      const values = new Float64Array(rowCount);
+      values.set(
+        part.map((value) => value ?? NaN),
+        rowCount - part.length,
+      );
+      return { kind: 'number', name: names[at], values };
+    }),
   ];
   return { rowCount, columns };
 }

@@ -107,8 +107,10 @@ export class FittedHierarchy {
     id: string,
     { level, horizon, future }: { level?: string } & Pick<PredictOptions, 'horizon' | 'future'> = {},
   ): Promise<TableResult> {
+    const batch = await this.#batchFor(horizon === undefined ? {} : { horizon }, future);
+    const plan = this.#saved.fits ? withWholePast(batch.plan) : batch.plan;
     return new TableResult(
-      await componentTable(await this.#batchFor(horizon === undefined ? {} : { horizon }, future), id, level),
+      await run(this.#saved, {}, (engine) => componentTable({ ...batch, plan }, id, level, engine)),
     );
   }
 

@@ -3,6 +3,7 @@ import type { Table } from '../../table/table.js';
 import { TableResult, type Data } from '../../table/table-result.js';
 import { forecastBatch, loadBatch, type Batch } from '../../engine/batch.js';
 import { withExecutor, type Controls } from '../../engine/executor.js';
+import { findingsTable } from '../../engine/findings.js';
 import { forecastTable, gridOf } from '../../engine/forecast-table.js';
 import type { Run } from '../../engine/run.js';
 import { notesOf, summaryOf, type ForecastSummary } from '../../engine/summary.js';
@@ -11,10 +12,18 @@ import type { ForecastRow } from '../result-rows.js';
 /** The forecast table: `level, unique_id, <keys>, ds, forecast, base, model, lo-80, hi-80, ...`. */
 export class ForecastResult extends TableResult<ForecastRow> {
   readonly summary: ForecastSummary;
+  /** `level, unique_id, ds, kind, text`: what was set aside, borrowed or doubted. */
+  readonly findings: TableResult;
 
-  constructor(table: Table, notes: readonly string[], summary: ForecastSummary) {
+  constructor(
+    table: Table,
+    notes: readonly string[],
+    summary: ForecastSummary,
+    findings: Table = { rowCount: 0, columns: [] },
+  ) {
     super(table, notes);
     this.summary = summary;
+    this.findings = new TableResult(findings);
   }
 }
 
@@ -30,5 +39,5 @@ export async function forecast(data: Data, options: Options & Controls = {}): Pr
 
 export function resultOf(batch: Batch, run: Run): ForecastResult {
   const [table] = forecastTable(gridOf(run, batch.calendar), Infinity);
-  return new ForecastResult(table, notesOf(batch, run), summaryOf(batch, run));
+  return new ForecastResult(table, notesOf(batch, run), summaryOf(batch, run), findingsTable(run, batch.calendar));
 }

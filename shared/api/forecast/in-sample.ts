@@ -5,7 +5,7 @@ import { takeRows, TextCells } from '../../table/columns.js';
 import type { Column, Table } from '../../table/table.js';
 import { nodeColumns } from '../../table/node-columns.js';
 import { timeKindOf } from '../../table/time-column.js';
-import { rowOf } from '../../engine/base-task.js';
+import { rowOf } from '../../engine/node-forecasts.js';
 import type { Executor } from '../../engine/executor.js';
 import type { Plan } from '../../engine/plan.js';
 import { reconcilable, type BaseRun } from '../../engine/run.js';

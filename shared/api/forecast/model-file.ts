@@ -42,8 +42,11 @@ const STORED = new Set(
   [Hierarchy, Data, Series, Forecast, Model, Reconciliation].flatMap((group) => Object.keys(group)),
 );
 
+/** Rises whenever a model's fits change their shape or meaning. */
+const FITS_VERSION = 2;
+
 const release = (): string =>
-  `${(createRequire(import.meta.url)('#package') as { version: string }).version} ${process.versions.v8}`;
+  `${FITS_VERSION} ${(createRequire(import.meta.url)('#package') as { version: string }).version} ${process.versions.v8}`;
 
 export async function writeModel(path: string, { batch, options, fits }: Saved): Promise<void> {
   if (hasFunctions(batch.plan.models)) {

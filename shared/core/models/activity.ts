@@ -19,3 +19,14 @@ export function activePeriods(values: Float64Array, season: number): { from: num
   }
   return { from: from >= least ? from : 0, to: values.length - to >= least ? to : values.length };
 }
+
+/** How many values are not zero. */
+export function salesIn(values: Float64Array): number {
+  let sales = 0;
+  for (let t = 0; t < values.length; t++) if (values[t] !== 0) sales++;
+  return sales;
+}
+
+export function isMostlyZero(values: Float64Array): boolean {
+  return salesIn(values) < values.length / 2;
+}

@@ -2,6 +2,7 @@ import { messageOf } from '../errors.js';
 import { activePeriods } from './activity.js';
 import type { Fit, Future, Model, ModelContext, Series, Span } from './model.js';
 import { type NaiveFit, naiveModel, TRUSTED_ERRORS } from './naive.js';
+import type { MarkedSeries, ReviewingModel, Verdict } from './review/reviewing.js';
 import { mainSeason } from './seasonality.js';
 
 /** Why a node has a naive model in place of the chosen one. */
@@ -15,14 +16,17 @@ export interface SafeFit extends Fit {
   readonly state?: Fit;
   /** The fallback. Beside `state` it is a plain naive fit, held in case a later step fails. */
   readonly reserve: NaiveFit;
+  readonly verdict?: Verdict | undefined;
 }
 
 /** A model that never declines or throws, and whose forecasts are finite with sd ≥ 0. */
 export interface SafeModel extends Model<SafeFit> {
   readonly usesRegressors: boolean;
+  /** Whether it reads the marks of a series, and gives a verdict. */
+  readonly reviews: boolean;
   /** For a node whose future regressors are missing. It reads none. */
   readonly fallbackModel: SafeModel;
-  fit(series: Series, fitted: Float64Array): SafeFit;
+  fit(series: MarkedSeries, fitted: Float64Array): SafeFit;
   /** Returns the fit that made the forecast: `fit` itself, or its fallback if the model failed only now. */
   forecast(fit: SafeFit, future: Future): SafeFit;
   /** Empty for a fallback, and for a model with no such parts. */
@@ -39,8 +43,14 @@ interface Safeguards {
 const AMPLE_PERIODS = 24;
 
 const naive = naiveModel(1);
+const STALE: Verdict = { findings: [], corrections: [], isStale: true };
 
-export function safeModel(model: Model, context: ModelContext, { usesRegressors, screen }: Safeguards): SafeModel {
+export function safeModel(
+  model: Model | ReviewingModel,
+  context: ModelContext,
+  { usesRegressors, screen }: Safeguards,
+): SafeModel {
+  const reviewer = 'verdictOf' in model ? model : undefined;
   const season = mainSeason(context);
   const seasonalNaive = naiveModel(season);
   const reserveModel = ({ reserve }: SafeFit): Model<NaiveFit> => (reserve.recent.length > 1 ? seasonalNaive : naive);
@@ -58,22 +68,31 @@ export function safeModel(model: Model, context: ModelContext, { usesRegressors,
     return values.length < Math.max(AMPLE_PERIODS, 2 * season) ? 'too short' : 'unsuitable';
   }
 
+  function stopped({ start, values }: Series, fitted: Float64Array, stop: number): SafeFit {
+    fitted.fill(NaN, 0, stop);
+    const zeros = { start: start + stop, values: new Float64Array(values.length - stop), regressors: [] };
+    return fallen(naive.fit(zeros, fitted.subarray(stop)) as NaiveFit, 'stopped');
+  }
+
   const steps: Pick<SafeModel, 'fit' | 'advance' | 'forecast' | 'components'> = {
     fit(series, fitted) {
       const { values } = series;
-      if (screen && isConstant(values)) return fallBack(series, fitted, declineReason(series));
+      // A few equal values may still take a season from an ancestor.
+      const isFlat = screen && isConstant(values) && !(series.lent && values.length <= TRUSTED_ERRORS);
+      if (isFlat) return fallBack(series, fitted, declineReason(series));
       // A regressor may well explain a closure, and foretell its end.
-      const stop = screen && !usesRegressors ? activePeriods(values, season).to : values.length;
-      if (stop < values.length) {
-        fitted.fill(NaN, 0, stop);
-        const zeros = { start: series.start + stop, values: values.subarray(stop), regressors: [] };
-        return fallen(naive.fit(zeros, fitted.subarray(stop)) as NaiveFit, 'stopped');
-      }
+      const stop = screen && !usesRegressors && !reviewer?.setsAside ? activePeriods(values, season).to : values.length;
+      if (stop < values.length) return stopped(series, fitted, stop);
       const reserve = naive.fit(series, fitted) as NaiveFit;
       try {
         const state = model.fit(series, fitted.fill(NaN));
         if (!state) return fallBack(series, fitted, declineReason(series));
-        return hasInfinity(fitted) ? fallBack(series, fitted, 'failed') : { label: state.label, state, reserve };
+        const verdict = reviewer?.verdictOf(state);
+        if (verdict?.endedAt !== undefined)
+          return { ...stopped(series, fitted, verdict.endedAt - series.start), verdict };
+        return hasInfinity(fitted)
+          ? fallBack(series, fitted, 'failed')
+          : { label: state.label, state, reserve, verdict };
       } catch (error) {
         return fallBack(series, fitted, 'failed', messageOf(error));
       }
@@ -81,11 +100,14 @@ export function safeModel(model: Model, context: ModelContext, { usesRegressors,
 
     advance(fit, series, fitted) {
       const reserve = reserveModel(fit).advance(fit.reserve, series, fitted);
-      if (!fit.state) return { ...fit, reserve };
+      if (!fit.state) {
+        const hasChanged = reviewer && series.values.some((value, t) => value !== fitted[t]);
+        return { ...fit, reserve, ...(hasChanged && { verdict: STALE }) };
+      }
       let problem: string | undefined;
       try {
         const state = model.advance(fit.state, series, fitted.fill(NaN));
-        if (!hasInfinity(fitted)) return { label: state.label, state, reserve };
+        if (!hasInfinity(fitted)) return { label: state.label, state, reserve, verdict: reviewer?.verdictOf(state) };
       } catch (error) {
         problem = messageOf(error);
       }
@@ -118,12 +140,13 @@ export function safeModel(model: Model, context: ModelContext, { usesRegressors,
   const fallbackModel: SafeModel = {
     ...steps,
     usesRegressors: false,
+    reviews: false,
     fit: (series, fitted) => fallBack(series, fitted, 'missing regressors'),
     get fallbackModel() {
       return fallbackModel;
     },
   };
-  return { ...steps, usesRegressors, fallbackModel };
+  return { ...steps, usesRegressors, reviews: reviewer !== undefined, fallbackModel };
 }
 
 function fallen(reserve: NaiveFit, fallback: FallbackReason, problem?: string): SafeFit {

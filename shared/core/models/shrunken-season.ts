@@ -19,7 +19,7 @@ const LEAST_MEMORY = 6;
  * information criterion takes a season whole or not at all, and for a noisy series both are wrong.
  * Needs two cycles of each season. They multiply if the series allows it.
  */
-export function shrunkenSeasons(values: Float64Array, seasons: readonly number[]): Seasons {
+export function shrunkenSeasons(values: Float64Array, seasons: readonly number[], mayScale = true): Seasons {
   const peel = (scaling: boolean): Seasons | undefined => {
     const cycles: number[][] = [];
     let plain = values;
@@ -32,7 +32,7 @@ export function shrunkenSeasons(values: Float64Array, seasons: readonly number[]
     }
     return { scaling, cycles, plain };
   };
-  return (values.every((value) => value >= 0) && peel(true)) || (peel(false) as Seasons);
+  return (mayScale && values.every((value) => value >= 0) && peel(true)) || (peel(false) as Seasons);
 }
 
 /** Each position's departure from the trend: as a share of it if `scaling`, by a ratio of sums that zeros cannot upset. */

@@ -21,7 +21,7 @@ function testedSeason(values: Float64Array, season: number): Seasons {
  * The Theta method. As Hyndman and Billah showed, it is simple smoothing with a drift of half the least-squares slope,
  * so it runs as an ETS form whose slope and season never change.
  */
-function thetaModel(season: number, shrink: boolean): Model<EtsFit> {
+export function thetaModel(season: number, shrink: boolean, slopeOf = leastSquaresSlope): Model<EtsFit> {
   const search = plainSearch(['none'], shrink);
   return {
     fit({ values }, fitted) {
@@ -38,7 +38,7 @@ function thetaModel(season: number, shrink: boolean): Model<EtsFit> {
       const estimate: Estimate = {
         ...smoothing,
         form: { error: 'additive', trend: 'linear', seasonal },
-        slope: leastSquaresSlope(plain) / 2,
+        slope: slopeOf(plain) / 2,
         indices,
         parameters: smoothing.parameters + Math.max(indices.length, 1),
       };

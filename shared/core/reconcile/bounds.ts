@@ -33,9 +33,11 @@ export function boundsOf(uncertainty: Uncertainty, mean: NodeMatrix): Map<string
     probabilities.set(`lo-${level}`, 0.5 - level / 200).set(`hi-${level}`, 0.5 + level / 200);
   for (const probability of quantiles) probabilities.set(`q-${probability}`, probability);
   const columns = distribution.quantiles([...probabilities.values()]);
-  const least = problem.isNonNegative ? 0 : -Infinity;
   for (const values of columns) {
-    for (let at = 0; at < values.length; at++) values[at] = Math.max(least, values[at] + mean.values[at]);
+    for (let node = 0, at = 0; at < values.length; node++) {
+      const least = problem.isSigned[node] ? -Infinity : 0;
+      for (const end = at + mean.width; at < end; at++) values[at] = Math.max(least, values[at] + mean.values[at]);
+    }
   }
   const bounds = new Map([...probabilities.keys()].map((column, at) => [column, columns[at]]));
   if (samples > 0)
@@ -60,7 +62,7 @@ function samplePaths(problem: Problem, distribution: Distribution, mean: NodeMat
       for (let path = 0; path < count; path++) values[at++] += mean.values[node * mean.width + column];
     }
     if (problem.isNonNegative) {
-      if (problem.isCoherent) borrowFromSiblings(problem.parts, values, count);
+      if (problem.isCoherent) borrowFromSiblings(problem, values, count);
       clipLeaves(problem, values, count);
     }
     if (problem.isCoherent) sumLeaves(problem.parts, values, count);

@@ -1,3 +1,4 @@
+import { believableBase } from './believable.js';
 import type { Reconciler } from './method.js';
 import { columnsOf, setColumns } from './node-matrix.js';
 import { clipLeaves, pivotToNonNegative, type SolveHolding } from './non-negative.js';
@@ -12,15 +13,17 @@ const STATUSES = ['clipped', 'optimal', 'capped'] as const;
 
 /** The reconciled point forecasts, with pins met and, if asked, nothing below zero. */
 export function constrainedForecasts(problem: Problem, reconciler: Reconciler): NodeMatrix {
-  const { mean } = problem.base;
-  const result = { width: mean.width, values: reconciler.apply(mean.values, mean.width) };
   const { covariance } = reconciler;
+  const mean = covariance ? believableBase(problem, covariance) : problem.base.mean;
+  const result = { width: mean.width, values: reconciler.apply(mean.values, mean.width) };
   const isExact = problem.options.nonNegative === 'exact' && covariance !== undefined;
   if (problem.isNonNegative && !isExact && clipLeaves(problem, result.values, result.width))
     report(problem, 'clipped', 0);
   if (!isExact && !problem.options.pins?.length) return result;
 
-  const solverOf = covariance ? leastSquaresSolvers(problem, reconciler) : proRataSolvers(problem, reconciler, result);
+  const solverOf = covariance
+    ? leastSquaresSolvers(problem, reconciler, mean)
+    : proRataSolvers(problem, reconciler, result);
   resolvePins(problem).forEach((pinned, column) => {
     if (pinned.size === 0 && !(isExact && columnsOf(result, column, 1).some((value) => value < 0))) return;
     const pins = new Map([...pinned].map(([node, { value }]) => [node, value]));
@@ -55,7 +58,7 @@ function report({ findings }: Problem, status: (typeof STATUSES)[number], iterat
 
 type Solvers = (column: number, pins: ReadonlyMap<number, number>) => SolveHolding;
 
-function leastSquaresSolvers(problem: Problem, { covariance }: Reconciler): Solvers {
+function leastSquaresSolvers(problem: Problem, { covariance }: Reconciler, mean: NodeMatrix): Solvers {
   // Most periods pin the same nodes, and then share one factorisation.
   let shared: { key: string; projection: Projection } | undefined;
   return (column, pins) => (held) => {
@@ -63,7 +66,7 @@ function leastSquaresSolvers(problem: Problem, { covariance }: Reconciler): Solv
     const key = fixed.join();
     const projection = shared?.key === key ? shared.projection : new Projection(problem, covariance!, fixed);
     if (held.size === pins.size) shared = { key, projection };
-    return projection.apply(columnsOf(problem.base.mean, column, 1), 1, Float64Array.from(held.values()));
+    return projection.apply(columnsOf(mean, column, 1), 1, Float64Array.from(held.values()));
   };
 }
 

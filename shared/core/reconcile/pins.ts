@@ -29,7 +29,7 @@ export function resolvePins(problem: Problem): Pinned[] {
     for (const column of only === undefined ? columns.keys() : [only]) {
       for (const node of nodes) {
         const base = values[node * width + column];
-        const value = pin.value ?? (problem.isNonNegative ? Math.max(0, base) : base);
+        const value = pin.value ?? (problem.isSigned[node] ? base : Math.max(0, base));
         const earlier = columns[column].get(node);
         if (earlier && precedence(earlier.pin) === precedence(pin) && earlier.value !== value) {
           throw new TreecastError(

@@ -1,6 +1,7 @@
 import { gapSolvers, type GapSolver } from './gap-solver.js';
 import { historyOf, type ResidualHistory } from './history.js';
 import { partsOf, type Parts } from './parts.js';
+import { signedNodes } from './standing.js';
 import type { BaseForecasts, Diagnostics, Names, ReconcileOptions } from './types.js';
 
 /** What methods add to the diagnostics as they work. */
@@ -16,6 +17,8 @@ export class Problem {
   readonly parts: Parts;
   /** False for the method `none` alone. */
   readonly isCoherent: boolean;
+  /** 1 for each node that may go below zero, and whether any may not. */
+  readonly isSigned: Uint8Array;
   readonly isNonNegative: boolean;
   readonly findings: MethodDiagnostics = {};
   readonly warnings = new Set<string>();
@@ -28,9 +31,8 @@ export class Problem {
     this.names = names;
     this.parts = partsOf(base.summing, base.nodeLevels);
     this.isCoherent = isCoherent;
-    const expectsNegatives = base.hasNegatives || options.pins?.some(({ value = 0 }) => value < 0);
-    this.isNonNegative =
-      options.nonNegative === 'exact' || (options.nonNegative === 'auto' && isCoherent && !expectsNegatives);
+    this.isSigned = signedNodes(base, options, isCoherent);
+    this.isNonNegative = this.isSigned.includes(0);
   }
 
   get history(): ResidualHistory {

@@ -23,8 +23,10 @@ export interface BaseForecasts {
   readonly meanSquares?: Float64Array;
   /** In-sample values to reconcile as well, for any number of periods; NaN where a node has none. */
   readonly fitted?: NodeMatrix;
-  /** Whether any leaf's history holds a negative value, which turns `nonNegative: auto` off. */
-  readonly hasNegatives: boolean;
+  /** As in STANDING, for forecasts that the engine made. */
+  readonly standing?: NodeMatrix;
+  /** For others: whether any history holds a negative value, which turns `nonNegative: auto` off. */
+  readonly hasNegatives?: boolean;
 }
 
 /** The names by which settings point at levels, nodes and periods. */

@@ -4,6 +4,7 @@ import { parseBound } from '../../core/bound-names.js';
 import { createCalendar } from '../../core/calendar/create-calendar.js';
 import { hasCode, TreecastError } from '../../core/errors.js';
 import { nodeFinder } from '../../core/reconcile/names.js';
+import { signedNodes } from '../../core/reconcile/standing.js';
 import type { Run } from '../run.js';
 import type { CoarseForecasts } from '../temporal/coarse-sums.js';
 import { periodsOf } from './load-adjustments.js';
@@ -31,8 +32,9 @@ export function adjustRun(run: Run, adjustments: readonly Adjustment[], lenient 
   const diagnostics = { ...reconciled.diagnostics, warnings };
   if (edits.size === 0) return { ...run, reconciled: { ...reconciled, diagnostics } };
 
-  const { nonNegative } = plan.reconcile;
-  const isNonNegative = nonNegative === 'exact' || (nonNegative === 'auto' && !run.findings.hasNegatives);
+  const isNonNegative = !signedNodes({ summing: hierarchy.summing, standing: run.standing }, plan.reconcile).includes(
+    1,
+  );
   const isCoherent = diagnostics.method !== 'none';
   const forecasts = { ...reconciled, summing: hierarchy.summing, isCoherent, isNonNegative };
   const { mean, bounds, floored, overruled } = applyEdits(forecasts, [...edits.keys()]);

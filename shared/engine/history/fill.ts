@@ -1,3 +1,4 @@
+import { NO_ROW, NO_VALUE } from '../../core/models/review/reviewing.js';
 import { UNKNOWN } from './pages.js';
 
 export type MissingPolicy = 'zero' | 'interpolate';
@@ -13,9 +14,9 @@ export interface Filled {
 /**
  * Turns one leaf's cells into a series, in place, and returns where it begins: at its first value, which must exist.
  * Unknown cells, and under `interpolate` absent ones, lie on the line between their neighbours; at the end they repeat
- * the last value.
+ * the last value. `gaps` receives a mark for each cell that was filled.
  */
-export function fillGaps(cells: Float64Array, policy: MissingPolicy, filled: Filled): number {
+export function fillGaps(cells: Float64Array, policy: MissingPolicy, filled?: Filled, gaps?: Uint8Array): number {
   let first = 0;
   while (!Number.isFinite(cells[first])) first++;
 
@@ -23,11 +24,13 @@ export function fillGaps(cells: Float64Array, policy: MissingPolicy, filled: Fil
   for (let at = first + 1; at < cells.length; at++) {
     const cell = cells[at];
     if (cell === UNKNOWN) {
-      filled.unknown++;
+      if (filled) filled.unknown++;
+      if (gaps) gaps[at] = NO_VALUE;
       continue;
     }
     if (Number.isNaN(cell)) {
-      filled.missing++;
+      if (filled) filled.missing++;
+      if (gaps) gaps[at] = policy === 'zero' ? NO_ROW : NO_VALUE;
       if (policy === 'interpolate') continue;
       cells[at] = 0;
     }

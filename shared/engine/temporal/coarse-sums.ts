@@ -1,5 +1,6 @@
 import { parseBound, probabilityOf } from '../../core/bound-names.js';
 import { normalQuantile } from '../../core/numeric/normal.js';
+import { signedNodes } from '../../core/reconcile/standing.js';
 import type { BaseForecasts, NodeMatrix, Reconciled } from '../../core/reconcile/types.js';
 import type { Plan } from '../plan.js';
 
@@ -47,14 +48,14 @@ export function sumWindows(
     const own = coarse.values[Math.floor(cell / count) * coarse.width + count + (cell % count)];
     return before[cell] > 0 ? (own * after[cell]) / before[cell] : after[cell];
   });
-  const { nonNegative } = plan.reconcile;
-  const isNonNegative = nonNegative === 'exact' || (nonNegative === 'auto' && !base.hasNegatives);
+  const isSigned = signedNodes(base, plan.reconcile);
 
   const bounds = [...reconciled.bounds].map(([name, values]) => {
     const bound = parseBound(name);
     if (!bound) return [name, whole(values)] as const;
     const z = normalQuantile(probabilityOf(bound));
-    const floorOf = (cell: number): number => (isNonNegative ? Math.min(past[cell], mean[cell]) : -Infinity);
+    const floorOf = (cell: number): number =>
+      isSigned[Math.floor(cell / count)] ? -Infinity : Math.min(past[cell], mean[cell]);
     return [name, mean.map((value, cell) => Math.max(value + z * sd[cell], floorOf(cell)))] as const;
   });
   return { mean, base: whole(base.mean.values), bounds: new Map(bounds) };

@@ -1,7 +1,7 @@
 /** A model's components, from a table of them or by fitting one node. */
 import type { Settings } from '../../config/settings.js';
 import { componentTable } from '../../api/forecast/components.js';
-import { makePlan } from '../../engine/plan.js';
+import { withExecutor } from '../../engine/executor.js';
 import { TreecastError } from '../../core/errors.js';
 import { isUnnamed } from '../../table/column-plan.js';
 import { numberColumn, textColumn } from '../../table/columns.js';
@@ -15,24 +15,17 @@ import { levelOf } from './nodes.js';
 import { sideTableSettings } from '../../input/forecasts/frame.js';
 import type { Sources } from './sources.js';
 
-/** `auto` picks among models that mostly have no components, so one that has them stands in, and a note says so. */
+/** The parts of the model that makes the node's base forecast. */
 export async function fitComponents(
   { batch, nodes, settings }: Sources,
   node: number,
 ): Promise<Components & { notes: string[] }> {
   if (!batch) throw new TreecastError('BAD_SETTING', 'Components need data, or a table of them as components.');
-  const { calendar, structure } = batch;
-  const isOpen = settings.model === 'auto';
-  const model = settings.holidays.length + settings.regressors.length > 0 ? 'prophet' : 'mstl';
-  const plan = isOpen ? await makePlan({ ...settings, model }, calendar, structure) : batch.plan;
-  const [id, level] = [nodes.ids[node], levelOf(nodes, node)];
-  const table = await componentTable({ ...batch, plan }, id, level);
-  const hasOwn =
-    plan.models.byLevel.some(([name]) => name === level) ||
-    plan.models.byNode.some(([name, own]) => name === level && own === id);
-  const first = batch.origin + 1 + plan.horizon - table.rowCount;
-  const notes = isOpen && !hasOwn ? [`Split by ${model}, as no model was named. A forecast may use another.`] : [];
-  return { calendar, first, ...columnsOf(table), notes };
+  const table = await withExecutor(settings, (executor) =>
+    componentTable(batch, nodes.ids[node], levelOf(nodes, node), { executor }),
+  );
+  const first = batch.origin + 1 + batch.plan.horizon - table.rowCount;
+  return { calendar: batch.calendar, first, ...columnsOf(table), notes: [] };
 }
 
 /** Reads `ds, y, <parts>`, as `FittedHierarchy.components` gives it. */

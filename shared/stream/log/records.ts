@@ -42,6 +42,10 @@ export interface ForecastRecord extends NodeRecord {
   readonly points: readonly ForecastPoint[];
   /** Under the `temporal` setting: the coarser windows, each with a `frequency`. */
   readonly temporal?: readonly ForecastPoint[];
+  /** What was set aside, borrowed or doubted for this node, if anything. */
+  readonly findings?: readonly { readonly ds: string; readonly kind: string; readonly text: string }[];
+  /** Under the `publishComponents` setting: the parts of the node's model, with a number for each point. */
+  readonly components?: Readonly<Record<string, readonly number[]>>;
 }
 
 export interface ActualsRecord extends NodeRecord {
@@ -104,6 +108,8 @@ export interface RunRecord {
   readonly estimated: number;
   readonly method: string;
   readonly diagnostics: Diagnostics;
+  /** The nodes' findings by kind. Absent in a run of an earlier release. */
+  readonly findings?: Readonly<Record<string, number>>;
   /** Nodes by the reason for their fallback. */
   readonly fallbacks: Readonly<Record<string, number>>;
   readonly filled: { readonly missing: number; readonly unknown: number };

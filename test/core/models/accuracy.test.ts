@@ -20,7 +20,7 @@ describe.skipIf(!hasData)('on held-out real data', () => {
   it.each([
     // One year of M5, to be quick.
     ['m5', 'rmsse', 365],
-    ['ercot', 'mase', 4096],
+    ['ercot-year', 'mase', 4096],
   ])('auto beats seasonal naive on %s, in %s', async (name, metric, history) => {
     const scoreOf = async (model) => (await holdout(name, { model, history, threads: 1 }))[metric];
     expect(await scoreOf('auto')).toBeLessThan(await scoreOf('seasonal_naive'));

@@ -54,7 +54,7 @@ describe('the plan', () => {
       (await loadModels(planOf(options), contextOf('month', { regressors }))).usesRegressors;
     expect(await uses({ modelByLevel: { State: 'arima' } }, ['price'])).toBe(true);
     expect(await uses({ model: 'arima' }, [])).toBe(false);
-    expect(await uses({}, ['price'])).toBe(false);
+    expect(await uses({ model: 'ets' }, ['price'])).toBe(false);
   });
 });
 

@@ -1,6 +1,6 @@
 import { minimize } from '../../numeric/minimize.js';
 import { share } from '../../numeric/share.js';
-import { leastSquaresSlope } from '../decomposition.js';
+import { isMostlyZero } from '../activity.js';
 import { levelPenalty } from '../ets/prior.js';
 import { shrunkenSeasons } from '../shrunken-season.js';
 import { type MultistepState, Track } from './recursion.js';
@@ -29,10 +29,15 @@ const [RHO, ALPHA, GAMMAS] = [0, 1, 2];
  * Minimises the errors one period, half a season and a whole season ahead, all at once. One-step errors alone reward
  * a level that chases every passing movement; here the deviation takes those, and the level is free to be steady.
  */
-export function estimateMultistep(values: Float64Array, seasons: readonly number[]): MultistepEstimate {
-  const { scaling, cycles, plain } = shrunkenSeasons(values, seasons);
+export function estimateMultistep(
+  values: Float64Array,
+  seasons: readonly number[],
+  slopeOf: (plain: Float64Array) => number,
+): MultistepEstimate {
+  // An index that multiplies is lowered by each zero in full, and raised by a sale only up to a cap.
+  const { scaling, cycles, plain } = shrunkenSeasons(values, seasons, !isMostlyZero(values));
   // Half the slope, as in the Theta method: past trends persist only in part.
-  const drift = leastSquaresSlope(plain) / 2;
+  const drift = slopeOf(plain) / 2;
   const stateAt = (point: Float64Array, from: number, indices: number[][]): MultistepState => {
     const alpha = share(point[ALPHA]);
     const gammas = cycles.map((_, at) => MOST_GAMMA * share(point[GAMMAS + at]));

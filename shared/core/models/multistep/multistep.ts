@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { standardize } from '../../numeric/standardize.js';
 import { parseOptions } from '../../options.js';
+import { leastSquaresSlope } from '../decomposition.js';
 import type { Fit, Model, ModelDefinition } from '../model.js';
 import { wholeSeasons } from '../seasonality.js';
 import { estimateMultistep } from './estimate.js';
@@ -17,14 +18,14 @@ interface MultistepFit extends Fit {
 
 const LEAST_PERIODS = 8;
 
-function multistepModel(allSeasons: readonly number[]): Model<MultistepFit> {
+export function multistepModel(allSeasons: readonly number[], slopeOf = leastSquaresSlope): Model<MultistepFit> {
   return {
     fit({ values }, fitted) {
       const standardized = standardize(values);
       if (!standardized || values.length < LEAST_PERIODS) return undefined;
       const { unit, shift } = standardized;
       const seasons = allSeasons.filter((season) => values.length >= 2 * season);
-      const { state: first, lead, growth } = estimateMultistep(standardized.values, seasons);
+      const { state: first, lead, growth } = estimateMultistep(standardized.values, seasons, slopeOf);
       const cycles = first.scaling ? first.cycles : first.cycles.map((cycle) => cycle.map((index) => index * unit));
       const initial = { ...first, drift: first.drift * unit, level: first.level * unit + shift, cycles };
       const state = filter(initial, values, fitted);

@@ -32,7 +32,7 @@ export const proportionAverages = historical(
 
 function topDown(problem: Problem, sharing: (anchors: number[]) => ShareOut): Reconciler {
   requireTree(problem, 'Top-down reconciliation', 'a method for crossed levels such as mint_shrink');
-  const { parts, options, isNonNegative } = problem;
+  const { parts, options, isSigned } = problem;
   const isRoot = new Uint8Array(parts.nodeCount).fill(1);
   parts.aggregates.forEach((_, row) => partsAt(parts, row).forEach((part) => (isRoot[part] = 0)));
   const anchors =
@@ -42,7 +42,7 @@ function topDown(problem: Problem, sharing: (anchors: number[]) => ShareOut): Re
   const shareOut = sharing(anchors);
   const apply = (base: Float64Array, width: number): Float64Array => {
     // Clipping first keeps the anchors' forecasts, which clipping the shares afterwards would not.
-    const values = isNonNegative ? base.map((value) => Math.max(0, value)) : base.slice();
+    const values = base.map((value, at) => (isSigned[Math.floor(at / width)] ? value : Math.max(0, value)));
     shareOut(values, width);
     return sumLeaves(parts, values, width);
   };
@@ -64,27 +64,33 @@ function byForecasts({ parts }: Problem, anchors: number[]): ShareOut {
 }
 
 function historical(alias: string, shareOf: (leaf: Float64Array, top: Float64Array) => number): Method {
-  const sharing = ({ base }: Problem, anchors: number[]): ShareOut => {
-    const { offsets, members, leafNodes } = base.summing;
+  const sharing = ({ base, parts }: Problem, anchors: number[]): ShareOut => {
     const { width: periods, values: actuals } = base.actuals!;
     const past = (node: number): Float64Array => actuals.subarray(node * periods, (node + 1) * periods);
-    const leaves = anchors.map((node) =>
-      members.slice(offsets[node], offsets[node + 1]).map((leaf) => leafNodes[leaf]),
-    );
-    // A young leaf is judged on its own periods, so the shares need scaling to add up to one.
-    const shares = anchors.map((node, at) =>
-      normalized(
-        Float64Array.from(leaves[at], (leaf) => shareOf(past(leaf), past(node))).map((share) =>
-          Number.isFinite(share) ? share : 0,
-        ),
-      ),
-    );
+    const ahead = (node: number): Float64Array =>
+      base.mean.values.subarray(node * base.mean.width, (node + 1) * base.mean.width);
+    const hasEnded = (node: number): boolean =>
+      base.standing !== undefined && past(node).at(-1) === 0 && !ahead(node).some(Boolean);
+    // A young node is judged on its own periods, so shares need scaling to add up. That is done among siblings, or an
+    // item that took another's place would count twice against the other categories.
+    const shares = anchors.map((anchor) => {
+      const found = new Map([[anchor, 1]]);
+      for (const [node, share] of found) {
+        if (parts.rowOf[node] < 0) continue;
+        const children = partsAt(parts, parts.rowOf[node]);
+        const own = Float64Array.from(children, (child) => (hasEnded(child) ? 0 : shareOf(past(child), past(anchor))));
+        normalized(own.map((value) => (Number.isFinite(value) ? value : 0))).forEach((value, at) =>
+          found.set(children[at], share * value),
+        );
+        found.delete(node);
+      }
+      return found;
+    });
     return (values, width) =>
-      anchors.forEach((node, at) =>
-        leaves[at].forEach((leaf, index) => {
-          for (let column = 0; column < width; column++) {
-            values[leaf * width + column] = values[node * width + column] * shares[at][index];
-          }
+      anchors.forEach((anchor, at) =>
+        shares[at].forEach((share, leaf) => {
+          for (let column = 0; column < width; column++)
+            values[leaf * width + column] = values[anchor * width + column] * share;
         }),
       );
   };

@@ -15,8 +15,13 @@ export interface TemporalRow {
   readonly coarse: Float64Array;
 }
 
-/** Returns the coarse levels' fits, for the cache. */
-export type TemporalStep = (series: Series, row: TemporalRow, cached: readonly CachedFit[]) => CachedFit[];
+/** `given` are the values as published, ending where `series` does. Returns the coarse levels' fits, for the cache. */
+export type TemporalStep = (
+  series: Series,
+  given: Float64Array,
+  row: TemporalRow,
+  cached: readonly CachedFit[],
+) => CachedFit[];
 
 /** The user's model and its options are meant for the finest periods. Sums over windows are short, smooth series. */
 const COARSE_MODEL = { model: { name: 'ets', options: {} }, byLevel: [], byNode: [] };
@@ -70,7 +75,7 @@ export async function temporalStep(plan: Plan, fine: Calendar, { start, length }
     return sum;
   };
 
-  return (series, row, cached) => {
+  return (series, given, row, cached) => {
     const fits = levels.flatMap(({ model, next, edges, mean, sd }) => {
       // A window that the series began within would be low, so only whole ones count.
       const whole = edges.filter((edge) => edge >= series.start);
@@ -78,7 +83,7 @@ export async function temporalStep(plan: Plan, fine: Calendar, { start, length }
       if (whole.length < 2) return [];
       const values = Float64Array.from(whole.slice(1), (to, at) => sumOf(series, whole[at], to));
       const coarse = { start: next - values.length, values, regressors: [] };
-      const { fit, entry } = fitNode(schedule, {
+      const { fit, entries } = fitNode(schedule, {
         key: '',
         model,
         series: coarse,
@@ -87,14 +92,14 @@ export async function temporalStep(plan: Plan, fine: Calendar, { start, length }
         fitted: new Float64Array(values.length),
       });
       model.forecast(fit, { start: next, regressors: [], mean, sd });
-      return entry;
+      return entries;
     });
     known.forEach((_, at) => (known[at] = sumOf(series, range.from + at, range.from + at + 1)));
     base.mean.set(row.mean, future);
     base.sd.set(row.sd, future);
     const { mean, sd } = reconcile(base, known);
     row.mean.set(mean.subarray(future));
-    row.coarse.set(windows.map(({ from, to }) => sumOf(series, from, to)));
+    row.coarse.set(windows.map(({ from, to }) => sumOf({ ...series, values: given }, from, to)));
     row.coarse.set(sd.subarray(0, windows.length), windows.length);
     return fits;
   };
