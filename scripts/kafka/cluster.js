@@ -46,7 +46,7 @@ export async function startCluster({ brokers: count = 1, port, secure, propertie
         const format = ['format', '-t', clusterId, '-c', node.settings, ...(security?.formatOptions ?? [])];
         const [status] = await site.java(['kafka.tools.StorageTool', ...format], node.logFile).exited;
         if (status !== 0) throw failure('could not format its folder', node);
-        const broker = makeBroker(site, node);
+        const broker = makeBroker(site, node, security?.javaOptions ?? []);
         await broker.start();
         return broker;
       }),
@@ -118,7 +118,7 @@ function makeSite(classPath) {
   };
 }
 
-function makeBroker(site, node) {
+function makeBroker(site, node, javaOptions) {
   let run;
   const isRunning = () => run?.child.exitCode === null && run.child.signalCode === null;
   const end = async (signal) => {
@@ -134,7 +134,7 @@ function makeBroker(site, node) {
     kill: () => end('SIGKILL'),
     stop: () => end('SIGTERM'),
     async start() {
-      if (!isRunning()) run = site.java(['kafka.Kafka', node.settings], node.logFile);
+      if (!isRunning()) run = site.java([...javaOptions, 'kafka.Kafka', node.settings], node.logFile);
       const deadline = Date.now() + START_TIMEOUT_MS;
       while (!readFileSync(node.logFile, 'utf8').includes('Kafka Server started')) {
         if (!isRunning()) throw failure('stopped while starting', node);

@@ -56,7 +56,7 @@ class Coordinator implements Processor<CoordinatorState> {
     this.#context = context;
     this.#schedule = new Schedule(stream, this.state);
     this.#maker = new RunMaker(stream, executor, context);
-    this.#publisher = new Publisher(stream, context);
+    this.#publisher = new Publisher(stream, context, (this.state.spreads ??= {}));
   }
 
   get needsFrom(): number | undefined {

@@ -29,11 +29,14 @@ export class Publisher {
   readonly #context: Pick<ProcessorContext, 'logger' | 'signal'>;
   readonly #trail: AdjustmentTrail;
   readonly #settingMark: string;
+  readonly #spreads: Record<string, number>;
   #previous: PreviousRun | undefined;
   /** Offsets in `origins`: before the first nothing is needed, and before the second it has been released. */
   #archive = { needsFrom: 0, released: 0 };
 
-  constructor(stream: Stream, context: Pick<ProcessorContext, 'logger' | 'signal'>) {
+  /** `spreads` is the coordinator's, and is changed in place. */
+  constructor(stream: Stream, context: Pick<ProcessorContext, 'logger' | 'signal'>, spreads: Record<string, number>) {
+    this.#spreads = spreads;
     this.#stream = stream;
     this.#context = context;
     this.#trail = new AdjustmentTrail(stream.log, stream.topics.adjustments);
@@ -116,7 +119,9 @@ export class Publisher {
   }
 
   async #destination(topic: string): Promise<Destination> {
-    return { topic, partitions: (await this.#stream.log.extents(topic)).length };
+    // A key that moved would leave its last value behind, where compaction never replaces it.
+    const partitions = Math.min(this.#spreads[topic] ?? Infinity, await this.#stream.log.partitions(topic));
+    return { topic, partitions: (this.#spreads[topic] = partitions) };
   }
 
   #describe(

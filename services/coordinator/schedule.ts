@@ -192,7 +192,7 @@ export class Schedule {
     const awaited = Array.from({ length: settings.shards }, (_, shard) => shard);
     state.open = {
       barrier: barrier.barrier,
-      cut: barrier.cut,
+      cut: state.inputs.map(({ next }) => next),
       run,
       origin,
       openedAt,
@@ -211,7 +211,8 @@ export class Schedule {
     const state = this.#state;
     Object.assign(state, { uncoveredBytes: 0, hasStaleRows: false, sentBounds: state.bounds });
     const { maxSeries } = this.#stream.settings;
-    return { barrier: ++state.barriers, cut: state.inputs.map(({ next }) => next), maxSeries, bounds: state.bounds };
+    const cut = state.inputs.map(({ next, base = 0 }) => base + next);
+    return { barrier: ++state.barriers, cut, maxSeries, bounds: state.bounds };
   }
 
   #because(...reasons: readonly RunReason[]): void {

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { hasCode, messageOf, TreecastError } from '../../shared/core/errors.js';
 import type { OffsetRange } from '../../shared/stream/log/records.js';
+import { StaleWriter } from '../../shared/stream/log/port-errors.js';
 import type { Writer, Written } from '../../shared/stream/log/port.js';
 import { ensureTopics } from '../../shared/stream/log/topics.js';
 import type { GatewayContext } from './context.js';
@@ -61,7 +62,10 @@ export class Intake {
         // Lets the other requests that have been read by now join in.
         await new Promise(setImmediate);
         const writer = (this.#writer ??= await this.#openWriter());
-        await this.#commit(writer, (posts = this.#takeWaiting()));
+        await this.#commit(writer, (posts = this.#takeWaiting())).catch(async (error: unknown) => {
+          if (!(error instanceof StaleWriter)) throw error;
+          await this.#commit((this.#writer = await this.#openWriter()), posts);
+        });
       } catch (error) {
         this.#fail(error, posts);
       }

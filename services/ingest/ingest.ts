@@ -13,7 +13,7 @@ import type { RecordPart } from '../../shared/stream/rows/decode.js';
 import { RowBatch } from '../../shared/stream/rows/row-batch.js';
 import { RowReader } from '../../shared/stream/rows/row-reader.js';
 import { RecentTimes } from '../../shared/stream/rows/time-cautions.js';
-import type { Effects, Processor, ProcessorContext, Service } from '../../shared/stream/runner/processor.js';
+import type { Effects, Processor, ProcessorContext, Service, Stored } from '../../shared/stream/runner/processor.js';
 import type { Stream } from '../../shared/stream/stream.js';
 import { LargeRecordLock } from './large-record-lock.js';
 
@@ -32,7 +32,7 @@ export function ingestService(stream: Stream): Service<IngestState> {
     input: stream.topics.observations,
     backlogBytes: 0,
     statePartition: () => STATE_PARTITION.ingest,
-    create: (context, { state }) => new Ingest(stream, context, shared, state),
+    create: (context, stored) => new Ingest(stream, context, shared, stored),
   };
 }
 
@@ -60,11 +60,16 @@ class Ingest implements Processor<IngestState> {
   #parts: Iterator<RecordPart> | undefined;
   #askedAt = -Infinity;
 
-  constructor(stream: Stream, context: ProcessorContext, shared: Shared, state: IngestState | undefined) {
+  constructor(stream: Stream, context: ProcessorContext, shared: Shared, { state, rewound }: Stored<IngestState>) {
     checkFreshStart(state, stream);
     this.#recentTimes = new RecentTimes(stream.settings);
     this.state = { next: 0, ...state, reading: readingOf(stream) };
     this.#hasNewReading = JSON.stringify(this.state.reading) !== JSON.stringify(state?.reading);
+    if (rewound) {
+      const base = (this.state.base ?? 0) + rewound.from + 1;
+      this.state = { ...this.state, next: rewound.to, base, halfRead: undefined };
+      this.#hasNewReading = true;
+    }
     this.#stream = stream;
     this.#context = context;
     this.#shared = shared;
@@ -104,7 +109,7 @@ class Ingest implements Processor<IngestState> {
     const reading = this.#hasNewReading ? readingFingerprint(settings) : undefined;
     const rejected = rejections.summary;
     const caution = this.#newCaution();
-    const progress: Progress = { partition, next, bytes, reading, rejected, caution, ...seen };
+    const progress: Progress = { partition, next, base: this.state.base, bytes, reading, rejected, caution, ...seen };
     outgoing.push({ topic: topics.reports, partition: 0, key: KEYS.progress, value: encodeRecord(progress) });
 
     this.state = { ...this.state, next, halfRead, latestStep: batch.times.latestStep };
@@ -134,10 +139,10 @@ class Ingest implements Processor<IngestState> {
     const isSpent = (): boolean => batch.bytes + rejections.bytes > STEP_BYTES || this.#stream.now() > endAt;
 
     for (let at = 0; at < records.length; at++) {
-      const { offset, value } = records[at];
+      const { offset, value, problem } = records[at];
       // After a large record the step ends, which gives the other partitions their turn.
       if (at > 0 && (records[at - 1].offset === halfRead?.offset || isSpent())) return { offset, row: 0 };
-      const record = { partition: this.#context.partition, offset, value };
+      const record = { partition: this.#context.partition, offset, value, problem };
       const parts =
         this.#parts ?? reader.partsOf(record, offset === halfRead?.offset ? halfRead.row : 0)[Symbol.iterator]();
       this.#parts = undefined;
@@ -161,7 +166,7 @@ class Ingest implements Processor<IngestState> {
 
   /** The batch as records for the shards, which take them in once a barrier's cut has reached `next`. */
   #routed(next: number): { outgoing: Outgoing[]; bytes: number } {
-    const name = valueName('rows', this.#context.partition, next);
+    const name = valueName('rows', this.#context.partition, (this.state.base ?? 0) + next);
     const outgoing: Outgoing[] = [];
     let bytes = 0;
     for (const [shard, rows] of this.#shared.batch.byShard()) {

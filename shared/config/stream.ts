@@ -51,5 +51,7 @@ export const serviceSettings = {
     .describe('how long a superseded run stays readable; set when topics are created'),
   pastRuns: integer(0, 1000).default(13).describe('past origins whose last run is kept'),
   pastRunsMb: integer(1).default(1024).describe('the most megabytes that those runs may take; the oldest go first'),
-  skipLostInput: toggle().default(false).describe('go on, with a warning, when unread observations have been deleted'),
+  skipLostInput: toggle()
+    .default(false)
+    .describe('go on, with a warning, when unread observations have been deleted, or their topic made again'),
 };

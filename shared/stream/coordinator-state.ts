@@ -9,6 +9,8 @@ import type { RejectedRows } from './rejections.js';
 /** What ingest has reported of one partition of the observations. */
 export interface InputState {
   next: number;
+  /** As in `Progress`. */
+  base?: number | undefined;
   /** Its greatest event time. */
   latestTime?: number | undefined;
   reading?: Fingerprint | undefined;
@@ -87,6 +89,8 @@ export interface CoordinatorState extends Partial<FreshStart> {
     readonly revision: number;
     readonly publishedAt: number;
   };
+  /** By output topic, how many partitions its keys are spread over. Partitions that are added later stay empty. */
+  spreads?: Record<string, number>;
   /** Why the last run that was opened could not be published. */
   failure?: string | undefined;
   /** How an ingest process reads rows otherwise than the coordinator's settings say. No run opens meanwhile. */

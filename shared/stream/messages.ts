@@ -22,6 +22,8 @@ export interface Progress extends RowsSeen {
   readonly partition: number;
   /** Every record before this offset has been dealt with. */
   readonly next: number;
+  /** Cuts must only grow. Once the topic's offsets have begun again, this is added to them in cuts and in rows' names. */
+  readonly base?: number | undefined;
   /** The size of the rows that went to the shards. */
   readonly bytes: number;
   readonly rejected?: RejectedRows | undefined;

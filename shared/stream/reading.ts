@@ -35,6 +35,8 @@ export interface Reading {
 export interface IngestState extends Partial<FreshStart> {
   /** The last offset that was reported to the coordinator. */
   readonly next: number;
+  /** As in `Progress`. */
+  readonly base?: number | undefined;
   readonly reading: Reading;
   /** A record that takes several steps: the next of its rows, and what has been seen since the last report. */
   readonly halfRead?: { readonly offset: number; readonly row: number; readonly seen: RowsSeen } | undefined;

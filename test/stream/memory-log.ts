@@ -41,8 +41,16 @@ export class MemoryBroker {
     );
   }
 
-  /** A handle. `pause` is awaited wherever another process could get in between, or this one could die. */
+  /**
+   * A handle. `pause` is awaited wherever another process could get in between, or this one could die. It may resolve to
+   * `{ most, carry }`: the most records that a poll is to give, and the network, as a function that is handed the
+   * request's effect and may run it now, later or never.
+   */
   connect(pause = async () => {}) {
+    const request = async (step, effect) => {
+      const { most = Infinity, carry = (deliver) => deliver() } = (await pause(step)) ?? {};
+      return carry(() => effect(most));
+    };
     return {
       location: 'memory',
       ensureTopics: async (specs) => {
@@ -55,6 +63,11 @@ export class MemoryBroker {
         }
         return [];
       },
+      partitions: async (topic) => this.partition(topic, 0) && this.topics.get(topic).partitions.length,
+      extent: async (topic, index) => {
+        const { start, entries } = this.partition(topic, index);
+        return { start, end: entries.length };
+      },
       extents: async (topic) => {
         this.partition(topic, 0);
         return this.topics.get(topic).partitions.map(({ start, entries }) => ({ start, end: entries.length }));
@@ -63,26 +76,29 @@ export class MemoryBroker {
         const partition = this.partition(topic, index);
         if (this.topics.get(topic).cleanup === 'release') partition.start = Math.max(partition.start, offset);
       },
-      reader: (topic, index, from) => this.#reader(topic, index, from, pause),
-      writer: (id) => this.#writer(id, pause),
+      reader: (topic, index, from) => this.#reader(topic, index, from, request),
+      writer: (id) => this.#writer(id, request),
       close: async () => {},
     };
   }
 
-  #reader(topic, index, from, pause) {
+  #reader(topic, index, from, request) {
+    const fetch = (position, most) => {
+      const partition = this.partition(topic, index);
+      if (position < partition.start) throw new TreecastError('LOG_GAP', `${topic} starts at ${partition.start}.`);
+      const records = [];
+      for (; position < partition.entries.length && records.length < most; position++) {
+        const { hidden, transaction, key, value } = partition.entries[position];
+        if (transaction?.open.has(partition)) break;
+        if (!hidden && transaction.committed) records.push({ offset: position, key, value });
+      }
+      return { records, position };
+    };
     const reader = {
       position: from,
       poll: async () => {
-        const most = (await pause('poll')) ?? Infinity;
-        const partition = this.partition(topic, index);
-        if (reader.position < partition.start)
-          throw new TreecastError('LOG_GAP', `${topic} starts at ${partition.start}.`);
-        const records = [];
-        for (; reader.position < partition.entries.length && records.length < most; reader.position++) {
-          const { hidden, transaction, key, value } = partition.entries[reader.position];
-          if (transaction?.open.has(partition)) break;
-          if (!hidden && transaction.committed) records.push({ offset: reader.position, key, value });
-        }
+        const { records, position } = await request('poll', (most) => fetch(reader.position, most));
+        reader.position = position;
         return records;
       },
       close: async () => {},
@@ -90,41 +106,42 @@ export class MemoryBroker {
     return reader;
   }
 
-  async #writer(id, pause) {
-    await pause('fence');
-    const earlier = this.writers.get(id)?.transaction;
-    for (const partition of earlier?.open ?? []) this.mark(earlier, partition);
+  async #writer(id, request) {
     const self = {};
-    this.writers.set(id, self);
-    const step = async (name) => {
-      await pause(name);
-      if (this.writers.get(id) !== self) throw new TreecastError('FENCED', `${id} was fenced.`);
-    };
+    await request('fence', () => {
+      const earlier = this.writers.get(id)?.transaction;
+      for (const partition of earlier?.open ?? []) this.mark(earlier, partition);
+      this.writers.set(id, self);
+    });
+    const step = (name, effect = () => {}) =>
+      request(name, () => {
+        if (this.writers.get(id) !== self) throw new TreecastError('FENCED', `${id} was fenced.`);
+        effect();
+      });
     return {
       commit: async ({ records, seal }) => {
-        await step('begin');
-        const transaction = (self.transaction = { committed: false, open: new Set() });
+        const transaction = { committed: false, open: new Set() };
+        await step('begin', () => (self.transaction = transaction));
         const written = new Map();
         const append = async (outgoing) => {
           for (const { topic, partition: index, key = null, value } of outgoing) {
             const partition = this.partition(topic, index);
-            if (!transaction.open.has(partition)) await step('append');
             const bytes = value === null ? null : Buffer.from(value);
             if (bytes?.length > MAX_RECORD_BYTES) throw new TreecastError('LIMIT', 'The record is too large.');
-            transaction.open.add(partition);
-            const end = partition.entries.push({ transaction, key, value: bytes });
-            written.set(partition, { topic, partition: index, first: written.get(partition)?.first ?? end - 1, end });
+            const store = () => {
+              transaction.open.add(partition);
+              const end = partition.entries.push({ transaction, key, value: bytes });
+              written.set(partition, { topic, partition: index, first: written.get(partition)?.first ?? end - 1, end });
+            };
+            if (transaction.open.has(partition)) store();
+            else await step('append', store);
           }
         };
         await append(records);
         await step('seal');
         await append(seal?.([...written.values()]) ?? []);
-        await step('decide');
-        transaction.committed = true;
-        for (const partition of [...transaction.open]) {
-          await step('mark');
-          this.mark(transaction, partition);
-        }
+        await step('decide', () => (transaction.committed = true));
+        for (const partition of [...transaction.open]) await step('mark', () => this.mark(transaction, partition));
         await step('acknowledge');
       },
       close: async () => {},

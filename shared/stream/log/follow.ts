@@ -1,5 +1,6 @@
 import { hasCode } from '../../core/errors.js';
-import type { Log, LogRecord, Reader } from './port.js';
+import { LogReplaced } from './port-errors.js';
+import type { Lineage, Log, LogRecord, Reader } from './port.js';
 import { retryWhileUnavailable, pause, type WarningLogger } from './retry.js';
 import { findLast } from './scan.js';
 import { partitionCount } from './topics.js';
@@ -23,6 +24,7 @@ export async function* follow(
   const retry = <Result>(work: () => Promise<Result>): Promise<Result> => retryWhileUnavailable(work, logger, signal);
   let position = 0;
   let reader: Reader | undefined;
+  let lineage: Lineage | undefined;
   try {
     if ((await retry(() => partitionCount(log, topic))) === undefined) {
       logger.warn(`There is no topic ${topic} at ${log.location} yet. Waiting for it.`);
@@ -35,14 +37,19 @@ export async function* follow(
     while (!signal?.aborted) {
       yield* await retry(async () => {
         try {
-          reader ??= log.reader(topic, 0, Math.max(position, (await log.extents(topic))[0].start));
+          reader ??= log.reader(topic, 0, Math.max(position, (await log.extent(topic, 0)).start), lineage);
           const records = await reader.poll(POLL_MS);
-          position = reader.position;
+          ({ position, lineage } = reader);
           return records;
         } catch (error) {
           await reader?.close();
           reader = undefined;
-          if (!hasCode(error, 'LOG_GAP') || position > (await log.extents(topic))[0].end) throw error;
+          if (error instanceof LogReplaced) {
+            logger.warn(`${error.event}. Reading on from offset ${error.resumeAt}.`);
+            [position, lineage] = [error.resumeAt, undefined];
+            return [];
+          }
+          if (!hasCode(error, 'LOG_GAP') || position > (await log.extent(topic, 0)).end) throw error;
           logger.warn(`Records of ${topic} expired before they could be read.`);
           return [];
         }

@@ -29,6 +29,28 @@ export function logGap(topic: string, partition: number, position: number, { sta
   );
 }
 
+/** The records before a reader's position are no longer those that it read. */
+export class LogReplaced extends TreecastError {
+  /** What happened, as a sentence with no remedy and no full stop. */
+  readonly event: string;
+  /** The first offset whose record has not been read. */
+  readonly resumeAt: number;
+
+  constructor(topic: string, partition: number, position: number, reason: string, resumeAt: number) {
+    const event = `Partition ${partition} of ${topic} had been read to offset ${position}, but ${reason}`;
+    super('LOG_GAP', `${event}.`);
+    this.event = event;
+    this.resumeAt = resumeAt;
+  }
+}
+
+/** The log has forgotten a writer, as Kafka does after a week without a commit. Nothing was written: take a new one. */
+export class StaleWriter extends TreecastError {
+  constructor(id: string) {
+    super('UNAVAILABLE', `Kafka no longer knows the writer ${id}, which must start again.`);
+  }
+}
+
 export function fenced(id: string, cause?: unknown): TreecastError {
   return new TreecastError('FENCED', `Another process has taken over as the writer ${id}.`, { cause });
 }

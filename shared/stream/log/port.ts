@@ -13,10 +13,16 @@ export interface Log {
    * throws MISMATCH for one that would lose data, or whose partition count differs and is not an input's.
    */
   ensureTopics(topics: readonly TopicSpec[]): Promise<string[]>;
-  /** One extent for each partition of `topic`. */
+  /** How many `topic` has, even if some are out of reach. */
+  partitions(topic: string): Promise<number>;
+  /** One extent for each partition of `topic`. All must be in reach. */
   extents(topic: string): Promise<Extent[]>;
-  /** Starts reading committed records at `from`. Readers are independent, and one that waits delays no other. */
-  reader(topic: string, partition: number, from: number): Reader;
+  extent(topic: string, partition: number): Promise<Extent>;
+  /**
+   * Starts reading committed records at `from`. Readers are independent, and one that waits delays no other. `lineage`
+   * is that of an earlier reader, when it had got to `from`.
+   */
+  reader(topic: string, partition: number, from: number, lineage?: Lineage): Reader;
   /**
    * Becomes the one writer with this id. Once this resolves, every earlier writer of the id is fenced, and whatever it
    * had begun is committed or aborted for good.
@@ -69,14 +75,27 @@ export interface LogRecord {
   readonly key: string | null;
   /** Null is a tombstone. The bytes stay valid after the next poll, and may start at any alignment. */
   readonly value: Uint8Array | null;
+  /** Only in an `input` topic: it stands for a whole batch of records, which cannot be decoded for this reason. */
+  readonly problem?: string | undefined;
+}
+
+/** Which log an offset belongs to. A topic that is made again, or loses its last records, gives out its offsets anew. */
+export interface Lineage {
+  readonly clusterId: string;
+  readonly topicId: string;
+  /** That of the leader which stored the record before the offset. */
+  readonly epoch?: number | undefined;
 }
 
 export interface Reader {
   /** The next offset to read. It also moves past transaction markers, aborted records and compacted gaps. */
   readonly position: number;
+  /** That of `position`, once a poll has been made, on a log that can tell. */
+  readonly lineage?: Lineage | undefined;
   /**
    * The next committed records in order, a few megabytes at most. Waits up to `waitMs` if the position cannot move.
-   * Nothing is read ahead without bound. Throws LOG_GAP if the position lies outside the partition's extent.
+   * Nothing is read ahead without bound. Throws LOG_GAP if the position lies outside the partition's extent, or
+   * belongs to records that others have replaced.
    */
   poll(waitMs: number): Promise<LogRecord[]>;
   close(): Promise<void>;

@@ -77,10 +77,9 @@ export class PublishedRuns {
     ranges: readonly OffsetRange[],
     visit: (record: Decoded) => void,
   ): Promise<number> {
-    const extents = await this.#log.extents(topic);
     let count = 0;
     for (const { partition, first, end } of ranges) {
-      const from = Math.max(first, extents[partition].start);
+      const from = Math.max(first, (await this.#log.extent(topic, partition)).start);
       for await (const records of scan(this.#log, { topic, partition }, from, end, { signal: this.#signal })) {
         for (const record of records) {
           if (record.value === null) continue;

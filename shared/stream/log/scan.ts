@@ -53,7 +53,7 @@ export async function findLast(
   key: string | undefined,
   options?: ScanOptions,
 ): Promise<LogRecord | undefined> {
-  const { start, end } = (await log.extents(place.topic))[place.partition];
+  const { start, end } = await log.extent(place.topic, place.partition);
   for (let to = end, step = 4; to > start; to -= step, step *= 4) {
     let found: LogRecord | undefined;
     for await (const records of scan(log, place, Math.max(start, to - step), to, options)) {
@@ -66,6 +66,6 @@ export async function findLast(
 
 /** Every record that a partition holds now. */
 export async function* scanAll(log: Log, place: TopicPartition, options?: ScanOptions): AsyncGenerator<LogRecord[]> {
-  const { start, end } = (await log.extents(place.topic))[place.partition];
+  const { start, end } = await log.extent(place.topic, place.partition);
   yield* scan(log, place, start, end, options);
 }

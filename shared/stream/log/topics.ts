@@ -62,7 +62,7 @@ export async function ensureTopics(
 /** Undefined if there is no such topic. */
 export async function partitionCount(log: Log, topic: string): Promise<number | undefined> {
   try {
-    return (await log.extents(topic)).length;
+    return await log.partitions(topic);
   } catch (error) {
     if (hasCode(error, 'NOT_FOUND')) return undefined;
     throw error;

@@ -63,7 +63,7 @@ async function awaitIngest(log: Log, topics: Topics, patienceMs: number): Promis
   const extents = await log.extents(topics.observations);
   for (let before = Infinity, movedAt = 0; ; await sleep(POLL_MS)) {
     const states = await Promise.all(extents.map((_, partition) => storedIngestState(log, topics, partition)));
-    const cut = states.map((state) => state?.next ?? 0);
+    const cut = states.map((state) => (state?.base ?? 0) + (state?.next ?? 0));
     const unread = extents.reduce(
       (sum, { start, end }, at) => sum + Math.max(0, end - Math.max(start, states[at]?.next ?? 0)),
       0,

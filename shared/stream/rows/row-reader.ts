@@ -2,13 +2,13 @@ import { messageOf } from '../../core/errors.js';
 import type { LogRecord } from '../log/port.js';
 import type { Rejections, RowSource } from '../rejections.js';
 import { decodeParts, type JsonPart, type RecordPart, type TablePart } from './decode.js';
-import { fieldsOf, type Fields } from './fields.js';
+import { badRow, fieldsOf, type Fields } from './fields.js';
 import { JsonRows } from './json-rows.js';
 import type { RowBatch } from './row-batch.js';
 import { describeRow, TableRows } from './table-rows.js';
 
 /** A record, and the partition that it came from. */
-export interface InputRecord extends Pick<LogRecord, 'value'>, RowSource {}
+export interface InputRecord extends Pick<LogRecord, 'value' | 'problem'>, RowSource {}
 
 /**
  * Checks the rows of records into one filling of a batch. A bad row is refused alone, and a bad record alone: the good
@@ -30,6 +30,7 @@ export class RowReader {
   /** The parts to pass to `read`; none if the record is refused whole. */
   partsOf(record: InputRecord, fromRow = 0): Iterable<RecordPart> {
     try {
+      if (record.problem) throw badRow(`The batch of records that ends here cannot be decoded: ${record.problem}.`);
       return decodeParts(record.value, fromRow);
     } catch (error) {
       this.#refuseWhole(record, error, 1);

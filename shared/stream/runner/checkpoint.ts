@@ -1,7 +1,7 @@
 import { crc32 } from 'node:zlib';
 import { TreecastError } from '../../core/errors.js';
 import { chunkCount, ChunkJoiner, chunkOf, toChunks } from '../log/chunks.js';
-import type { Log, Outgoing, Written } from '../log/port.js';
+import type { Lineage, Log, Outgoing, Written } from '../log/port.js';
 import { decodeRecord, encodeRecord } from '../log/records.js';
 import { findLast, scan, type TopicPartition, type ScanOptions } from '../log/scan.js';
 
@@ -23,6 +23,8 @@ export interface SnapshotEntry {
 export interface Checkpoint<State = unknown> {
   /** The next input offset. */
   readonly position: number;
+  /** Absent on the embedded log, and in what the first release stored. */
+  readonly lineage?: Lineage | undefined;
   readonly state?: State;
   /** Newest first, two at most: the older one is the way back if the newer is damaged. */
   readonly snapshots: readonly SnapshotEntry[];
@@ -53,7 +55,7 @@ export class StateStore<State = unknown> {
   /** Throws DAMAGED unless the bytes are just those that were written. */
   async readSnapshot(entry: SnapshotEntry, options?: ScanOptions): Promise<Uint8Array> {
     const { topic, partition } = this.#place;
-    const from = Math.max(entry.first, (await this.#log.extents(topic))[partition].start);
+    const from = Math.max(entry.first, (await this.#log.extent(topic, partition)).start);
     const joiner = new ChunkJoiner();
     for await (const records of scan(this.#log, this.#place, from, entry.end, options)) {
       for (const record of records) {

@@ -23,10 +23,12 @@ export interface ProcessorContext {
   readonly signal: AbortSignal;
 }
 
-/** Both are undefined on the first start. */
+/** All are undefined on the first start. */
 export interface Stored<State> {
   readonly state: State | undefined;
   readonly snapshot: Uint8Array | undefined;
+  /** Set if the input's offsets have begun again, as on a topic made anew: the old position, and the new. */
+  readonly rewound?: { readonly from: number; readonly to: number } | undefined;
 }
 
 /** What a step writes, in one transaction with the processor's state and position. */

@@ -1,11 +1,12 @@
 import { setImmediate } from 'node:timers/promises';
 import { hasCode, messageOf, TreecastError } from '../../core/errors.js';
-import type { LogRecord, Reader, Transaction, Writer } from '../log/port.js';
+import type { Lineage, LogRecord, Reader, Transaction, Writer } from '../log/port.js';
 import { scan } from '../log/scan.js';
 import type { Logger } from '../telemetry/logger.js';
 import { Backlog } from './backlog.js';
 import { StateStore, type Checkpoint, type SnapshotEntry } from './checkpoint.js';
 import type { Effects, Processor, Service } from './processor.js';
+import { findStart, REBUILD } from './start.js';
 import type { Stream } from '../stream.js';
 
 const DEFAULT_PATIENCE_MS = 250;
@@ -57,19 +58,28 @@ export class PartitionTask {
     const done = metrics.stage.startTimer({ stage: 'restore' });
     this.#writer = await log.writer(`${settings.name}.${this.#service.role}.${this.#partition}`);
     const checkpoint = await this.#store.readCheckpoint({ signal: this.#signal });
-    const position = await this.#startingPosition(checkpoint);
+    const input = { topic: this.#service.input, partition: this.#partition };
+    const { position, lineage, rewound } = await findStart(
+      { ...this.#stream, logger: this.#logger },
+      this.#service.role,
+      input,
+      checkpoint,
+    );
     const { snapshot, snapshots } = await this.#readSnapshot(checkpoint?.snapshots ?? []);
     this.#checkpoint = { ...checkpoint, position, snapshots };
 
-    const input = { topic: this.#service.input, partition: this.#partition };
     const read = (from: number, to: number) => scan(log, input, from, to, { signal: this.#signal });
     const replayFrom = snapshots.at(0)?.position ?? 0;
     this.#backlog = new Backlog(read, this.#service.backlogBytes, position);
     const context = { partition: this.#partition, backlog: this.#backlog, logger: this.#logger, signal: this.#signal };
-    const processor = (this.#processor = this.#service.create(context, { state: checkpoint?.state, snapshot }));
+    const processor = (this.#processor = this.#service.create(context, {
+      state: checkpoint?.state,
+      snapshot,
+      rewound,
+    }));
     if (processor.snapshots)
       for await (const records of read(replayFrom, position)) await processor.snapshots.replay(records);
-    this.#reader = log.reader(input.topic, input.partition, position);
+    this.#reader = log.reader(input.topic, input.partition, position, lineage);
     this.#logger.debug({ position, seconds: done() }, 'restored');
   }
 
@@ -105,7 +115,8 @@ export class PartitionTask {
       records,
       seal: (written) => {
         const sealed = [...(seal?.(written) ?? [])];
-        this.#checkpoint = { position, state: this.#processor!.state, snapshots: this.#checkpoint.snapshots };
+        const { snapshots } = this.#checkpoint;
+        this.#checkpoint = { position, lineage: this.#lineageAt(position), state: this.#processor!.state, snapshots };
         return [...sealed, this.#store.checkpointRecord(this.#checkpoint)];
       },
       consumed: {
@@ -118,6 +129,12 @@ export class PartitionTask {
     done();
     this.#committedAt = this.#stream.now();
     committed?.();
+  }
+
+  #lineageAt(position: number): Lineage | undefined {
+    const { lineage, position: reached } = this.#reader!;
+    // The epoch is that of the last record read, which the processor may not have got to.
+    return lineage && position < reached ? { ...lineage, epoch: undefined } : lineage;
   }
 
   async #snapshot(bytes: Uint8Array, position: number, needsFrom: number): Promise<void> {
@@ -149,28 +166,6 @@ export class PartitionTask {
     }
   }
 
-  async #startingPosition(checkpoint: Checkpoint | undefined): Promise<number> {
-    const { role, input } = this.#service;
-    const { start, end } = (await this.#stream.log.extents(input))[this.#partition];
-    // The user's topic may be older than this stream. Our own topics must be read from their very beginning.
-    const position = checkpoint?.position ?? (role === 'ingest' ? start : 0);
-    if (!checkpoint && position > 0) {
-      this.#logger.warn(
-        `${input} partition ${this.#partition} now begins at offset ${start}. This stream will not see the records before it: send them again if it needs them.`,
-      );
-    }
-    if (position >= start && position <= end) return position;
-
-    const gap = `${input} partition ${this.#partition} holds offsets ${start} to ${end}, but the ${role} must go on from ${position}`;
-    const canSkip = role === 'ingest' && position < start;
-    if (canSkip && this.#stream.settings.skipLostInput) {
-      this.#logger.warn(`${gap}. The records between are lost, and are skipped as skipLostInput asks.`);
-      return start;
-    }
-    const remedy = canSkip ? 'Set skipLostInput to go on without them, and send them again' : REBUILD;
-    throw new TreecastError('LOG_GAP', `${gap}: records were deleted before they were read. ${remedy}.`);
-  }
-
   /** The newest sound snapshot. With none, the state can still be rebuilt if the input is there from its beginning. */
   async #readSnapshot(
     entries: readonly SnapshotEntry[],
@@ -183,7 +178,7 @@ export class PartitionTask {
         };
       } catch (error) {
         if (!hasCode(error, 'DAMAGED')) throw error;
-        const { start } = (await this.#stream.log.extents(this.#service.input))[this.#partition];
+        const { start } = await this.#stream.log.extent(this.#service.input, this.#partition);
         if (at === entries.length - 1 && start > 0) {
           throw new TreecastError('DAMAGED', `${error.message} No earlier state is left to go back to. ${REBUILD}.`);
         }
@@ -193,5 +188,3 @@ export class PartitionTask {
     return { snapshots: [] };
   }
 }
-
-const REBUILD = 'Restore the topics from a backup, or start a stream under a new name and send it the observations';

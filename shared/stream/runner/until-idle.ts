@@ -2,9 +2,11 @@ import { TreecastError } from '../../core/errors.js';
 import { retryWhileUnavailable, pause } from '../log/retry.js';
 import { STATE_PARTITION } from '../log/topics.js';
 import { readRepairs } from '../repair/record.js';
-import { StateStore } from './checkpoint.js';
+import { StateStore, type Checkpoint } from './checkpoint.js';
 import type { Runner } from './runner.js';
 import { problemsOf, readCoordinatorState } from '../client/status.js';
+import type { CoordinatorState } from '../coordinator-state.js';
+import type { IngestState } from '../reading.js';
 import type { Stream } from '../stream.js';
 
 const POLL_MS = 50;
@@ -37,6 +39,8 @@ export async function untilIdle(stream: Stream, runners: readonly Runner[], sign
     if (state?.waiting.for !== 'data' || ends.some((end, partition) => (state.inputs.at(partition)?.next ?? 0) < end))
       continue;
     if ((state.repairs ?? 0) < repairs.length) continue;
+    // Of a topic that was made again, the coordinator may still have the old one's offsets.
+    if (stream.settings.skipLostInput && !(await retry(() => agreesWithIngest(stream, state)))) continue;
     if (state.failure !== undefined) throw new TreecastError('BAD_SETTING', state.failure);
     if (state.firstPeriod === undefined && repairs.length === 0 && ends.some((end) => end > 0)) {
       throw new TreecastError(
@@ -48,14 +52,21 @@ export async function untilIdle(stream: Stream, runners: readonly Runner[], sign
   }
 }
 
-async function hasIngested({ log, topics }: Stream, ends: readonly number[]): Promise<boolean> {
+async function hasIngested(stream: Stream, ends: readonly number[]): Promise<boolean> {
   for (const [partition, end] of ends.entries()) {
-    const store = new StateStore(
-      log,
-      { topic: topics.state, partition: STATE_PARTITION.ingest },
-      `ingest/${partition}`,
-    );
-    if (end > 0 && ((await store.readCheckpoint({ impatient: true }))?.position ?? 0) < end) return false;
+    if (end > 0 && ((await ingestCheckpoint(stream, partition))?.position ?? 0) < end) return false;
   }
   return true;
+}
+
+async function agreesWithIngest(stream: Stream, { inputs }: CoordinatorState): Promise<boolean> {
+  for (const [partition, { base }] of inputs.entries()) {
+    if ((await ingestCheckpoint(stream, partition))?.state?.base !== base) return false;
+  }
+  return true;
+}
+
+function ingestCheckpoint({ log, topics }: Stream, partition: number): Promise<Checkpoint<IngestState> | undefined> {
+  const place = { topic: topics.state, partition: STATE_PARTITION.ingest };
+  return new StateStore<IngestState>(log, place, `ingest/${partition}`).readCheckpoint({ impatient: true });
 }

@@ -27,6 +27,7 @@ export function logContract(connect) {
   test('makes empty topics, and leaves them alone the second time', async () => {
     const { log, spec, topic, writer, record } = await setUp(2);
     expect(await log.extents(topic)).toEqual([0, 1].map(() => ({ start: 0, end: 0 })));
+    expect([await log.partitions(topic), await log.extent(topic, 1)]).toEqual([2, { start: 0, end: 0 }]);
     await writer.commit({ records: [record('kept')] });
     expect(await (await open()).ensureTopics([spec])).toEqual([]);
     expect(texts(await readAll(log, topic))).toEqual(['kept']);
@@ -52,6 +53,8 @@ export function logContract(connect) {
     const missing = uniqueName('missing');
     const calls = [
       log.extents(missing),
+      log.partitions(missing),
+      log.extent(topic, 1),
       log.reader(missing, 0, 0).poll(0),
       log.reader(topic, 1, 0).poll(0),
       log.join(uniqueName('group'), missing, { onAssigned() {}, onError() {} }),

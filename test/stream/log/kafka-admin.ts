@@ -1,5 +1,6 @@
 import { Kafka, logLevel } from 'kafkajs';
-import { afterAll, beforeAll } from 'vitest';
+import { afterAll, beforeAll, onTestFinished, vi } from 'vitest';
+import { ConnectionPool } from '../../../shared/stream/log/kafka/pool.js';
 import { connect, uniqueName } from './helpers.js';
 
 /** For a `describe` on `kafka`: our `log`, and stock kafkajs as the operator's tool. Both are set before its tests. */
@@ -25,4 +26,21 @@ export function useClients(kafka) {
   });
   afterAll(() => Promise.all([clients.log?.close(), clients.admin?.disconnect()]));
   return clients;
+}
+
+/** Lets `tamper(send, fields)` stand in for every request called `name`, until the test ends. Returns the spy. */
+export function intercept(name, tamper) {
+  const call = ConnectionPool.prototype.call;
+  const spy = vi.spyOn(ConnectionPool.prototype, 'call').mockImplementation(function (...args) {
+    return args[1] === name ? tamper(() => call.apply(this, args), args[2]) : call.apply(this, args);
+  });
+  onTestFinished(() => spy.mockRestore());
+  return spy;
+}
+
+export function interceptOnce(name, tamper) {
+  const spy = intercept(name, (send, fields) => {
+    spy.mockRestore();
+    return tamper(send, fields);
+  });
 }

@@ -1,7 +1,7 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { hasKafka, useKafka } from '../../support/kafka.js';
 import { hasPython, python } from '../../support/python.js';
-import { readAll, texts, uniqueName } from './helpers.js';
+import { connect, readAll, texts, uniqueName } from './helpers.js';
 import { useClients } from './kafka-admin.js';
 
 const CODECS = ['gzip', 'snappy', 'lz4', 'zstd'];
@@ -120,6 +120,15 @@ describe.skipIf(!hasKafka)('Kafka, with other clients', () => {
       for (let from = 1; from < ours.at(-1).offset; from += 3) {
         expect(plain(await readAll(clients.log, topic, 0, from))).toEqual(ours.filter(({ offset }) => offset >= from));
       }
+    });
+
+    test.each(['gzip', 'lz4', 'zstd'])('it reads what we compress with %s', async (compression) => {
+      const topic = await clients.makeTopic();
+      const log = await connect({ brokers: kafka.addresses, compression });
+      onTestFinished(() => log.close());
+      const values = [...VALUES, ...VALUES, 'x'.repeat(999_999), 'y'];
+      await (await log.writer(topic)).commit({ records: values.map((value) => ({ topic, partition: 0, value })) });
+      expect(librdkafka([{ consume: topic }])[0].map(({ value }) => value)).toEqual(values);
     });
 
     test('it reads what we commit, and nothing that we abort', async () => {

@@ -15,6 +15,11 @@ afterEach(() => vi.unstubAllEnvs());
 test.each([
   [{ saslUsername: 'ann' }, /both saslMechanism and saslUsername/],
   [{ saslUsername: 'ann', saslMechanism: 'PLAIN' }, /Set TREECAST_SASL_PASSWORD/],
+  [{ saslMechanism: 'oauthbearer' }, /from oauthTokenUrl or from oauthModule/],
+  [{ saslMechanism: 'plain', oauthModule: 'token.js' }, /are for saslMechanism oauthbearer/],
+  [{ oauthTokenUrl: 'http://127.0.0.1:1/token' }, /Set saslUsername/],
+  [{ oauthTokenUrl: 'http://127.0.0.1:1/token', saslUsername: 'app' }, /client app has no password/],
+  [{ oauthModule: 'absent.js' }, /absent.js cannot be loaded/],
   [{ tlsCert: 'package.json' }, /both tlsCert and tlsKey/],
   [{ tlsCa: 'package.json' }, /not a PEM file/],
   [{ tlsCa: 'absent.pem' }, /tlsCa names \(absent.pem\): ENOENT/],
@@ -85,7 +90,7 @@ describe.skipIf(!canStartKafka)('a secured broker', () => {
     }
   });
 
-  test('works with just the documented ACLs, and says what to create when it may not', async () => {
+  test('names each right that it lacks, and works with just the documented ACLs', async () => {
     const name = uniqueName('stream');
     const grant = async (resourceType, ...operations) => {
       const entry = {
@@ -101,23 +106,40 @@ describe.skipIf(!canStartKafka)('a secured broker', () => {
     const eventually = (check) => vi.waitFor(check, { timeout: 30_000 });
     const spec = { ...topicSpec('release'), name: `${name}.shards` };
     const log = await signIn({ saslUsername: 'guest' });
-    expect((await failureOf(log.ensureTopics([spec]))).code).toBe('DENIED');
-    expect((await failureOf(log.writer(spec.name))).code).toBe('DENIED');
+    const expectToNeed = (right, call) =>
+      eventually(async () => {
+        const { code, message } = await failureOf(call());
+        expect([code, message]).toEqual(['DENIED', expect.stringContaining(`Grant ${right};`)]);
+      });
+    const { TOPIC, GROUP, TRANSACTIONAL_ID } = AclResourceTypes;
+    const { DESCRIBE, READ, WRITE, DELETE, DESCRIBE_CONFIGS } = AclOperationTypes;
+    await expectToNeed(`Describe on the topic ${spec.name}`, () => log.ensureTopics([spec]));
+    await expectToNeed(`Write on the transactional id ${name}`, () => log.writer(name));
+    await grant(TRANSACTIONAL_ID, WRITE);
 
-    const { READ, WRITE, DELETE, DESCRIBE_CONFIGS } = AclOperationTypes;
-    await grant(AclResourceTypes.GROUP, READ);
-    await grant(AclResourceTypes.TRANSACTIONAL_ID, WRITE);
-    await grant(AclResourceTypes.TOPIC, READ, WRITE, DELETE);
+    const topic = `${name}.other`;
+    await clients.log.ensureTopics([{ ...spec, name: topic }]);
+    await grant(TOPIC, DESCRIBE);
+    await expectToNeed(`Read on the topic ${topic}`, () => log.reader(topic, 0, 0).poll(0));
+    await expectToNeed(`Write on the topic ${topic}`, async () =>
+      (await log.writer(name)).commit({ records: [{ topic, partition: 0, value: '' }] }),
+    );
+    await log.ensureTopics([{ ...spec, name: topic }]);
+    await expectToNeed(`Delete on the topic ${topic}`, () => log.release(topic, 0, 0));
+    const join = () => new Promise((onAssigned, onError) => log.join(name, topic, { onAssigned, onError }));
+    await expectToNeed(`Read on the group ${name}`, join);
+
+    await grant(GROUP, READ);
+    await grant(TOPIC, READ, WRITE, DELETE);
     await eventually(async () => {
       expect((await failureOf(log.ensureTopics([spec]))).message).toMatch(/made with 1 partitions .*retention.ms=-1/);
     });
     await clients.log.ensureTopics([spec]);
     expect(await log.ensureTopics([spec])).toEqual([expect.stringContaining('Grant DescribeConfigs')]);
-    await grant(AclResourceTypes.TOPIC, DESCRIBE_CONFIGS);
+    await grant(TOPIC, DESCRIBE_CONFIGS);
     await eventually(async () => expect(await log.ensureTopics([spec])).toEqual([]));
     await roundTrip(log, spec);
     await log.release(spec.name, 0, 1);
-    const assigned = new Promise((onAssigned, onError) => log.join(name, spec.name, { onAssigned, onError }));
-    expect(await assigned).toEqual([0]);
+    expect(await join()).toEqual([0]);
   });
 });

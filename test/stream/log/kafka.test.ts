@@ -1,14 +1,14 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { crc32c } from '@node-rs/crc32';
 import { ConfigResourceTypes } from 'kafkajs';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { ChannelError } from '../../../shared/stream/log/kafka/channel.js';
-import { protocolError } from '../../../shared/stream/log/kafka/kafkajs.js';
-import { ConnectionPool } from '../../../shared/stream/log/kafka/pool.js';
+import { BATCH } from '../../../shared/stream/log/kafka/batch-layout.js';
+import { codeOf, protocolError } from '../../../shared/stream/log/kafka/kafkajs.js';
 import { hasKafka, useKafka } from '../../support/kafka.js';
 import { connect, failureOf, readAll, texts, topicSpec, uniqueName } from './helpers.js';
-import { useClients } from './kafka-admin.js';
+import { intercept, interceptOnce, useClients } from './kafka-admin.js';
 import { processContract } from './processes.js';
 
 const eventually = (check) => vi.waitFor(check, { timeout: 60_000 });
@@ -18,16 +18,6 @@ async function open(options) {
   const log = await connect(options);
   onTestFinished(() => log.close());
   return log;
-}
-
-/** Lets `tamper(send)` stand in for the next request called `name`. */
-function interceptOnce(name, tamper) {
-  const call = ConnectionPool.prototype.call;
-  const spy = vi.spyOn(ConnectionPool.prototype, 'call').mockImplementation(function (...args) {
-    if (args[1] !== name) return call.apply(this, args);
-    spy.mockRestore();
-    return tamper(() => call.apply(this, args));
-  });
 }
 
 function skipAhead(ms) {
@@ -98,6 +88,30 @@ describe.skipIf(!hasKafka)('Kafka', () => {
       expect(await ensure(cleanup, settings)).toContainEqual(expect.stringContaining(words));
     });
 
+    /** As a managed cluster does that does not let `names` be set. */
+    const refusing = (names, wordsFor) =>
+      intercept('CreateTopics', (send, { topics: [{ configEntries }] }) => {
+        const refused = configEntries.find(({ name }) => names.includes(name));
+        if (!refused) return send();
+        return { topicErrors: [{ errorCode: codeOf('POLICY_VIOLATION'), errorMessage: wordsFor(refused.name) }] };
+      });
+
+    test.each([
+      ['by name', (name) => `Config ${name} is not allowed.`, 'set segment.bytes, segment.ms on'],
+      ['without a name', () => 'Not allowed.', 'max.message.bytes, segment.bytes, segment.ms, retention.bytes on'],
+    ])('settings that the cluster refuses %s are left out, with a warning', async (_, wordsFor, warning) => {
+      refusing(['segment.bytes', 'segment.ms'], wordsFor);
+      expect(await clients.log.ensureTopics([topicSpec('release')])).toEqual([expect.stringContaining(warning)]);
+    });
+
+    test('a setting that keeps records from being lost is never left out', async () => {
+      refusing(['retention.ms'], (name) => `${name} must be finite`);
+      const spec = topicSpec('release');
+      const error = await failureOf(clients.log.ensureTopics([spec]));
+      expect([error.code, error.message]).toEqual(['DENIED', expect.stringMatching(/finite.*retention.ms=-1/)]);
+      expect((await failureOf(clients.log.partitions(spec.name))).code).toBe('NOT_FOUND');
+    });
+
     test('partitions added to a topic are assigned', async () => {
       const { log, topic } = await setUp(await open({ brokers: kafka.addresses }));
       const onAssigned = vi.fn();
@@ -116,23 +130,6 @@ describe.skipIf(!hasKafka)('Kafka', () => {
   });
 
   describe('faults', () => {
-    test.each(['AddPartitionsToTxn', 'Produce', 'EndTxn'])('a lost answer to %s doubles nothing', async (name) => {
-      const { writer, records, read } = await setUp();
-      interceptOnce(name, (send) => send().then(() => Promise.reject(new ChannelError('broker', 'hung up'))));
-      const seal = ([{ first, end }]) => records(`${first}-${end}`);
-      await writer.commit({ records: records('a', 'b'), seal });
-      await writer.commit({ records: records('c') });
-      expect(await read()).toEqual(['a', 'b', '0-2', 'c']);
-    });
-
-    test('a commit request that may still be on its way spends the writer', async () => {
-      const { log, id, writer, records, read } = await setUp();
-      interceptOnce('EndTxn', () => Promise.reject(new ChannelError('broker', 'did not answer', true)));
-      expect((await failureOf(writer.commit({ records: records('open') }))).code).toBe('UNAVAILABLE');
-      await (await log.writer(id)).commit({ records: records('next') });
-      expect(await read()).toEqual(['next']);
-    });
-
     test('a transaction that ran out of time is not taken for a takeover', async () => {
       const { writer, records } = await setUp();
       interceptOnce('EndTxn', () => {
@@ -162,9 +159,9 @@ describe.skipIf(!hasKafka)('Kafka', () => {
       for (const value of ['good', 'needle']) await writer.commit({ records: records(value) });
       await read();
       const spoil = async (send) => {
-        const fetched = await send();
+        const [fetched] = await send();
         fetched.batches[fetched.batches.indexOf('needle')] ^= 1;
-        return fetched;
+        return [fetched];
       };
       const reader = log.reader(topic, 0, 0);
       interceptOnce('Fetch', spoil);
@@ -172,6 +169,26 @@ describe.skipIf(!hasKafka)('Kafka', () => {
       interceptOnce('Fetch', spoil);
       const error = await failureOf(reader.poll(0));
       expect([error.code, error.message]).toEqual(['DAMAGED', expect.stringMatching(/offset 2 .*checksum/)]);
+    });
+
+    test.each([
+      ['an input gives one record for it, and goes on', 'input', [null, 'next']],
+      ['any other topic is DAMAGED', 'age', 'DAMAGED'],
+    ])('with a batch that its producer wrote wrongly, %s', async (_, cleanup, expected) => {
+      const spec = topicSpec(cleanup);
+      await clients.log.ensureTopics([spec]);
+      const writer = await clients.log.writer(spec.name);
+      for (const value of ['wrong', 'next'])
+        await writer.commit({ records: [{ topic: spec.name, partition: 0, value }] });
+      await readAll(clients.log, spec.name);
+      intercept('Fetch', async (send) => {
+        const [fetched] = await send();
+        const batch = fetched.batches.subarray(0, BATCH.leaderEpoch + fetched.batches.readInt32BE(BATCH.length));
+        if (batch.includes('wrong')) batch.writeInt32BE(2, BATCH.count);
+        batch.writeUInt32BE(crc32c(batch.subarray(BATCH.attributes)), BATCH.crc);
+        return [fetched];
+      });
+      expect(await readAll(clients.log, spec.name).then(texts, ({ code }) => code)).toEqual(expected);
     });
 
     test('an idle connection sets no timers', async () => {

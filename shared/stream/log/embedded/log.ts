@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import type { LogSettings } from '../../../config/log.js';
 import { TreecastError } from '../../../core/errors.js';
 import { checkPartitions } from '../port-errors.js';
-import type { Log, LogOptions, Membership, TopicSpec } from '../port.js';
+import type { Extent, Log, LogOptions, Membership, TopicSpec } from '../port.js';
 import { CommitNotifier } from './commit-notifier.js';
 import { EmbeddedMembership } from './membership.js';
 import { pruneAndSave } from './prune.js';
@@ -19,6 +19,10 @@ export function openEmbeddedLog(settings: LogSettings, { create = true }: LogOpt
   const store = Store.open(folder, create);
   const notifier = new CommitNotifier(folder);
   const memberships = new Set<Membership>();
+  const extentOf = (topic: string, index: number): Extent => {
+    const { start, end } = store.partition(topic, index).state;
+    return { start, end };
+  };
   return {
     location: folder,
 
@@ -28,15 +32,14 @@ export function openEmbeddedLog(settings: LogSettings, { create = true }: LogOpt
         return [];
       }),
 
+    partitions: (topic) => promised(() => store.read(() => store.topic(topic).partitions)),
+
     extents: (topic) =>
       promised(() =>
-        store.read(() =>
-          Array.from({ length: store.topic(topic).partitions }, (_, partition) => {
-            const { start, end } = store.partition(topic, partition).state;
-            return { start, end };
-          }),
-        ),
+        store.read(() => Array.from({ length: store.topic(topic).partitions }, (_, index) => extentOf(topic, index))),
       ),
+
+    extent: (topic, index) => promised(() => store.read(() => extentOf(topic, index))),
 
     reader(topic, partition, from) {
       if (!store.closed) notifier.listen();

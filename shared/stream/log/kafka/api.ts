@@ -1,4 +1,4 @@
-/** The Kafka requests that Treecast makes, as kafkajs spells their fields. 64-bit numbers come back as text. */
+/** The Kafka requests that Treecast makes. Those that formats.ts lacks have their fields as kafkajs spells them. */
 
 export interface Producer {
   readonly transactionalId: string;
@@ -21,13 +21,16 @@ export interface Endpoint {
   readonly port: number;
 }
 
+/** The brokers, and one topic. */
 export interface Metadata {
   readonly brokers: Endpoint[];
+  readonly clusterId: string;
   readonly controllerId: number;
-  readonly topicMetadata: {
-    topicErrorCode: number;
-    partitionMetadata: { partitionId: number; leader: number; replicas: number[] }[];
-  }[];
+  readonly errorCode: number;
+  /** Differs for a topic that is made again under its name. Brokers give it from Kafka 3.1. */
+  readonly topicId: string | undefined;
+  /** In order. `epoch` counts the partition's leaders, and `replicas` its copies. */
+  readonly partitions: { leader: number; epoch: number; replicas: number }[];
 }
 
 export interface Joined {
@@ -38,8 +41,22 @@ export interface Joined {
   readonly members: { memberId: string; memberMetadata: Buffer }[];
 }
 
+/** One partition's part of a fetch. */
+export interface Wanted {
+  readonly topic: string;
+  readonly topicId: string | undefined;
+  readonly partition: number;
+  readonly offset: number;
+  readonly leaderEpoch: number;
+  /** The leader epoch of the batch before `offset`. */
+  readonly lastEpoch: number | undefined;
+}
+
 /** One partition's part of a fetch response. */
 export interface Fetched {
+  readonly errorCode: number;
+  /** Where the log parts from the one that was read before, if it does. */
+  readonly divergesAt?: number | undefined;
   /** The aborted transactions that overlap `batches`, in no particular order. */
   readonly aborted: { producerId: bigint; firstOffset: number }[];
   /** Record batches as stored. The last may be cut off. */
@@ -56,7 +73,7 @@ interface NewTopic {
 /** `[request, response]` by name. A response that shows an error code leaves the checking to its caller. */
 export interface Api {
   ApiVersions: [object, { apiVersions: { apiKey: number; minVersion: number; maxVersion: number }[] }];
-  Metadata: [{ topics: string[]; allowAutoTopicCreation: false }, Metadata];
+  Metadata: [{ topic: string }, Metadata];
   GroupCoordinator: [{ groupId: string; coordinatorType: number }, { coordinator: Endpoint }];
   CreateTopics: [
     { topics: NewTopic[]; timeout: number },
@@ -67,30 +84,24 @@ export interface Api {
     { resources: { configEntries: { configName: string; configValue: string }[] }[] },
   ];
   ListOffsets: [
-    { isolationLevel: number; topics: ByTopic<{ partition: number; timestamp: number }> },
-    { responses: ByTopic<{ partition: number; offset: string }> },
+    { topic: string; timestamp: number; partitions: { partition: number; epoch: number }[] },
+    Map<number, number>,
   ];
   DeleteRecords: [
     { topics: ByTopic<{ partition: number; offset: number }>; timeout: number },
     { topics: ByTopic<{ errorCode: number }> },
   ];
-  Fetch: [
-    {
-      maxWaitTime: number;
-      minBytes: number;
-      maxBytes: number;
-      topics: ByTopic<{ partition: number; fetchOffset: number; maxBytes: number }>;
-    },
-    Fetched,
-  ];
-  InitProducerId: [{ transactionalId: string; transactionTimeout: number }, Omit<Producer, 'transactionalId'>];
+  /** The answers are in the order of `wanted`. */
+  Fetch: [{ wanted: Wanted[]; waitMs: number; maxBytes: number }, (Fetched | undefined)[]];
+  InitProducerId: [{ transactionalId: string; timeoutMs: number; renews: Producer | undefined }, Producer];
   AddPartitionsToTxn: [
     Producer & { topics: ByTopic<number> },
-    { errors: { partitionErrors: { errorCode: number }[] }[] },
+    { errors: { topic: string; partitionErrors: { errorCode: number }[] }[] },
   ];
+  /** The answers are in the order of `batches`. */
   Produce: [
-    { transactionalId: string; timeout: number; topics: ByTopic<{ partition: number; batch: Buffer }> },
-    { topics: { topicName: string; partitions: { partition: number; errorCode: number; baseOffset: string }[] }[] },
+    { transactionalId: string; timeoutMs: number; batches: { topic: string; partition: number; batch: Buffer }[] },
+    ({ errorCode: number; baseOffset: number } | undefined)[],
   ];
   EndTxn: [Producer & { transactionResult: boolean }, unknown];
   JoinGroup: [

@@ -2,21 +2,27 @@ import { crc32c } from '@node-rs/crc32';
 import { MAX_RECORD_BYTES, type Outgoing } from '../port.js';
 import type { Producer } from './api.js';
 import { ATTRIBUTE, BATCH, FORMAT } from './batch-layout.js';
+import { compress, type Compression } from './codecs.js';
 
 /** The most that a record's lengths, offset and flags take. */
 export const FRAMING_BYTES = 20;
 
 const varintBytes = (value: number): number => (value < 64 ? 1 : Math.ceil((33 - Math.clz32(value)) / 7));
 
-/** One uncompressed, transactional record batch, written in place as records arrive. */
+/** One transactional record batch, written in place as records arrive. */
 export class BatchBuilder {
   count = 0;
-  private bytes: Buffer;
+  private buffer: Buffer;
   private end: number = BATCH.records;
 
   /** A good guess at the batch's size saves growing, whose garbage costs more than the encoding. */
   constructor(expectedBytes: number) {
-    this.bytes = Buffer.allocUnsafe(Math.ceil(1.05 * expectedBytes) + 1024);
+    this.buffer = Buffer.allocUnsafe(Math.ceil(1.05 * expectedBytes) + 1024);
+  }
+
+  /** Its size so far, uncompressed. */
+  get bytes(): number {
+    return this.end;
   }
 
   /** Whether a key and value of `size` bytes keep the batch within a broker's default limit. */
@@ -33,23 +39,25 @@ export class BatchBuilder {
     this.varint(0); // time since the batch's
     this.varint(this.count++);
     this.varint(keyLength);
-    if (key) this.end += this.bytes.write(key, this.end);
+    if (key) this.end += this.buffer.write(key, this.end);
     this.varint(valueLength);
-    if (typeof value === 'string') this.bytes.write(value, this.end);
-    else if (value) this.bytes.set(value, this.end);
+    if (typeof value === 'string') this.buffer.write(value, this.end);
+    else if (value) this.buffer.set(value, this.end);
     this.end += Math.max(valueLength, 0);
     this.varint(0); // headers
   }
 
   /** The finished batch, whose first record is the producer's `sequence`th in its partition. */
-  finish(producer: Producer, sequence: number): Buffer {
-    const batch = this.bytes.subarray(0, this.end);
+  finish(producer: Producer, sequence: number, compression: Compression): Buffer {
+    const { codec, records } = compress(compression, this.buffer.subarray(BATCH.records, this.end));
+    if (codec !== 0) this.end = BATCH.records + records.copy(this.buffer, BATCH.records);
+    const batch = this.buffer.subarray(0, this.end);
     const now = BigInt(Date.now());
     batch.writeBigInt64BE(0n, BATCH.baseOffset);
     batch.writeInt32BE(this.end - BATCH.leaderEpoch, BATCH.length);
     batch.writeInt32BE(-1, BATCH.leaderEpoch);
     batch.writeInt8(FORMAT, BATCH.format);
-    batch.writeInt16BE(ATTRIBUTE.transactional, BATCH.attributes);
+    batch.writeInt16BE(ATTRIBUTE.transactional | codec, BATCH.attributes);
     batch.writeInt32BE(this.count - 1, BATCH.lastOffsetDelta);
     batch.writeBigInt64BE(now, BATCH.firstTimestamp);
     batch.writeBigInt64BE(now, BATCH.maxTimestamp);
@@ -62,15 +70,15 @@ export class BatchBuilder {
   }
 
   private reserve(more: number): void {
-    if (this.end + more <= this.bytes.length) return;
-    const larger = Buffer.allocUnsafe(Math.max(this.end + more, 2 * this.bytes.length));
-    this.bytes.copy(larger, 0, 0, this.end);
-    this.bytes = larger;
+    if (this.end + more <= this.buffer.length) return;
+    const larger = Buffer.allocUnsafe(Math.max(this.end + more, 2 * this.buffer.length));
+    this.buffer.copy(larger, 0, 0, this.end);
+    this.buffer = larger;
   }
 
   private varint(value: number): void {
     let zigzag = (value << 1) ^ (value >> 31);
-    for (; zigzag > 127; zigzag >>>= 7) this.bytes[this.end++] = zigzag | 128;
-    this.bytes[this.end++] = zigzag;
+    for (; zigzag > 127; zigzag >>>= 7) this.buffer[this.end++] = zigzag | 128;
+    this.buffer[this.end++] = zigzag;
   }
 }

@@ -2,11 +2,14 @@ import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectTls, type TLSSocket } from 'node:tls';
 import { messageOf, TreecastError } from '../../../core/errors.js';
 import type { Api, Request, Response } from './api.js';
-import { exchange } from './exchange.js';
+import { exchange, type Versions } from './exchange.js';
 import { Connection, isProtocolError } from './kafkajs.js';
 import type { Security } from './security.js';
 
 const CONNECT_TIMEOUT_MS = 5000;
+const API_VERSIONS_KEY = 18;
+/** The share of a sign-in's life for which its connection is used. Java's client signs in again at about the same. */
+const SESSION_SHARE = 0.85;
 
 const ignore = (): void => {};
 /** All that kafkajs would log reaches us as an error too, and its debug lines hold the SASL exchange. */
@@ -14,11 +17,8 @@ const SILENT = { debug: ignore, info: ignore, warn: ignore, error: ignore, names
 
 /** A connection failed or fell silent. Another may work. */
 export class ChannelError extends Error {
-  readonly timedOut: boolean;
-
-  constructor(address: string, problem: string, timedOut = false) {
+  constructor(address: string, problem: string) {
     super(`${address} ${problem}`);
-    this.timedOut = timedOut;
   }
 }
 
@@ -26,11 +26,17 @@ export class ChannelError extends Error {
 export class Channel {
   readonly address: string;
   closed = false;
+  /** Until when the broker reads nothing from this connection, as the client is over its quota. */
+  throttledUntil = 0;
+  /** When its sign-in is about to lapse. Another connection, with a new token, must then take its place. */
+  expiresAt = Infinity;
   private readonly connection: Connection;
   private readonly security: Security;
   private readonly onClose: () => void;
   private socket?: Socket;
   private interrupt?: (reason: Error) => void;
+  /** Until the broker has said, all that it is asked is which versions it takes. */
+  private versions: Versions = { [API_VERSIONS_KEY]: { minVersion: 0, maxVersion: Infinity } };
   private hasServed = false;
 
   constructor(address: string, security: Security, onClose: () => void) {
@@ -44,7 +50,8 @@ export class Channel {
       port,
       clientId: 'treecast',
       logger: SILENT,
-      sasl: security.sasl && { ...security.sasl },
+      // Never: kafkajs would sign in again before every request of a short session, which brokers refuse.
+      reauthenticationThreshold: -Number.MAX_SAFE_INTEGER,
       connectionTimeout: 2 * CONNECT_TIMEOUT_MS,
       // Its check wakes ten times a second; each request here has one timer instead.
       enforceRequestTimeout: false,
@@ -54,20 +61,17 @@ export class Channel {
   }
 
   async open(): Promise<void> {
-    await this.within(CONNECT_TIMEOUT_MS, async () => {
-      await this.connection.connect();
-      const { apiVersions } = (await this.connection.send(exchange('ApiVersions', {}))) as Response<'ApiVersions'>;
-      this.connection.setVersions(Object.fromEntries(apiVersions.map((api) => [api.apiKey, api])));
-      this.connection.setSupportAuthenticationProtocol(true);
-      await this.connection.authenticate();
-    }).catch((error: Error) => {
-      this.close(error);
+    try {
+      this.connection.sasl = await this.security.sasl?.credentials();
+      await this.within(CONNECT_TIMEOUT_MS, () => this.greet());
+    } catch (error) {
+      this.close(error as Error);
       throw error;
-    });
+    }
   }
 
   async call<Name extends keyof Api>(name: Name, fields: Request<Name>, timeoutMs: number): Promise<Response<Name>> {
-    const response = await this.within(timeoutMs, () => this.connection.send(exchange(name, fields)));
+    const response = await this.within(timeoutMs, () => this.send(name, fields));
     this.hasServed = true;
     return response;
   }
@@ -83,14 +87,37 @@ export class Channel {
     this.onClose();
   }
 
+  private async greet(): Promise<void> {
+    const { connection } = this;
+    await connection.connect();
+    const { apiVersions } = await this.send('ApiVersions', {});
+    this.versions = Object.fromEntries(apiVersions.map((api) => [api.apiKey, api]));
+    connection.setVersions(this.versions);
+    connection.setSupportAuthenticationProtocol(true);
+    const startedAt = performance.now();
+    await connection.authenticate();
+    const lifetimeMs = Number(connection.sessionLifetime.toString());
+    if (lifetimeMs > 0) this.expiresAt = startedAt + SESSION_SHARE * lifetimeMs;
+  }
+
+  private async send<Name extends keyof Api>(name: Name, fields: Request<Name>): Promise<Response<Name>> {
+    const onThrottle = (ms: number): void => void (this.throttledUntil = ms > 0 ? performance.now() + ms : 0);
+    return (await this.connection.send(exchange(name, fields, this.versions, onThrottle))) as Response<Name>;
+  }
+
   private async within<Result>(timeoutMs: number, action: () => Promise<Result>): Promise<Result> {
     if (this.closed) throw new ChannelError(this.address, 'closed the connection');
     let settled = false;
-    const expire = (): void => {
-      if (!settled) this.close(new ChannelError(this.address, `did not answer in ${timeoutMs / 1000} s`, true));
-    };
+    let timer: NodeJS.Timeout | undefined;
     // If this process was the one that stalled, the answer is waiting: let it be read first.
-    const timer = setTimeout(() => setImmediate(expire), timeoutMs);
+    const wait = (ms: number): void => void (timer = setTimeout(() => setImmediate(expire), ms));
+    const expire = (): void => {
+      if (settled) return;
+      const leftMs = this.throttledUntil && this.throttledUntil + timeoutMs - performance.now();
+      if (leftMs > 0) wait(leftMs);
+      else this.close(new ChannelError(this.address, `did not answer in ${timeoutMs / 1000} s`));
+    };
+    wait(timeoutMs);
     try {
       return await new Promise((resolve, reject) => {
         this.interrupt = reject;
@@ -126,11 +153,11 @@ export class Channel {
   private explain(error: unknown): Error {
     const { name, code = '', reason } = error as NodeJS.ErrnoException & { reason?: string };
     const problem = (reason ?? messageOf(error)).replace(/\.$/, '');
-    if (name === 'KafkaJSSASLAuthenticationError' || isProtocolError(error)) {
+    const { sasl } = this.security;
+    if (sasl && (name === 'KafkaJSSASLAuthenticationError' || isProtocolError(error))) {
       return new TreecastError(
         'DENIED',
-        `Kafka at ${this.address} refused the user ${this.security.sasl?.username}: ${problem}. ` +
-          'Check saslMechanism, saslUsername and TREECAST_SASL_PASSWORD.',
+        `Kafka at ${this.address} refused ${sasl.subject}: ${problem}. ${sasl.remedy}`,
       );
     }
     if ((this.socket as Partial<TLSSocket> | undefined)?.authorizationError || /^ERR_(SSL|TLS)_/.test(code)) {
@@ -144,12 +171,9 @@ export class Channel {
   }
 
   private containFaults(): void {
-    // With nothing pending, kafkajs would check its queue every millisecond for ever.
+    // kafkajs would check its queue every millisecond for ever, and hold a throttled request while its timer ran.
     const queue = this.connection.requestQueue;
-    const schedule = queue.scheduleCheckPendingRequests.bind(queue);
-    queue.scheduleCheckPendingRequests = () => {
-      if (queue.pending.length > 0) schedule();
-    };
+    queue.scheduleCheckPendingRequests = queue.maybeThrottle = ignore;
     // Bytes that are not Kafka's would make it throw from the socket's listener, and end the process.
     const receive = this.connection.processData.bind(this.connection);
     this.connection.processData = (data) => {

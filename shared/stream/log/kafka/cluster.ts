@@ -5,6 +5,7 @@ import type { LogOptions } from '../port.js';
 import type { Api, Endpoint, Metadata, Request, Response } from './api.js';
 import { ChannelError } from './channel.js';
 import { isTransient, translate, type CallPurpose } from './failures.js';
+import { Fetcher } from './fetcher.js';
 import { isProtocolError, protocolError, throwIfError } from './kafkajs.js';
 import { ConnectionPool } from './pool.js';
 import type { Security } from './security.js';
@@ -19,22 +20,36 @@ const COORDINATOR_TYPES = { group: 0, transaction: 1 };
 
 export const addressOf = ({ host, port }: Endpoint): string => `${isIPv6(host) ? `[${host}]` : host}:${port}`;
 
-/** Knows which broker does what, and retries while that changes. It keeps no state that an outage could spoil. */
+export interface Leader extends Pick<Metadata, 'clusterId' | 'topicId'> {
+  readonly address: string;
+  /** Counts the partition's leaders. A broker refuses a read that names another than its own. */
+  readonly epoch: number;
+}
+
+/** What is known of one topic. */
+interface TopicLeaders extends Pick<Metadata, 'clusterId' | 'topicId'> {
+  readonly partitions: { address: string | undefined; epoch: number }[];
+  isStale: boolean;
+}
+
+/** Knows which broker does what, and retries while that changes. */
 export class Cluster {
   readonly location: string;
   readonly pool: ConnectionPool;
+  readonly fetcher: Fetcher;
   readonly logger: LogOptions['logger'];
   private readonly seeds: readonly string[];
   private discovered: string[] = [];
-  /** By topic, the address of each partition's leader if it has one. */
-  private readonly leaders = new Map<string, (string | undefined)[]>();
-  private readonly partitionCounts = new Map<string, number>();
+  private readonly topics = new Map<string, TopicLeaders>();
+  /** By topic. When a broker fails, the readers of all its partitions ask at once. */
+  private readonly lookups = new Map<string, Promise<TopicLeaders>>();
   private readonly coordinators = new Map<string, string>();
 
   constructor(seeds: readonly string[], security: Security, logger: LogOptions['logger']) {
     this.seeds = seeds;
     this.location = seeds.join(',');
-    this.pool = new ConnectionPool(this.location, security);
+    this.pool = new ConnectionPool(this.location, security, logger);
+    this.fetcher = new Fetcher(this.pool);
     this.logger = logger;
   }
 
@@ -47,8 +62,8 @@ export class Cluster {
         return await action();
       } catch (error) {
         failingSince ??= performance.now();
-        if (!isProtocolError(error, 'CONCURRENT_TRANSACTIONS')) {
-          this.leaders.clear();
+        if (!isProtocolError(error, 'CONCURRENT_TRANSACTIONS') && !task.signal?.aborted) {
+          for (const topic of this.topics.values()) topic.isStale = true;
           this.coordinators.clear();
           this.logger?.debug({ problem: messageOf(error) }, `Kafka did not ${task.purpose}`);
         }
@@ -61,31 +76,24 @@ export class Cluster {
   }
 
   /** The brokers and `topic`, asked afresh. The topic's error code is left for the caller. */
-  async metadata(topic: string, signal?: AbortSignal): Promise<Metadata> {
-    const metadata = await this.askAny('Metadata', { topics: [topic], allowAutoTopicCreation: false }, signal);
-    const { length } = metadata.topicMetadata[0].partitionMetadata;
-    if (length > 0) this.partitionCounts.set(topic, length);
+  async metadata(topic: string): Promise<Metadata> {
+    const metadata = await this.askAny('Metadata', { topic });
     this.discovered = metadata.brokers.slice(0, 3).map(addressOf);
     return metadata;
   }
 
-  /** The leader of each of the topic's partitions, asked afresh. */
-  async findLeaders(topic: string, signal?: AbortSignal): Promise<(string | undefined)[]> {
-    const { brokers, topicMetadata } = await this.metadata(topic, signal);
-    throwIfError(topicMetadata[0].topicErrorCode);
-    const addresses = new Map(brokers.map((broker) => [broker.nodeId, addressOf(broker)]));
-    const leaders = topicMetadata[0].partitionMetadata
-      .toSorted((a, b) => a.partitionId - b.partitionId)
-      .map(({ leader }) => addresses.get(leader));
-    this.leaders.set(topic, leaders);
-    return leaders;
+  /** Asked afresh. It needs no partition to have a leader. */
+  async countPartitions(topic: string): Promise<number> {
+    return (await this.lookUp(topic)).partitions.length;
   }
 
-  async leader(topic: string, partition: number, signal?: AbortSignal): Promise<string> {
-    const leaders = this.leaders.get(topic) ?? (await this.findLeaders(topic, signal));
-    const leader = leaders[partition];
-    if (leader) return leader;
-    throw protocolError(partition in leaders ? 'LEADER_NOT_AVAILABLE' : 'UNKNOWN_TOPIC_OR_PARTITION');
+  async leader(topic: string, partition: number): Promise<Leader> {
+    const known = this.topics.get(topic);
+    const { partitions, clusterId, topicId } = known && !known.isStale ? known : await this.lookUp(topic);
+    if (!(partition in partitions)) throw protocolError('UNKNOWN_TOPIC_OR_PARTITION');
+    const { address, epoch } = partitions[partition];
+    if (address) return { address, epoch, clusterId, topicId };
+    throw protocolError('LEADER_NOT_AVAILABLE', { message: `partition ${partition} of ${topic} has no leader` });
   }
 
   async coordinator(type: keyof typeof COORDINATOR_TYPES, id: string, signal?: AbortSignal): Promise<string> {
@@ -106,9 +114,9 @@ export class Cluster {
   ): Promise<Response<Name>> {
     const ask = (address: string): Promise<Response<Name>> =>
       this.pool.call(address, name, fields, { timeoutMs: LOOKUP_TIMEOUT_MS, signal });
-    const recent = this.pool.recentAddress();
+    const connected = this.pool.connectedAddress();
     try {
-      if (recent) return await ask(recent);
+      if (connected) return await ask(connected);
     } catch (error) {
       if (!(error instanceof ChannelError)) throw error;
     }
@@ -127,9 +135,30 @@ export class Cluster {
     }
   }
 
+  private lookUp(topic: string): Promise<TopicLeaders> {
+    let lookup = this.lookups.get(topic);
+    if (!lookup) this.lookups.set(topic, (lookup = this.findLeaders(topic).finally(() => this.lookups.delete(topic))));
+    return lookup;
+  }
+
+  private async findLeaders(topic: string): Promise<TopicLeaders> {
+    const { brokers, errorCode, clusterId, topicId, ...told } = await this.metadata(topic);
+    throwIfError(errorCode, topic);
+    const addresses = new Map(brokers.map((broker) => [broker.nodeId, addressOf(broker)]));
+    const known = this.topics.get(topic);
+    const earlier = topicId !== undefined && known?.topicId === topicId ? known.partitions : [];
+    // A broker that is cut off still names a deposed leader, whose log would seem to end too soon.
+    const partitions = told.partitions.map(({ leader, epoch }, at) =>
+      at < earlier.length && earlier[at].epoch > epoch ? earlier[at] : { address: addresses.get(leader), epoch },
+    );
+    const leaders = { clusterId, topicId, partitions, isStale: false };
+    this.topics.set(topic, leaders);
+    return leaders;
+  }
+
   /** A partition that one broker has shown to exist may still be unknown to another that lags. */
   private patienceMs({ topic, partition = 0 }: CallPurpose, error: unknown): number {
     if (topic === undefined || !isProtocolError(error, 'UNKNOWN_TOPIC_OR_PARTITION')) return PATIENCE_MS;
-    return partition < (this.partitionCounts.get(topic) ?? 0) ? PATIENCE_MS : UNKNOWN_TOPIC_PATIENCE_MS;
+    return partition < (this.topics.get(topic)?.partitions.length ?? 0) ? PATIENCE_MS : UNKNOWN_TOPIC_PATIENCE_MS;
   }
 }

@@ -1,4 +1,7 @@
-import { gunzipSync } from 'node:zlib';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import zstd from '@foxglove/wasm-zstd';
+import { compressFrameSync } from 'lz4-napi';
+import type { LogSettings } from '../../../config/log.js';
 import { unlz4Frame, unsnappyBlock, unzstd, type Codec } from '../../../table/decompress.js';
 
 /** Far above any producer's batch, and low enough that a bomb cannot exhaust memory. */
@@ -14,7 +17,24 @@ const CODECS: Codec[] = [
   unzstd,
 ];
 
+export type Compression = LogSettings['compression'];
+
+/** With their numbers. Each is at a quick level, as it runs on the event loop. */
+const COMPRESSORS: Record<Compression, [codec: number, (bytes: Buffer) => Uint8Array]> = {
+  none: [0, (bytes) => bytes],
+  gzip: [1, (bytes) => gzipSync(bytes, { level: 1 })],
+  lz4: [3, (bytes) => compressFrameSync(bytes)],
+  zstd: [4, (bytes) => zstd.compress(bytes, 1)],
+};
+
 const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+
+/** A batch's records as they are to be sent, with their codec's number. Those that would not shrink stay plain. */
+export function compress(compression: Compression, plain: Buffer): { codec: number; records: Buffer } {
+  const [codec, shrink] = COMPRESSORS[compression];
+  const records = asBuffer(shrink(plain));
+  return records.length < plain.length ? { codec, records } : { codec: 0, records: plain };
+}
 
 /** A batch's records, plain. Throws if they cannot be. */
 export function decompress(codec: number, bytes: Buffer): Buffer {

@@ -1,4 +1,5 @@
 import { crc32c } from '@node-rs/crc32';
+import { messageOf } from '../../../core/errors.js';
 import type { LogRecord } from '../port.js';
 import type { Fetched } from './api.js';
 import { ATTRIBUTE, BATCH, FORMAT } from './batch-layout.js';
@@ -7,10 +8,15 @@ import { decompress } from './codecs.js';
 const ABORT_MARKER = 0;
 
 export interface FetchedBatch {
-  /** The committed records; none for a marker, an aborted batch or one that compaction has emptied. */
+  /**
+   * The committed records; none for a marker, an aborted batch or one that compaction has emptied. If its producer wrote
+   * what cannot be decoded, one record with a `problem` stands for them all.
+   */
   readonly records: LogRecord[];
   /** The offset after the batch, whether or not its last records survive. */
   readonly next: number;
+  /** That of the leader which stored it. */
+  readonly epoch: number;
   /** The memory that the records hold on to. */
   readonly bytes: number;
 }
@@ -23,12 +29,12 @@ export class CommittedBatches {
   /** Producers that are inside an aborted transaction. */
   private readonly aborting = new Set<bigint>();
 
-  constructor({ aborted, batches }: Fetched) {
+  constructor({ aborted, batches }: Pick<Fetched, 'aborted' | 'batches'>) {
     this.rest = batches;
     this.upcoming = aborted.toSorted((a, b) => b.firstOffset - a.firstOffset);
   }
 
-  /** The next whole batch, less its records before `from`. Throws, and stays in place, if it cannot be decoded. */
+  /** The next whole batch, less its records before `from`. Throws, and stays in place, if it is damaged. */
   take(from: number): FetchedBatch | undefined {
     if (this.rest.length < BATCH.crc) return undefined;
     const size = BATCH.leaderEpoch + this.rest.readUInt32BE(BATCH.length);
@@ -47,25 +53,40 @@ export class CommittedBatches {
     const producerId = batch.readBigInt64BE(BATCH.producerId);
     const base = Number(batch.readBigInt64BE(BATCH.baseOffset));
     const next = base + batch.readInt32BE(BATCH.lastOffsetDelta) + 1;
+    const epoch = batch.readInt32BE(BATCH.leaderEpoch);
     const count = batch.readInt32BE(BATCH.count);
+    if (!(base >= 0 && next > base && Number.isSafeInteger(next))) throw new Error('its offsets are impossible');
     for (let first; (first = this.upcoming.at(-1)) && first.firstOffset < next; this.upcoming.pop()) {
       this.aborting.add(first.producerId);
     }
     const isControl = attributes & ATTRIBUTE.control;
     const isAborted = attributes & ATTRIBUTE.transactional && this.aborting.has(producerId);
-    if (count === 0 || (isAborted && !isControl)) return { records: [], next, bytes: 0 };
+    if (count === 0 || (isAborted && !isControl)) return { records: [], next, epoch, bytes: 0 };
 
-    const body = decompress(attributes & ATTRIBUTE.codec, batch.subarray(BATCH.records));
-    const records = decodeRecords(body, count, base, isControl ? base : from);
-    if (!isControl) return { records, next, bytes: body.length };
+    let body: Buffer;
+    let records: LogRecord[];
+    try {
+      body = decompress(attributes & ATTRIBUTE.codec, batch.subarray(BATCH.records));
+      records = decodeRecords(body, { count, base, next }, isControl ? base : from);
+    } catch (error) {
+      if (isControl) throw error;
+      const record = { offset: next - 1, key: null, value: null, problem: messageOf(error) };
+      // Finding that out may have been long work, so it ends the poll.
+      return { records: [record], next, epoch, bytes: Infinity };
+    }
+    if (!isControl) return { records, next, epoch, bytes: body.length };
     // A marker's key is a version and a type, two bytes each and all below 128, so it survives being read as text.
     if (records[0].key?.charCodeAt(3) === ABORT_MARKER) this.aborting.delete(producerId);
-    return { records: [], next, bytes: 0 };
+    return { records: [], next, epoch, bytes: 0 };
   }
 }
 
 /** Values are views of `body`. */
-function decodeRecords(body: Buffer, count: number, base: number, from: number): LogRecord[] {
+function decodeRecords(
+  body: Buffer,
+  { count, base, next }: Record<'count' | 'base' | 'next', number>,
+  from: number,
+): LogRecord[] {
   let at = 0;
   const varint = (): number => {
     let zigzag = 0;
@@ -73,17 +94,22 @@ function decodeRecords(body: Buffer, count: number, base: number, from: number):
     return (zigzag >>> 1) ^ -(zigzag & 1);
   };
   const records: LogRecord[] = [];
-  for (let i = 0; i < count; i++) {
+  for (let i = 0, last = base - 1; i < count; i++) {
     const length = varint();
     const end = at + length;
     at++; // attributes
     varint(); // time, which may be longer than 32 bits but is not needed
-    const offset = base + varint();
+    const delta = varint();
+    // Brokers do not check what a producer numbers its records. Only compaction leaves gaps.
+    const offset = base + (count === next - base ? i : delta);
     const keyLength = varint();
     const key = keyLength < 0 ? null : body.toString('utf8', at, (at += keyLength));
     const valueLength = varint();
     const value = valueLength < 0 ? null : body.subarray(at, (at += valueLength));
-    if (at >= end || end > body.length) throw new Error(`its record ${i + 1} of ${count} is malformed`);
+    if (at >= end || end > body.length || offset <= last || offset >= next) {
+      throw new Error(`its record ${i + 1} of ${count} is malformed`);
+    }
+    last = offset;
     if (offset >= from) records.push({ offset, key, value });
     at = end;
   }

@@ -1,49 +1,66 @@
-import type { Api, Fetched, Request } from './api.js';
-import { Decoder, Encoder, requests, throwIfError, type Exchange } from './kafkajs.js';
+import type { Api, Request } from './api.js';
+import { FORMATS, type Format } from './formats.js';
+import { protocolError, requests, type Exchange } from './kafkajs.js';
+import { WireReader, WireWriter } from './wire.js';
+
+/** What a broker takes of each request, by the request's key. */
+export type Versions = Partial<Record<number, { minVersion: number; maxVersion: number }>>;
 
 /** kafkajs would throw at the first error code in these, and lose the rest of the answer. */
-const CHECKED_BY_CALLER = ['Metadata', 'CreateTopics', 'DeleteRecords', 'AddPartitionsToTxn', 'Produce', 'JoinGroup'];
-const ALL_REPLICAS = -1;
+const CHECKED_BY_CALLER = ['CreateTopics', 'DeleteRecords', 'AddPartitionsToTxn', 'JoinGroup'];
+/** Every other response starts with its throttle time. */
+const ENDS_WITH_THROTTLE = ['ApiVersions', 'Produce'];
+
+const unchanged = (decoded: unknown): unknown => decoded;
 
 /**
- * A request in the newest version that kafkajs has, which Kafka 2.3 to 4 all take. Record batches pass through as
- * bytes: kafkajs's own handling of them is slow, and wrong about aborted transactions.
+ * A request in the best version that the broker takes, with the means to read its response. `onThrottle` hears how
+ * long the broker wants this client to pause, even if the response is an error.
  */
-export function exchange<Name extends keyof Api>(name: Name, fields: Request<Name>): Exchange {
-  const definition = requests[name];
-  const { request, response } = definition.protocol({ version: Number(definition.versions.at(-1)) })(fields);
-  const unchanged = (decoded: unknown): unknown => decoded;
-  if (name === 'Fetch') return { request, response: { decode: decodeFetch, parse: unchanged } };
-  if (name === 'Produce') request.encode = () => Promise.resolve(encodeProduce(fields as Request<'Produce'>));
-  return { request, response: CHECKED_BY_CALLER.includes(name) ? { ...response, parse: unchanged } : response };
-}
+export function exchange<Name extends keyof Api>(
+  name: Name,
+  fields: Request<Name>,
+  taken: Versions,
+  onThrottle: (ms: number) => void,
+): Exchange {
+  const choose = (apiKey: number, candidates: number[]): number => {
+    const { minVersion = 0, maxVersion = -1 } = taken[apiKey] ?? {};
+    const version = candidates.find((each) => each >= minVersion && each <= maxVersion);
+    if (version !== undefined) return version;
+    const message = `it does not take version ${candidates.join(' or ')} of the request ${name}`;
+    throw protocolError('UNSUPPORTED_VERSION', { message });
+  };
+  const readThrottle = (wire: WireReader, payload: Buffer): void =>
+    onThrottle(ENDS_WITH_THROTTLE.includes(name) ? payload.readInt32BE(payload.length - 4) : wire.int32());
 
-/** Produce, version 7. */
-function encodeProduce({ transactionalId, timeout, topics }: Request<'Produce'>): Encoder {
-  const bytes = topics.flatMap(({ partitions }) => partitions).reduce((sum, { batch }) => sum + batch.length, 1024);
-  const encoder = new Encoder(bytes).writeString(transactionalId).writeInt16(ALL_REPLICAS).writeInt32(timeout);
-  encoder.writeInt32(topics.length);
-  for (const { topic, partitions } of topics) {
-    encoder.writeString(topic).writeInt32(partitions.length);
-    for (const { partition, batch } of partitions) encoder.writeInt32(partition).writeBytes(batch);
+  const format = FORMATS[name] as Format<Name> | undefined;
+  if (format) {
+    const { apiKey } = format;
+    const apiVersion = choose(apiKey, format.versions(fields));
+    const isFlexible = apiVersion >= format.flexibleFrom;
+    const encode = (): Promise<WireWriter['encoder']> => {
+      // A flexible header ends with tags, which kafkajs leaves to us in both directions.
+      const wire = new WireWriter(isFlexible, format.expectedBytes?.(fields)).noTags();
+      format.write(wire, fields, apiVersion);
+      return Promise.resolve(wire.noTags().encoder);
+    };
+    const decode = (payload: Buffer): unknown => {
+      const wire = new WireReader(payload, isFlexible);
+      wire.tags();
+      readThrottle(wire, payload);
+      return format.read(wire, apiVersion, fields);
+    };
+    return { request: { apiKey, apiVersion, apiName: name, encode }, response: { decode, parse: unchanged } };
   }
-  return encoder;
-}
 
-/** Fetch, version 11, for one partition. The batches are a view of `payload`. */
-function decodeFetch(payload: Buffer): Fetched & { clientSideThrottleTime: number } {
-  const decoder = new Decoder(payload);
-  const readLong = (): bigint => BigInt(decoder.readInt64().toString());
-  const clientSideThrottleTime = decoder.readInt32();
-  throwIfError(decoder.readInt16());
-  decoder.readInt32(); // session
-  // A client over its quota gets an answer with no topics.
-  if (decoder.readInt32() === 0) return { clientSideThrottleTime, aborted: [], batches: Buffer.alloc(0) };
-  decoder.readString(); // topic
-  decoder.readInt64(); // count of partitions, and the one's index
-  throwIfError(decoder.readInt16());
-  for (let skipped = 0; skipped < 3; skipped++) decoder.readInt64(); // high watermark, last stable and first offsets
-  const aborted = decoder.readArray(() => ({ producerId: readLong(), firstOffset: Number(readLong()) }));
-  decoder.readInt32(); // preferred replica
-  return { clientSideThrottleTime, aborted, batches: decoder.readBytes() ?? Buffer.alloc(0) };
+  const newest = Number(requests[name].versions.at(-1));
+  const { request, response } = requests[name].protocol({ version: newest })(fields);
+  // The next version of CreateTopics has the same fields, and lets the cluster choose the number of copies.
+  const apiVersion = choose(request.apiKey, name === 'CreateTopics' ? [newest + 1, newest] : [newest]);
+  const decode = (payload: Buffer): unknown => {
+    readThrottle(new WireReader(payload, false), payload);
+    return response.decode(payload);
+  };
+  const parse = CHECKED_BY_CALLER.includes(name) ? unchanged : response.parse;
+  return { request: { ...request, apiVersion }, response: { decode, parse } };
 }

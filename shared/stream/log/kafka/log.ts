@@ -1,10 +1,10 @@
 import { setTimeout } from 'node:timers/promises';
 import type { LogSettings } from '../../../config/log.js';
-import type { Log, LogOptions, Membership, Writer } from '../port.js';
+import type { Log, LogOptions, Membership, TopicSpec, Writer } from '../port.js';
 import { Cluster } from './cluster.js';
 import { KafkaMembership } from './membership.js';
 import { OffsetMirror } from './offset-mirror.js';
-import { deleteRecords, findExtents } from './offsets.js';
+import { countPartitions, deleteRecords, findExtent, findExtents } from './offsets.js';
 import { KafkaReader } from './reader.js';
 import { readSecurity } from './security.js';
 import { ensureTopic } from './topics.js';
@@ -14,13 +14,12 @@ import { KafkaWriter } from './writer.js';
 const CLOSE_TIMEOUT_MS = 3000;
 
 /** The log on a Kafka cluster. Nothing connects until a call needs to. */
-export function openKafkaLog(settings: LogSettings, { logger }: LogOptions): Log {
-  const cluster = new Cluster(settings.brokers, readSecurity(settings), logger);
+export async function openKafkaLog(settings: LogSettings, { logger }: LogOptions): Promise<Log> {
+  const cluster = new Cluster(settings.brokers, await readSecurity(settings), logger);
   const mirror = new OffsetMirror(cluster);
   const writers = new Set<Writer>();
   const memberships = new Set<Membership>();
-  /** The only topics that Treecast ever deletes from. */
-  const releasable = new Set<string>();
+  const cleanups = new Map<string, TopicSpec['cleanup']>();
   return {
     location: cluster.location,
 
@@ -29,19 +28,23 @@ export function openKafkaLog(settings: LogSettings, { logger }: LogOptions): Log
       // All are let finish, so that nothing is still being made when an error is reported.
       await Promise.allSettled(ensuring);
       const warnings = (await Promise.all(ensuring)).flat();
-      for (const { name, cleanup } of topics) if (cleanup === 'release') releasable.add(name);
+      for (const { name, cleanup } of topics) cleanups.set(name, cleanup);
       return warnings;
     },
 
+    partitions: (topic) => countPartitions(cluster, topic),
+
     extents: (topic) => findExtents(cluster, topic),
 
-    reader: (topic, partition, from) => new KafkaReader(cluster, topic, partition, from),
+    extent: (topic, partition) => findExtent(cluster, topic, partition),
 
-    writer: (id) =>
-      KafkaWriter.open({ cluster, mirror, writers, transactionTimeoutMs: settings.transactionTimeout }, id),
+    reader: (topic, partition, from, lineage) =>
+      new KafkaReader(cluster, { topic, partition, isInput: cleanups.get(topic) === 'input' }, from, lineage),
+
+    writer: (id) => KafkaWriter.open({ cluster, mirror, writers, settings }, id),
 
     async join(id, topic, listener) {
-      await cluster.attempt({ purpose: `describe ${topic}`, topic }, () => cluster.findLeaders(topic));
+      await countPartitions(cluster, topic);
       const group = { id, topic, sessionTimeoutMs: settings.sessionTimeout };
       const membership = new KafkaMembership(cluster, mirror, group, listener);
       memberships.add(membership);
@@ -49,7 +52,7 @@ export function openKafkaLog(settings: LogSettings, { logger }: LogOptions): Log
     },
 
     async release(topic, partition, offset) {
-      if (releasable.has(topic)) await deleteRecords(cluster, topic, partition, offset);
+      if (cleanups.get(topic) === 'release') await deleteRecords(cluster, topic, partition, offset);
     },
 
     async close() {

@@ -69,7 +69,8 @@ export class KafkaMembership implements Membership {
 
   private async run(): Promise<void> {
     const { signal } = this.leaving;
-    const task = { purpose: `keep this process in the group ${this.group.id}`, topic: this.group.topic };
+    const { id, topic } = this.group;
+    const task = { purpose: `keep this process in the group ${id}`, topic, group: id };
     const heartbeatMs = Math.min(MAX_HEARTBEAT_MS, this.group.sessionTimeoutMs / 5);
     while (!signal.aborted) {
       let failure: Error | undefined;
@@ -104,11 +105,13 @@ export class KafkaMembership implements Membership {
   }
 
   private async heartbeat(coordinator: string, generation: Generation): Promise<void> {
-    await this.cluster.pool.call(coordinator, 'Heartbeat', generation, { signal: this.leaving.signal });
+    // A connection that has fallen silent is given up while there is still time to be heard on another.
+    const timeoutMs = Math.min(Math.max(this.group.sessionTimeoutMs / 3, MAX_HEARTBEAT_MS), 10_000);
+    await this.cluster.pool.call(coordinator, 'Heartbeat', generation, { timeoutMs, signal: this.leaving.signal });
     if (!this.shared || performance.now() - this.shared.checkedMs < PARTITION_CHECK_MS) return;
     this.shared.checkedMs = performance.now();
     // An input topic may gain partitions, and only the leader's joining again makes the group share them out.
-    if ((await this.countPartitions()) !== this.shared.count) this.generation = undefined;
+    if ((await this.cluster.countPartitions(this.group.topic)) !== this.shared.count) this.generation = undefined;
   }
 
   private async join(coordinator: string): Promise<void> {
@@ -144,7 +147,7 @@ export class KafkaMembership implements Membership {
   }
 
   private async share({ members }: Joined): Promise<Request<'SyncGroup'>['groupAssignment']> {
-    const count = await this.countPartitions();
+    const count = await this.cluster.countPartitions(this.group.topic);
     this.shared = { count, checkedMs: performance.now() };
     const owned = members.map(
       ({ memberMetadata }) =>
@@ -158,9 +161,5 @@ export class KafkaMembership implements Membership {
         userData: Buffer.alloc(0),
       }),
     }));
-  }
-
-  private async countPartitions(): Promise<number> {
-    return (await this.cluster.findLeaders(this.group.topic, this.leaving.signal)).length;
   }
 }

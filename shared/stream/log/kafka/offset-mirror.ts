@@ -49,7 +49,13 @@ export class OffsetMirror {
     const own = offsets.filter(({ group }) => group === groupId);
     const topics = byTopic(own, ({ partition, next }) => ({ partition, offset: next }));
     try {
-      await cluster.attempt({ purpose: `store the offsets of ${groupId}` }, async () => {
+      const task = {
+        purpose: `store the offsets of ${groupId}`,
+        group: groupId,
+        topic: own[0].topic,
+        operation: 'Read',
+      };
+      await cluster.attempt(task, async () => {
         const coordinator = await cluster.coordinator('group', groupId);
         const generation = this.generations.get(groupId) ?? { groupId, groupGenerationId: -1, memberId: '' };
         await cluster.pool.call(coordinator, 'OffsetCommit', { ...generation, topics });

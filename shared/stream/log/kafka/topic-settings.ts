@@ -7,9 +7,17 @@ const MAX_MESSAGE_BYTES = 1_048_588;
 /** Kafka frees space a segment at a time, and never in the newest. By default one lasts a week, or 1 GiB. */
 const SEGMENT_BYTES = 128 << 20;
 
-/** The settings of a new topic. */
-export function topicSettings({ cleanup, retentionMs }: TopicSpec, replicas: number): Record<string, string | number> {
-  const common = { 'min.insync.replicas': replicas >= 3 ? 2 : 1, 'max.message.bytes': MAX_MESSAGE_BYTES };
+/** Without these a topic would lose records. The others only make it smaller, or kinder to slow readers. */
+const ESSENTIAL = ['cleanup.policy', 'retention.ms'];
+
+export type TopicSettings = Record<string, string | number>;
+
+/** The settings of a new topic. Where the cluster chooses the number of copies, it also says how many must be in sync. */
+export function topicSettings({ cleanup, retentionMs }: TopicSpec, replicas: number | undefined): TopicSettings {
+  const common = {
+    ...(replicas !== undefined && { 'min.insync.replicas': replicas >= 3 ? 2 : 1 }),
+    'max.message.bytes': MAX_MESSAGE_BYTES,
+  };
   if (cleanup === 'input') return common;
   const own = {
     ...common,
@@ -27,6 +35,13 @@ export function topicSettings({ cleanup, retentionMs }: TopicSpec, replicas: num
   }
   const retention = cleanup === 'age' ? retentionMs : -1;
   return { ...own, 'cleanup.policy': 'delete', 'retention.ms': retention, 'retention.bytes': -1 };
+}
+
+/** Which of `settings` to leave out after a `refusal`: those that it names, or else all that a topic can do without. */
+export function settingsToDrop(settings: TopicSettings, refusal: string): string[] {
+  const words = new Set(refusal.match(/[a-z]+(\.[a-z]+)+/g));
+  const named = Object.keys(settings).filter((name) => words.has(name));
+  return (named.length > 0 ? named : Object.keys(settings)).filter((name) => !ESSENTIAL.includes(name));
 }
 
 /** Warnings about an existing topic's `actual` settings. Throws MISMATCH if they would lose records still needed. */

@@ -1,21 +1,22 @@
 import { setImmediate } from 'node:timers/promises';
-import { checkRecordSize } from '../port-errors.js';
+import type { LogSettings } from '../../../config/log.js';
+import { checkRecordSize, StaleWriter } from '../port-errors.js';
 import type { Outgoing, Written } from '../port.js';
-import { byTopic, type Producer } from './api.js';
+import { byTopic } from './api.js';
 import { BatchBuilder, FRAMING_BYTES } from './batch-builder.js';
-import { ChannelError } from './channel.js';
+import { BATCH } from './batch-layout.js';
 import type { Cluster } from './cluster.js';
-import { translate } from './failures.js';
+import type { CallPurpose } from './failures.js';
 import { codeOf, throwIfError } from './kafkajs.js';
+import type { ProducerEpoch } from './producer.js';
 
-/**
- * The most that waits to be sent, over all partitions. As much again may be on its way. It is just under a power of
- * two, to which kafkajs rounds up each of its copies.
- */
-const ROUND_BYTES = 4_000_000;
+/** Room for what a request holds besides its batches, and for what it says of each besides its topic's name. */
+const [REQUEST_HEADER_BYTES, BATCH_ENTRY_BYTES] = [1024, 16];
 /** How much is encoded between turns of the event loop, which keep the last round flowing and heartbeats going. */
 const SLICE_BYTES = 256 << 10;
 const REPLICATION_TIMEOUT_MS = 10_000;
+
+export type ProduceSettings = Pick<LogSettings, 'compression' | 'maxRequestBytes'>;
 
 /** One partition that the transaction writes to. */
 interface PartitionWrites {
@@ -36,20 +37,22 @@ interface PendingBatch {
   readonly count: number;
 }
 
-/** One Kafka transaction. Records go in rounds of a batch a partition; the next is encoded while one travels. */
+/**
+ * One Kafka transaction. Records go in rounds of a batch a partition, which together fit one request. The next round is
+ * encoded while one travels.
+ */
 export class OpenTransaction {
   private readonly cluster: Cluster;
-  private readonly producer: Producer;
-  /** By lane name, how many records the producer has ever sent there. It outlives the transaction. */
-  private readonly sequences: Map<string, number>;
+  private readonly producer: ProducerEpoch;
+  private readonly settings: ProduceSettings;
   private readonly lanes = new Map<string, PartitionWrites>();
   private travelling: Promise<void> = Promise.resolve();
-  private waitingBytes = 0;
+  private roundBytes = REQUEST_HEADER_BYTES;
 
-  constructor(cluster: Cluster, producer: Producer, sequences: Map<string, number>) {
+  constructor(cluster: Cluster, producer: ProducerEpoch, settings: ProduceSettings) {
     this.cluster = cluster;
     this.producer = producer;
-    this.sequences = sequences;
+    this.settings = settings;
   }
 
   /** Resolves once the brokers hold all of `records`. `proceed` is called now and then, and throws to give up. */
@@ -61,9 +64,10 @@ export class OpenTransaction {
       const size = Math.max(keyLength, 0) + Math.max(valueLength, 0);
       checkRecordSize(record, size);
       const lane = this.lane(record);
-      if (this.waitingBytes + size > ROUND_BYTES || lane.filling?.fits(size) === false) await this.dispatch();
+      const isFull = this.roundBytes + bytesAdded(lane, size) > this.settings.maxRequestBytes;
+      if (isFull || lane.filling?.fits(size) === false) await this.dispatch();
+      this.roundBytes += bytesAdded(lane, size);
       (lane.filling ??= new BatchBuilder(lane.lastBatchBytes)).add(record, keyLength, valueLength);
-      this.waitingBytes += size + FRAMING_BYTES;
       if ((sliceBytes += size + FRAMING_BYTES) >= SLICE_BYTES) {
         sliceBytes = 0;
         await setImmediate();
@@ -80,19 +84,24 @@ export class OpenTransaction {
     }));
   }
 
-  /** Commits or aborts what has been sent. */
-  async end(commit: boolean): Promise<void> {
+  commit(): Promise<void> {
+    return this.end(true);
+  }
+
+  /** Leaves the transaction open if a batch may still be on its way: after the abort, it would begin one that never ends. */
+  async abort(): Promise<void> {
     await Promise.allSettled([this.travelling]);
+    if (!this.producer.hasStrays) await this.end(false);
+  }
+
+  /** The coordinator gives a repeated request the same answer, so retrying shows what became of the first. */
+  private async end(transactionResult: boolean): Promise<void> {
     if (![...this.lanes.values()].some((lane) => lane.enlisted)) return;
-    const { cluster, producer } = this;
-    const task = { purpose: `end the transaction of ${producer.transactionalId}` };
-    await cluster.attempt(task, async () => {
-      const coordinator = await cluster.coordinator('transaction', producer.transactionalId);
-      await cluster.pool.call(coordinator, 'EndTxn', { ...producer, transactionResult: commit }).catch((error) => {
-        // No retry: the request may yet arrive, and would end this writer's next transaction halfway.
-        throw error instanceof ChannelError && error.timedOut ? translate(error, task, cluster.location) : error;
-      });
-    });
+    const { ids } = this.producer;
+    const { transactionalId } = ids;
+    await this.cluster.attempt({ purpose: `end the transaction of ${transactionalId}`, transactionalId }, () =>
+      this.producer.callCoordinator('EndTxn', { ...ids, transactionResult }),
+    );
   }
 
   private lane({ topic, partition }: Outgoing): PartitionWrites {
@@ -104,17 +113,18 @@ export class OpenTransaction {
 
   /** Starts the waiting batches on their way, once the last round has arrived. */
   private async dispatch(): Promise<void> {
+    const { ids, sequences } = this.producer;
     const parcels: PendingBatch[] = [];
     for (const lane of this.lanes.values()) {
       if (!lane.filling) continue;
-      const sequence = this.sequences.get(lane.name) ?? 0;
-      const batch = lane.filling.finish(this.producer, sequence);
-      parcels.push({ lane, batch, count: lane.filling.count });
-      lane.lastBatchBytes = batch.length;
-      this.sequences.set(lane.name, sequence + lane.filling.count);
+      const { count, bytes } = lane.filling;
+      const sequence = sequences.get(lane.name) ?? 0;
+      parcels.push({ lane, batch: lane.filling.finish(ids, sequence, this.settings.compression), count });
+      sequences.set(lane.name, sequence + count);
+      lane.lastBatchBytes = bytes;
       lane.filling = undefined;
     }
-    this.waitingBytes = 0;
+    this.roundBytes = REQUEST_HEADER_BYTES;
     await this.travelling;
     this.travelling = this.enlist(parcels.map(({ lane }) => lane)).then(() => this.deliver(new Set(parcels)));
     // A failure is met when this is next awaited.
@@ -125,27 +135,33 @@ export class OpenTransaction {
     const { cluster, producer } = this;
     const fresh = lanes.filter((lane) => !lane.enlisted);
     if (fresh.length === 0) return;
-    for (const { topic, partition } of fresh) {
-      await cluster.attempt({ purpose: `write to ${topic}`, topic, partition }, () => cluster.leader(topic, partition));
+    for (const lane of fresh) {
+      const { topic, partition } = lane;
+      await cluster.attempt({ ...this.purposeOf([lane]), topic, partition }, () => cluster.leader(topic, partition));
     }
     const topics = byTopic(fresh, (lane) => lane.partition);
-    await cluster.attempt({ purpose: purposeOf(fresh) }, async () => {
-      const coordinator = await cluster.coordinator('transaction', producer.transactionalId);
-      const { errors } = await cluster.pool.call(coordinator, 'AddPartitionsToTxn', { ...producer, topics });
-      const codes = errors.flatMap(({ partitionErrors }) => partitionErrors.map(({ errorCode }) => errorCode));
+    await cluster.attempt(this.purposeOf(fresh), async () => {
+      const { errors } = await producer.callCoordinator('AddPartitionsToTxn', { ...producer.ids, topics });
+      const failures = errors.flatMap(({ topic, partitionErrors }) =>
+        partitionErrors.flatMap(({ errorCode }) => (errorCode === 0 ? [] : { topic, errorCode })),
+      );
       // One partition's error shows on all the others as "not attempted".
-      throwIfError(codes.find((code) => code !== 0 && code !== codeOf('OPERATION_NOT_ATTEMPTED')) ?? codes[0]);
+      const failure = failures.find(({ errorCode }) => errorCode !== codeOf('OPERATION_NOT_ATTEMPTED')) ?? failures[0];
+      if (!failure) return;
+      if (failure.errorCode === codeOf('INVALID_PRODUCER_ID_MAPPING'))
+        throw new StaleWriter(producer.ids.transactionalId);
+      throwIfError(failure.errorCode, failure.topic);
     });
     for (const lane of fresh) lane.enlisted = true;
   }
 
   /** A batch that is sent twice has the same sequence, so the broker stores it once and repeats its answer. */
   private deliver(parcels: Set<PendingBatch>): Promise<void> {
-    return this.cluster.attempt({ purpose: purposeOf(Array.from(parcels, ({ lane }) => lane)) }, async () => {
+    return this.cluster.attempt(this.purposeOf(Array.from(parcels, ({ lane }) => lane)), async () => {
       const byLeader = new Map<string, PendingBatch[]>();
       for (const parcel of parcels) {
-        const leader = await this.cluster.leader(parcel.lane.topic, parcel.lane.partition);
-        byLeader.set(leader, [...(byLeader.get(leader) ?? []), parcel]);
+        const { address } = await this.cluster.leader(parcel.lane.topic, parcel.lane.partition);
+        byLeader.set(address, [...(byLeader.get(address) ?? []), parcel]);
       }
       const sending = Array.from(byLeader, ([leader, share]) => this.produce(leader, share, parcels));
       await Promise.allSettled(sending);
@@ -155,32 +171,34 @@ export class OpenTransaction {
 
   /** Sends `share`, and takes what the leader accepts out of `undelivered`. */
   private async produce(leader: string, share: PendingBatch[], undelivered: Set<PendingBatch>): Promise<void> {
-    const batches = share.map(({ lane, batch }) => ({ ...lane, batch }));
-    const response = await this.cluster.pool.call(leader, 'Produce', {
-      transactionalId: this.producer.transactionalId,
-      timeout: REPLICATION_TIMEOUT_MS,
-      topics: byTopic(batches, ({ partition, batch }) => ({ partition, batch })),
+    const answers = await this.producer.call(leader, 'Produce', {
+      transactionalId: this.producer.ids.transactionalId,
+      timeoutMs: REPLICATION_TIMEOUT_MS,
+      batches: share.map(({ lane: { topic, partition }, batch }) => ({ topic, partition, batch })),
     });
-    const answers = new Map<string, { errorCode: number; baseOffset: string }>(
-      response.topics.flatMap(({ topicName, partitions }) =>
-        partitions.map((answer) => [`${answer.partition} ${topicName}`, answer] as const),
-      ),
-    );
-    let failure = 0;
-    for (const parcel of share) {
-      const answer = answers.get(parcel.lane.name);
-      if (answer?.errorCode === 0) {
-        parcel.lane.first ??= Number(answer.baseOffset);
-        parcel.lane.end = Number(answer.baseOffset) + parcel.count;
+    let failure: { errorCode: number; topic: string } | undefined;
+    for (const [at, parcel] of share.entries()) {
+      const { lane, count } = parcel;
+      const { errorCode, baseOffset } = answers[at] ?? { errorCode: codeOf('UNKNOWN'), baseOffset: -1 };
+      // A duplicate is stored. If the broker no longer knows where, the seal cannot be told, and the commit must fail.
+      if (errorCode === 0 || (errorCode === codeOf('DUPLICATE_SEQUENCE_NUMBER') && baseOffset >= 0)) {
+        lane.first ??= baseOffset;
+        lane.end = baseOffset + count;
         undelivered.delete(parcel);
       } else {
-        failure ||= answer?.errorCode ?? codeOf('UNKNOWN');
+        failure ??= { errorCode, topic: lane.topic };
       }
     }
-    throwIfError(failure);
+    if (failure) throwIfError(failure.errorCode, failure.topic);
+  }
+
+  private purposeOf(lanes: PartitionWrites[]): CallPurpose {
+    const topics = [...new Set(lanes.map(({ topic }) => topic))].join(', ');
+    return { purpose: `write to ${topics}`, operation: 'Write', transactionalId: this.producer.ids.transactionalId };
   }
 }
 
-function purposeOf(lanes: PartitionWrites[]): string {
-  return `write to ${[...new Set(lanes.map(({ topic }) => topic))].join(', ')}`;
+/** At most this much longer does a request get for a record of `size` bytes. */
+function bytesAdded({ topic, filling }: PartitionWrites, size: number): number {
+  return size + FRAMING_BYTES + (filling ? 0 : BATCH.records + BATCH_ENTRY_BYTES + topic.length);
 }

@@ -1,15 +1,16 @@
+import type { LogSettings } from '../../../config/log.js';
 import { hasCode, TreecastError } from '../../../core/errors.js';
 import { fenced, spentWriter } from '../port-errors.js';
 import type { Transaction, Writer } from '../port.js';
-import type { Producer } from './api.js';
 import type { Cluster } from './cluster.js';
 import type { OffsetMirror } from './offset-mirror.js';
+import { ProducerEpoch } from './producer.js';
 import { OpenTransaction } from './transaction.js';
 
 export interface WriterContext {
   readonly cluster: Cluster;
   readonly mirror: OffsetMirror;
-  readonly transactionTimeoutMs: number;
+  readonly settings: LogSettings;
   /** The writers not yet closed. Each adds and removes itself. */
   readonly writers: Set<Writer>;
 }
@@ -17,26 +18,17 @@ export interface WriterContext {
 /** A transactional producer. It is never repaired: after a failure its sequences and its transaction are unknown. */
 export class KafkaWriter implements Writer {
   private readonly context: WriterContext;
-  private readonly producer: Producer;
-  private readonly sequences = new Map<string, number>();
+  private producer: ProducerEpoch;
   /** Settles when the last commit asked for has. */
   private queue: Promise<unknown> = Promise.resolve();
   private spent = false;
 
-  /** The coordinator answers only once it has fenced the id's last producer and ended its transaction. */
   static async open(context: WriterContext, transactionalId: string): Promise<Writer> {
-    const { cluster, transactionTimeoutMs: transactionTimeout } = context;
-    const { producerId, producerEpoch } = await cluster.attempt(
-      { purpose: `start the writer ${transactionalId}` },
-      async () => {
-        const coordinator = await cluster.coordinator('transaction', transactionalId);
-        return cluster.pool.call(coordinator, 'InitProducerId', { transactionalId, transactionTimeout });
-      },
-    );
-    return new KafkaWriter(context, { transactionalId, producerId, producerEpoch });
+    const { cluster, settings } = context;
+    return new KafkaWriter(context, await ProducerEpoch.start(cluster, transactionalId, settings.transactionTimeout));
   }
 
-  private constructor(context: WriterContext, producer: Producer) {
+  private constructor(context: WriterContext, producer: ProducerEpoch) {
     this.context = context;
     this.producer = producer;
     context.writers.add(this);
@@ -59,19 +51,21 @@ export class KafkaWriter implements Writer {
 
   private async run({ records, seal, consumed }: Transaction): Promise<void> {
     const proceed = (): void => {
-      if (this.spent) throw spentWriter(this.producer.transactionalId);
+      if (this.spent) throw spentWriter(this.producer.ids.transactionalId);
     };
     proceed();
     const startedMs = performance.now();
-    const transaction = new OpenTransaction(this.context.cluster, this.producer, this.sequences);
+    let transaction: OpenTransaction | undefined;
     try {
+      if (this.producer.hasStrays) this.producer = await this.producer.renew();
+      transaction = new OpenTransaction(this.context.cluster, this.producer, this.context.settings);
       const written = await transaction.send(records, proceed);
       if (seal) await transaction.send(seal(written), proceed);
-      await transaction.end(true);
+      await transaction.commit();
     } catch (error) {
       this.spent = true;
       // An open transaction holds up its partitions' readers until the next writer of this id, or its timeout.
-      if (!hasCode(error, 'UNAVAILABLE')) await Promise.allSettled([transaction.end(false)]);
+      if (!hasCode(error, 'UNAVAILABLE')) await Promise.allSettled([transaction?.abort()]);
       this.context.writers.delete(this);
       throw this.explain(error, performance.now() - startedMs);
     }
@@ -81,8 +75,8 @@ export class KafkaWriter implements Writer {
   /** Kafka has one code for a writer that was replaced and for one whose transaction ran out of time. */
   private explain(error: unknown, elapsedMs: number): unknown {
     if (!hasCode(error, 'FENCED') || !error.cause) return error;
-    const id = this.producer.transactionalId;
-    if (elapsedMs < this.context.transactionTimeoutMs) return fenced(id, error.cause);
+    const id = this.producer.ids.transactionalId;
+    if (elapsedMs < this.context.settings.transactionTimeout) return fenced(id, error.cause);
     return new TreecastError(
       'UNAVAILABLE',
       `Kafka aborted a transaction of ${id}, which had run for ${Math.round(elapsedMs / 1000)} s. ` +

@@ -1,0 +1,98 @@
+/** Three real brokers. The tests run in order, and each leaves the cluster as the next needs it. */
+import { ConfigResourceTypes } from 'kafkajs';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { startCluster } from '../../../scripts/kafka/cluster.js';
+import { codeOf } from '../../../shared/stream/log/kafka/kafkajs.js';
+import { sales, startGateway } from '../../services/gateway/harness.js';
+import { canStartKafka } from '../../support/kafka.js';
+import { failureOf, readAll, texts, topicSpec, uniqueName } from './helpers.js';
+import { intercept, useClients } from './kafka-admin.js';
+
+const eventually = (check) => vi.waitFor(check, { timeout: 150_000, interval: 200 });
+
+describe.skipIf(!canStartKafka)('a cluster of three', { timeout: 300_000 }, () => {
+  const kafka = {};
+  let cluster;
+  beforeAll(async () => {
+    const properties = {
+      'transactional.id.expiration.ms': 3000,
+      'transaction.remove.expired.transaction.cleanup.interval.ms': 500,
+    };
+    cluster = await startCluster({ brokers: 3, properties });
+    kafka.addresses = cluster.addresses;
+  }, 300_000);
+  afterAll(() => cluster?.close());
+  const clients = useClients(kafka);
+  const fragile = uniqueName('fragile');
+
+  test('the gateway takes a post after its transactional id has expired', async () => {
+    const gateway = await startGateway({ brokers: kafka.addresses, name: uniqueName('stream') });
+    await eventually(async () => expect((await gateway.post(sales(0, 1))).status).toBe(202));
+    const before = (await gateway.observations()).length;
+    const codes = [];
+    intercept('AddPartitionsToTxn', async (send) => {
+      const answer = await send();
+      codes.push(answer.errors[0].partitionErrors[0].errorCode);
+      return answer;
+    });
+    const statuses = [];
+    await vi.waitFor(
+      async () => {
+        statuses.push((await gateway.post(sales(0, 1))).status);
+        expect(codes).toContain(codeOf('INVALID_PRODUCER_ID_MAPPING'));
+      },
+      { timeout: 100_000, interval: 5000 },
+    );
+    expect(new Set(statuses)).toEqual(new Set([202]));
+    expect(await gateway.observations()).toHaveLength(before + statuses.length);
+  });
+
+  test('a topic made while one broker is down still gets three copies', async () => {
+    const replicaAssignment = [[2, 3], [3]].map((replicas, partition) => ({ partition, replicas }));
+    const configEntries = [{ name: 'unclean.leader.election.enable', value: 'true' }];
+    await clients.admin.createTopics({
+      topics: [{ topic: fragile, replicaAssignment, configEntries }],
+      waitForLeaders: false,
+    });
+    await eventually(() => clients.log.extents(fragile));
+    await cluster.brokers[2].stop();
+    await eventually(async () => expect((await clients.admin.describeCluster()).brokers).toHaveLength(2));
+
+    const spec = topicSpec('release');
+    expect(await clients.log.ensureTopics([spec])).toEqual([]);
+    await eventually(async () => {
+      const { topics } = await clients.admin.fetchTopicMetadata({ topics: [spec.name] });
+      expect(topics[0].partitions[0].replicas).toHaveLength(3);
+      const resources = [{ type: ConfigResourceTypes.TOPIC, name: spec.name, configNames: ['min.insync.replicas'] }];
+      expect((await clients.admin.describeConfigs({ resources })).resources[0].configEntries[0].configValue).toBe('2');
+    });
+  });
+
+  test('a partition with no leader holds up no other', async () => {
+    expect([await clients.log.partitions(fragile), await clients.log.extent(fragile, 0)]).toEqual([
+      2,
+      { start: 0, end: 0 },
+    ]);
+  });
+
+  test('a reader notices that the records it has read were lost in an election, and replaced', async () => {
+    const { log } = clients;
+    const write = (...values) =>
+      eventually(async () => {
+        const records = values.map((value) => ({ topic: fragile, partition: 0, value }));
+        await (await log.writer(fragile)).commit({ records });
+      });
+    await write('lost');
+    const reader = log.reader(fragile, 0, 0);
+    onTestFinished(() => reader.close());
+    await eventually(async () => expect(texts(await reader.poll(0))).toEqual(['lost']));
+
+    await cluster.brokers[1].stop();
+    await cluster.brokers[2].start();
+    await write('a', 'b', 'c', 'd');
+    expect(texts(await readAll(log, fragile)).slice(-4)).toEqual(['a', 'b', 'c', 'd']);
+    const error = await failureOf(log.reader(fragile, 0, reader.position, reader.lineage).poll(0));
+    expect([error.code, error.resumeAt]).toEqual(['LOG_GAP', 0]);
+    expect(error.message).toContain('lacked the records from offset 0');
+  });
+});
