@@ -1,14 +1,15 @@
-import { patiently } from '../../dist/shared/stream/log/retry.js';
+import { retryWhileUnavailable } from '../../dist/shared/stream/log/retry.js';
 import { findLast } from '../../dist/shared/stream/log/scan.js';
 
 const SHOPS = ['a', 'b', 'c', 'd', 'e'];
 const ITEMS = ['x', 'y', 'z'];
+const MOST_LATE = 50;
 const quiet = { warn() {} };
 
 /** Sends sales as separate JSON events over every partition, each exactly once whatever befalls the brokers. */
 export class Feed {
   period = 0;
-  /** `{ partition, offset, rows }` for each transaction's share of a partition. */
+  /** `{ period, partition, offset, rows }` for each transaction's share of a partition. */
   sent = [];
   #log;
   #topic;
@@ -39,20 +40,23 @@ export class Feed {
     const ds = ++this.period;
     const event = (shop, item, at) => ({ shop, item, ds: at, y: (10 + (at % 4)) * (1 + random.uniform()) });
     const rows = SHOPS.flatMap((shop) => ITEMS.flatMap((item) => [event(shop, item, ds), event(shop, item, ds)]));
-    if (random.below(3) === 0) rows.push(event(SHOPS[random.below(SHOPS.length)], 'x', 1 + random.below(ds)));
+    if (random.below(3) === 0)
+      rows.push(event(SHOPS[random.below(SHOPS.length)], 'x', ds - random.below(Math.min(ds, MOST_LATE))));
     const shares = Array.from({ length: this.#partitions }, (_, partition) => ({ partition, rows: [] }));
     for (const row of rows) shares[random.below(this.#partitions)].rows.push(row);
     const written = await this.#commit(shares.flatMap(({ partition, rows }) => rows.map((row) => [partition, row])));
-    for (const { partition, first } of written) this.sent.push({ ...shares[partition], offset: first });
+    for (const { partition, first } of written) this.sent.push({ ...shares[partition], period: ds, offset: first });
   }
 
   close() {
     return this.#commit([[0, { close: this.period }]]);
   }
 
-  /** The rows before these offsets. Only this feed writes, so a transaction's records in a partition are consecutive. */
-  rowsBefore(offsets) {
-    return this.sent.flatMap(({ partition, offset, rows }) => rows.slice(0, Math.max(0, offsets[partition] - offset)));
+  /** The rows before these offsets, from period `since`. Only this feed writes, so a transaction's records in a partition are consecutive. */
+  rowsBefore(offsets, since) {
+    return this.sent
+      .filter(({ period }) => period >= since)
+      .flatMap(({ partition, offset, rows }) => rows.slice(0, Math.max(0, offsets[partition] - offset)));
   }
 
   /** A failed commit may have gone through, so each carries a receipt that says. */
@@ -65,7 +69,7 @@ export class Feed {
     }));
     let written;
     const seal = (ranges) => ((written = ranges), [{ ...this.#receipts, key, value: '' }]);
-    return patiently(async () => {
+    return retryWhileUnavailable(async () => {
       try {
         const isFresh = !this.#writer;
         this.#writer ??= await this.#log.writer(`${this.#topic}.feed`);

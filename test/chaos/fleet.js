@@ -8,14 +8,18 @@ export class Fleet {
   members = new Set();
   failure;
   #flags;
+  #proxy;
 
-  constructor(flags) {
+  /** Each member reaches the brokers through `proxy`, as a client of its own. */
+  constructor(flags, proxy) {
     this.#flags = flags;
+    this.#proxy = proxy;
   }
 
-  start(role) {
-    const child = spawn(process.execPath, [CLI, 'run', role, ...this.#flags], { stdio: ['ignore', 'ignore', 'pipe'] });
-    const member = { role, child, log: '', hasWork: false };
+  async start(role) {
+    const member = { role, log: '', hasWork: false };
+    const args = [CLI, 'run', role, ...this.#flags, '--brokers', String(await this.#proxy.open(member))];
+    const child = (member.child = spawn(process.execPath, args, { stdio: ['ignore', 'ignore', 'pipe'] }));
     child.stderr.setEncoding('utf8').on('data', (text) => {
       member.log = (member.log + text).slice(-4000);
       const last = text.match(/"msg":"(assigned|standing by)"/g)?.at(-1);

@@ -11,7 +11,7 @@ import { encodeArrow } from '../../shared/table/arrow/arrow.js';
 import { fromRows } from '../../shared/table/convert.js';
 import { expectCoherent } from '../support/coherence.js';
 import { batchRows, month, rowsOf } from './harness.js';
-import { Simulation } from './simulation.js';
+import { FAULTS, Simulation } from './simulation.js';
 
 /** SIMULATION_SEED=17 replays one seed; SIMULATION_SEEDS=5000 looks further. */
 const { SIMULATION_SEED, SIMULATION_SEEDS = 200 } = process.env;
@@ -146,7 +146,7 @@ function expectOldRowsRejectedRightly(rejected, runs, sent, { history, refitEver
   }
 }
 
-describe('the services under crashes, rebalances, reordering and repeats', () => {
+describe('the services under crashes, rebalances, network faults, reordering and repeats', () => {
   const faults = new Map();
 
   it.each(seeds)(
@@ -216,10 +216,11 @@ describe('the services under crashes, rebalances, reordering and repeats', () =>
     },
   );
 
-  it.skipIf(seeds.length < 200)('crashed each role at every step of a commit', () => {
+  it.skipIf(seeds.length < 200)('did each harm to each role at every step of a commit', () => {
     for (const role of ['ingest', 'worker', 'coordinator']) {
       for (const step of ['fence', 'poll', 'begin', 'append', 'seal', 'decide', 'mark', 'acknowledge']) {
-        for (const fault of ['crash', 'rebalance']) expect([...faults.keys()]).toContain(`${role} ${fault} at ${step}`);
+        for (const fault of Object.values(FAULTS).flat())
+          expect([...faults.keys()]).toContain(`${role} ${fault} at ${step}`);
       }
     }
   });

@@ -1,6 +1,6 @@
-/** Runs the real services as interleaved processes under a seeded scheduler that also kills, stalls and doubles them. */
+/** Runs the real services as interleaved processes under a seeded scheduler that also kills, stalls, doubles and cuts them off. */
 import { parseSettings } from '../../shared/config/settings.js';
-import { hasCode } from '../../shared/core/errors.js';
+import { hasCode, TreecastError } from '../../shared/core/errors.js';
 import { prepareStream } from '../../shared/stream/registry.js';
 import { defineStream } from '../../shared/stream/stream.js';
 import { PartitionTask } from '../../shared/stream/runner/task.js';
@@ -10,6 +10,15 @@ import { MemoryBroker } from './memory-log.js';
 
 const metrics = createMetrics();
 
+export const FAULTS = {
+  process: ['crash', 'crash', 'rebalance', 'stall'],
+  network: ['reset before', 'reset after', 'late delivery', 'half-open', 'delay', 'partition'],
+};
+
+function hangUp() {
+  throw new TreecastError('UNAVAILABLE', 'The connection failed.');
+}
+
 export class Simulation {
   broker = new MemoryBroker();
   time = Date.UTC(2024, 5, 15);
@@ -18,6 +27,8 @@ export class Simulation {
   #random;
   #turn = 0;
   #processes = new Set();
+  /** Requests that their senders have given up on, each with the turn at which it arrives. */
+  #strays = new Set();
   #stream;
   #failure;
 
@@ -63,6 +74,7 @@ export class Simulation {
     const random = this.#random;
     this.#turn++;
     this.time += random.below(20);
+    this.#deliverStrays();
     const awake = [...this.#processes].filter(({ sleepsUntil = 0 }) => sleepsUntil <= this.#turn);
     const process = awake[random.below(awake.length)];
     if (!process) return;
@@ -77,22 +89,54 @@ export class Simulation {
     if (random.uniform() < 0.002) this.broker.compact(this.#stream.topics.state);
     await new Promise((stopped) => {
       process.stopped = stopped;
-      process.resume(random.uniform() < 0.3 ? 1 + random.below(4) : undefined);
+      const carry = process.cutUntil > this.#turn ? hangUp : process.carry;
+      process.carry = undefined;
+      process.resume({ most: random.uniform() < 0.3 ? 1 + random.below(4) : undefined, carry });
     });
     if (this.#failure) throw this.#failure;
   }
 
   async #harm(process) {
     const random = this.#random;
-    const fault = ['crash', 'crash', 'rebalance', 'stall'][random.below(4)];
+    const kinds = random.below(2) ? FAULTS.process : FAULTS.network;
+    const fault = kinds[random.below(kinds.length)];
     const name = `${process.role} ${fault} at ${process.step}`;
     this.faults.set(name, (this.faults.get(name) ?? 0) + 1);
     if (fault === 'crash') this.#processes.delete(process);
-    else process.sleepsUntil = this.#turn + random.below(300);
-    if (fault === 'stall' || process.lease.isLost) return;
+    if (fault === 'partition') process.cutUntil = this.#turn + random.below(300);
+    if (['rebalance', 'stall', 'half-open'].includes(fault)) process.sleepsUntil = this.#turn + random.below(300);
+    process.carry = this.#carrierOf(fault, process);
+    if (!['crash', 'rebalance', 'partition'].includes(fault) || process.lease.isLost) return;
     // After a rebalance the old owner goes on as a zombie, unaware, until the log stops it.
     process.lease.isLost = true;
     await this.#startTask(process.role, process.partition, random.below(100));
+  }
+
+  /** What the network does with the request that the process is about to make. */
+  #carrierOf(fault, process) {
+    const random = this.#random;
+    const later = () => this.#turn + random.below(300);
+    const carriers = {
+      'reset before': hangUp,
+      'reset after': (deliver) => hangUp(deliver()),
+      'late delivery': (deliver) => hangUp(this.#strays.add({ deliver, turn: later() })),
+      'half-open': (deliver) => hangUp(random.below(2) && deliver()),
+      // The request takes effect now, and the process is slow to go on from its answer.
+      delay: (deliver) => ((process.sleepsUntil = later()), deliver()),
+    };
+    return carriers[fault];
+  }
+
+  #deliverStrays() {
+    for (const stray of this.#strays) {
+      if (stray.turn > this.#turn) continue;
+      this.#strays.delete(stray);
+      try {
+        stray.deliver();
+      } catch (error) {
+        if (!hasCode(error, 'FENCED', 'LOG_GAP')) throw error;
+      }
+    }
   }
 
   #startTask(role, partition, delay) {
