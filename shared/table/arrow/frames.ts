@@ -13,14 +13,16 @@ import {
   makeData,
   RecordBatch,
   Table,
-  tableFromIPC,
   tableToIPC,
+  Type,
   Uint16,
   Utf8,
   type Data,
 } from 'apache-arrow';
+import { TreecastError } from '../../core/errors.js';
 import { checkVersion, VERSION } from '../../core/format-version.js';
 import { textOf } from '../text/text-of.js';
+import { readMessages } from './arrow-messages.js';
 
 type Numbers = Float64Array | Float32Array | Int32Array | Uint16Array;
 type Values = Numbers | readonly string[];
@@ -46,6 +48,7 @@ export interface FrameView {
 export const numberedColumns = (prefix: string, columns: readonly Float64Array[]): Frame['columns'] =>
   Object.fromEntries(columns.map((column, at) => [`${prefix}${at}`, column]));
 
+const NUMBER_ARRAYS = [Float64Array, Float32Array, Int32Array, Uint16Array];
 /** Well below the longest string there can be. */
 const MOST_SLICED_BYTES = 2 ** 26;
 
@@ -74,6 +77,7 @@ export function encodeFrames(meta: object, frames: readonly Frame[]): Uint8Array
   return bytes;
 }
 
+/** Throws DAMAGED unless the frames are well formed. Whether they hold what was written is for a checksum to say. */
 export function decodeFrames<Meta>(bytes: Uint8Array, place: string): { meta: Meta; frames: FrameView[] } {
   let header: { version: number; lengths: number[]; meta: Meta } | undefined;
   let at = 0;
@@ -84,12 +88,34 @@ export function decodeFrames<Meta>(bytes: Uint8Array, place: string): { meta: Me
     // Reported below, like any other value without a version.
   }
   checkVersion(header?.version, place);
-  const frames = header!.lengths.map((length) => {
-    const start = padded(at);
-    at = start + length;
-    return viewOf(length === 0 ? undefined : tableFromIPC(bytes.subarray(start, at)).batches[0]);
+  try {
+    const frames = header!.lengths.map((length) => {
+      const start = padded(at);
+      at = start + length;
+      if (!(length >= 0 && at <= bytes.length)) throw new Error('it is cut short');
+      return viewOf(columnsOf(Buffer.from(bytes.buffer, bytes.byteOffset + start, length)));
+    });
+    return { meta: header!.meta, frames };
+  } catch (cause) {
+    throw new TreecastError('DAMAGED', `${place} is damaged.`, { cause });
+  }
+}
+
+/** By name. Frames are not compressed, so what they hold is of the order of their size. */
+function columnsOf(stream: Buffer): Map<string, Data> {
+  if (stream.length === 0) return new Map();
+  let room = 2 ** 20 + 64 * stream.length;
+  const { schema, batches } = readMessages(stream, (bytes) => {
+    if (!(bytes >= 0 && (room -= bytes) >= 0)) throw new Error('it states more than it holds');
   });
-  return { meta: header!.meta, frames };
+  if (!batches[0].every(isWhole)) throw new Error('a column is not of the type or size that it should be');
+  return new Map(batches[0].map((column, at) => [schema.fields[at].name, column]));
+}
+
+function isWhole(column: Data): boolean {
+  if (column.typeId === Type.Utf8) return (column.valueOffsets as Int32Array).length > column.length;
+  const { values, length } = (column.children.at(0) ?? column) as Data & { values: Numbers };
+  return NUMBER_ARRAYS.some((type) => values instanceof type) && values.length >= length;
 }
 
 function dataOf(values: Values, rows: number): Data {
@@ -118,10 +144,9 @@ function textData(texts: readonly string[]): Data {
   return makeData({ type: new Utf8(), length: texts.length, valueOffsets, data });
 }
 
-function viewOf(batch: RecordBatch | undefined): FrameView {
-  const rows = batch?.numRows ?? 0;
-  const find = (name: string): Data | undefined =>
-    batch?.data.children[batch.schema.fields.findIndex((field) => field.name === name)];
+function viewOf(columns: ReadonlyMap<string, Data>): FrameView {
+  const rows = [...columns.values()].at(0)?.length ?? 0;
+  const find = (name: string): Data | undefined => columns.get(name);
   const flat = <Wide extends Float64Array | Int32Array>(name: string, wide: new (length: number) => Wide): Wide => {
     const column = find(name);
     const data = column?.children[0] ?? column;
@@ -142,7 +167,7 @@ function viewOf(batch: RecordBatch | undefined): FrameView {
 }
 
 function textsOf(data: Data | undefined): string[] {
-  if (!data) return [];
+  if (data?.typeId !== Type.Utf8) return [];
   const [bytes, offsets] = [data.values as Uint8Array, data.valueOffsets as Int32Array];
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   // Cutting one string up is several times quicker than decoding each text.
