@@ -23,7 +23,7 @@ describe.skipIf(!canStartKafka)('a cluster of three', { timeout: 300_000 }, () =
   }, 300_000);
   afterAll(() => cluster?.close());
   const clients = useClients(kafka);
-  const fragile = uniqueName('fragile');
+  const [fragile, split] = ['fragile', 'split'].map(uniqueName);
 
   test('the gateway takes a post after its transactional id has expired', async () => {
     const gateway = await startGateway({ brokers: kafka.addresses, name: uniqueName('stream') });
@@ -48,13 +48,14 @@ describe.skipIf(!canStartKafka)('a cluster of three', { timeout: 300_000 }, () =
   });
 
   test('a topic made while one broker is down still gets three copies', async () => {
-    const replicaAssignment = [[2, 3], [3]].map((replicas, partition) => ({ partition, replicas }));
-    const configEntries = [{ name: 'unclean.leader.election.enable', value: 'true' }];
-    await clients.admin.createTopics({
-      topics: [{ topic: fragile, replicaAssignment, configEntries }],
-      waitForLeaders: false,
+    const placed = (topic, ...brokers) => ({
+      topic,
+      replicaAssignment: brokers.map((replicas, partition) => ({ partition, replicas })),
+      configEntries: [{ name: 'unclean.leader.election.enable', value: 'true' }],
     });
-    await eventually(() => clients.log.extents(fragile));
+    const topics = [placed(fragile, [2, 3]), placed(split, [2], [3])];
+    await clients.admin.createTopics({ topics, waitForLeaders: false });
+    for (const { topic } of topics) await eventually(() => clients.log.extents(topic));
     await cluster.brokers[2].stop();
     await eventually(async () => expect((await clients.admin.describeCluster()).brokers).toHaveLength(2));
 
@@ -69,10 +70,9 @@ describe.skipIf(!canStartKafka)('a cluster of three', { timeout: 300_000 }, () =
   });
 
   test('a partition with no leader holds up no other', async () => {
-    expect([await clients.log.partitions(fragile), await clients.log.extent(fragile, 0)]).toEqual([
-      2,
-      { start: 0, end: 0 },
-    ]);
+    expect(await clients.log.partitions(split)).toBe(2);
+    expect(await clients.log.extent(split, 0)).toEqual({ start: 0, end: 0 });
+    expect((await failureOf(clients.log.extent(split, 1))).message).toContain(`partition 1 of ${split} has no leader`);
   });
 
   test('a reader notices that the records it has read were lost in an election, and replaced', async () => {
