@@ -39,17 +39,17 @@ describe.skipIf(!canStartKafka)('a stream on Kafka', { timeout: 300_000 }, () =>
       onTestFinished(() => void child.kill('SIGKILL'));
       return started;
     };
-    const drain = (...more) =>
+    const run = (words) =>
       new Promise((resolve) =>
-        execFile(process.execPath, args(String(kafka.addresses), ['--until-idle', ...more]), (error, _, stderr) =>
-          resolve({ code: error?.code ?? 0, stderr }),
-        ),
+        execFile(process.execPath, words, (error, _, stderr) => resolve({ code: error?.code ?? 0, stderr })),
       );
+    const drain = (...more) => run(args(String(kafka.addresses), ['--until-idle', ...more]));
+    const repair = (words) => run([MAIN, ...words.split(' '), '--name', name, '--brokers', String(kafka.addresses)]);
     const totals = async () => {
       const records = await readAll(clients.log, `${name}.actuals`);
       return records.map(({ value }) => JSON.parse(value)).findLast(({ level }) => level === 'total').values;
     };
-    return { name, topic, makeInput, produce, start, drain, totals };
+    return { name, topic, makeInput, produce, start, drain, repair, totals };
   }
 
   it('counts each row once when a commit request arrives late', async () => {
@@ -83,7 +83,7 @@ describe.skipIf(!canStartKafka)('a stream on Kafka', { timeout: 300_000 }, () =>
   });
 
   it('stops when its input topic is made again, and with skipLostInput reads the new one from its start', async () => {
-    const { name, topic, makeInput, produce, start, drain, totals } = await setUp();
+    const { name, topic, makeInput, produce, start, drain, repair, totals } = await setUp();
     await produce(...days(1, 6), { close: day(6).ds });
     const running = start(kafka.addresses);
     await eventually(async () => expect(await totals()).toHaveLength(6));
@@ -102,7 +102,10 @@ describe.skipIf(!canStartKafka)('a stream on Kafka', { timeout: 300_000 }, () =>
     expect(await totals()).toEqual(Array(20).fill(10));
     const [{ end }] = await clients.log.extents(topic);
     expect((await latest({ name, brokers: kafka.addresses })).inputOffsets).toEqual([end]);
-    await produce(day(21), { close: day(21).ds });
+
+    expect((await repair('retract --first 0 --end 1')).stderr).toContain('no longer tell which rows');
+    expect(await repair(`erase shop=a --from ${day(18).ds} --to ${day(18).ds}`)).toMatchObject({ code: 0 });
+    await produce(day(18), day(21), { close: day(21).ds });
     expect(await drain()).toMatchObject({ code: 0 });
     expect(await totals()).toEqual(Array(21).fill(10));
   });

@@ -30,6 +30,8 @@ export interface StreamView extends RowRules {
   readonly cut: readonly number[];
   /** Offsets that the observations had when the view was asked for, and that ingest has not read. */
   readonly unread: number;
+  /** Whether the observations' offsets have begun again, so that a stored one may now name another record. */
+  readonly isRenumbered: boolean;
   /** Whether the stream has a tree that the client was not given. Leaves can then be read, but not placed. */
   readonly lacksTree: boolean;
 }
@@ -59,7 +61,11 @@ export async function viewStream(log: Log, own: Settings, patienceMs: number): P
   };
 }
 
-async function awaitIngest(log: Log, topics: Topics, patienceMs: number): Promise<Pick<StreamView, 'cut' | 'unread'>> {
+async function awaitIngest(
+  log: Log,
+  topics: Topics,
+  patienceMs: number,
+): Promise<Pick<StreamView, 'cut' | 'unread' | 'isRenumbered'>> {
   const extents = await log.extents(topics.observations);
   for (let before = Infinity, movedAt = 0; ; await sleep(POLL_MS)) {
     const states = await Promise.all(extents.map((_, partition) => storedIngestState(log, topics, partition)));
@@ -69,7 +75,8 @@ async function awaitIngest(log: Log, topics: Topics, patienceMs: number): Promis
       0,
     );
     if (unread < before) [before, movedAt] = [unread, Date.now()];
-    if (unread === 0 || Date.now() - movedAt >= patienceMs) return { cut, unread };
+    const isRenumbered = states.some((state) => state?.base !== undefined);
+    if (unread === 0 || Date.now() - movedAt >= patienceMs) return { cut, unread, isRenumbered };
   }
 }
 

@@ -2,6 +2,7 @@
  * Takes rows back out of the history. The input that the log still holds is merged twice, with them and without, and each
  * cell moves by the difference. That brings back a value which they had replaced, and a row which they had made a repeat.
  */
+import { TreecastError } from '../../core/errors.js';
 import { areAlike, haveSameValue, valueOf, type Cell } from '../../engine/history/cell.js';
 import { History } from '../../engine/history/history.js';
 import { SeenIds } from '../../engine/history/seen-ids.js';
@@ -52,6 +53,13 @@ class Merged {
 export async function takeBack(draft: Draft, { range, table }: Retracted): Promise<void> {
   const { view } = draft;
   const { log, topics, settings } = view;
+  if (view.isRenumbered) {
+    throw new TreecastError(
+      'LOG_GAP',
+      `${topics.observations} has been made again or cut short, so its offsets no longer tell which rows to take back. ` +
+        'Use treecast erase, and send the right rows.',
+    );
+  }
   const input = new InputRows(view);
   const reach = await reachOf(input, { range, table });
   const [withRows, without] = [new Merged(view, reach), new Merged(view, reach)];
