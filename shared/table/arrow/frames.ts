@@ -114,8 +114,9 @@ function columnsOf(stream: Buffer): Map<string, Data> {
 
 function isWhole(column: Data): boolean {
   if (column.typeId === Type.Utf8) return (column.valueOffsets as Int32Array).length > column.length;
-  const { values, length } = (column.children.at(0) ?? column) as Data & { values: Numbers };
-  return NUMBER_ARRAYS.some((type) => values instanceof type) && values.length >= length;
+  const data = column.children.at(0) ?? column;
+  const values = data.values as Numbers;
+  return NUMBER_ARRAYS.some((type) => values instanceof type) && values.length >= data.length;
 }
 
 function dataOf(values: Values, rows: number): Data {

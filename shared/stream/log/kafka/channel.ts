@@ -102,7 +102,7 @@ export class Channel {
 
   private async send<Name extends keyof Api>(name: Name, fields: Request<Name>): Promise<Response<Name>> {
     const onThrottle = (ms: number): void => void (this.throttledUntil = ms > 0 ? performance.now() + ms : 0);
-    return (await this.connection.send(exchange(name, fields, this.versions, onThrottle))) as Response<Name>;
+    return await this.connection.send(exchange(name, fields, this.versions, onThrottle));
   }
 
   private async within<Result>(timeoutMs: number, action: () => Promise<Result>): Promise<Result> {

@@ -1,5 +1,5 @@
 import type { Api, Request } from './api.js';
-import { FORMATS, type Format } from './formats.js';
+import { FORMATS } from './formats.js';
 import { protocolError, requests, type Exchange } from './kafkajs.js';
 import { WireReader, WireWriter } from './wire.js';
 
@@ -33,7 +33,7 @@ export function exchange<Name extends keyof Api>(
   const readThrottle = (wire: WireReader, payload: Buffer): void =>
     onThrottle(ENDS_WITH_THROTTLE.includes(name) ? payload.readInt32BE(payload.length - 4) : wire.int32());
 
-  const format = FORMATS[name] as Format<Name> | undefined;
+  const format = FORMATS[name];
   if (format) {
     const { apiKey } = format;
     const apiVersion = choose(apiKey, format.versions(fields));
