@@ -32,6 +32,11 @@ describe.skipIf(!hasBrowser)('in a browser', () => {
     expect(await page.getByRole('status').textContent()).toContain('No series');
     await page.getByRole('link', { name: 'South / Cedar' }).click();
     expect(await page.locator('#chosen h3').textContent()).toBe('South / Cedar');
+    const cutOff = (texts) =>
+      texts
+        .filter((text) => text.getBoundingClientRect().left < text.ownerSVGElement.getBoundingClientRect().left - 1)
+        .map((text) => text.textContent);
+    expect(await page.locator('svg text').evaluateAll(cutOff)).toEqual([]);
     await page.emulateMedia({ media: 'print' });
     expect([await page.locator('#lookup').isVisible(), await page.locator('#accuracy').isVisible()]).toEqual([
       false,
