@@ -56,6 +56,23 @@ describe.skipIf(!hasBrowser)('in a browser', () => {
     expect(await page.locator('#chosen h3').textContent()).toBe('State 1 / City 7');
   });
 
+  it('the report shows what was pinned or adjusted', async () => {
+    const pins = [{ id: 'South', ds: '2021-04-01', value: 70 }];
+    const adjustments = [{ unique_id: 'North/Birch', change: 100 }];
+    const { page } = await show(
+      await report(sales(), { ...OPTIONS, pins, adjustments, backtest: false }),
+      'report.html',
+    );
+    await page.locator('figure.wide').getByText('Before adjustments').waitFor();
+    await page.getByLabel('Find a series').fill('birch');
+    const [after, before] = await page.locator('#chosen tbody td').allTextContents();
+    expect(after - before).toBeCloseTo(100, 0);
+    await page.getByLabel('Find a series').fill('south');
+    expect(await page.locator('#chosen tr', { hasText: 'pinned' }).allTextContents()).toEqual([
+      expect.stringMatching(/^2021 Q2, pinned70/),
+    ]);
+  });
+
   it('the report keeps names as text, and fits a phone', async () => {
     const made = await report(awkwardSales(), { ...OPTIONS, title: AWKWARD[0] });
     const { page, errors } = await show(made, 'report.html', { viewport: { width: 360, height: 700 } });

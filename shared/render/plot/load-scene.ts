@@ -3,9 +3,11 @@ import { forecastBatch, type Batch } from '../../engine/batch.js';
 import type { EngineOptions } from '../../engine/base-forecaster.js';
 import { HistoryViewer } from '../../engine/history-view.js';
 import { NodeSums } from '../../engine/node-sums.js';
+import { pinnedPeriods } from '../../engine/pinned-periods.js';
 import { makePlan } from '../../engine/plan.js';
 import type { Run } from '../../engine/run.js';
 import { notesOf, summaryOf, type ForecastSummary } from '../../engine/summary.js';
+import { UNADJUSTED } from '../../core/adjust/adjustment.js';
 import { quote, TreecastError } from '../../core/errors.js';
 import { encodeKey } from '../../core/hierarchy/node-id.js';
 import { counted, extentOf } from './draw/figures.js';
@@ -73,6 +75,8 @@ async function forecastWith(
     curvesOf(models?.[at] ?? 'Forecast', reconciled.mean.values, reconciled.bounds, isAlone ? mean.values : undefined),
   );
   const [run] = runs;
+  const pinned = pinnedPeriods(run);
+  const unadjusted = run.reconciled.bounds.get(UNADJUSTED);
   return {
     calendar,
     forecasts: {
@@ -80,7 +84,9 @@ async function forecastWith(
       width: run.plan.horizon,
       curves,
       models: isAlone ? run.models : undefined,
-      cautions: [],
+      unadjusted,
+      pinnedOf: (node) => pinned(node).map((ds) => calendar.periodOf(calendar.parse(ds)) - run.origin - 1),
+      cautions: run.plan.reconcile.pins?.length ? ['Pins fix some forecasts, which a chart marks with a diamond.'] : [],
     },
     summary: summaryOf(batch, run),
     notes: runs.flatMap((each) => notesOf(batch, each)),

@@ -1,5 +1,5 @@
 /** All that pictures of forecasts are drawn from. */
-import { intervalsIn } from '../../core/bound-names.js';
+import { boundName, intervalsIn } from '../../core/bound-names.js';
 import type { Calendar } from '../../core/calendar/calendar.js';
 import type { Nodes } from './nodes.js';
 
@@ -28,6 +28,10 @@ export interface Forecasts {
   readonly curves: readonly Curve[];
   /** The model of each node, if there is just one. */
   readonly models?: readonly string[];
+  /** The first curve before adjustments, if there are any. */
+  readonly unadjusted?: Float64Array;
+  /** The steps of the horizon in which a pin fixes a node. */
+  readonly pinnedOf?: (node: number) => number[];
   /** Whole sentences on what was left out, which a picture must carry. */
   readonly cautions: readonly string[];
 }
@@ -52,6 +56,13 @@ export const mainBands = ({ bands }: Curve): Band[] =>
 /** A view of one node's values. */
 export const rowIn = ({ width }: Pick<Forecasts, 'width'>, values: Float64Array, node: number): Float64Array =>
   values.subarray(node * width, (node + 1) * width);
+
+/** A node's forecasts before adjustments, if those moved it. */
+export function unadjustedOf({ forecasts }: Scene, node: number): Float64Array | undefined {
+  const values = forecasts.unadjusted && rowIn(forecasts, forecasts.unadjusted, node);
+  const mean = rowIn(forecasts, forecasts.curves[0].mean, node);
+  return values?.some((value, step) => value !== mean[step]) ? values : undefined;
+}
 
 /** NaN unless all are known. */
 export const meanOf = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0) / values.length;
@@ -81,8 +92,8 @@ export function curvesOf(
 ): Curve[] {
   const bands = intervalsIn(bounds.keys()).map((coverage) => ({
     coverage,
-    low: bounds.get(`lo-${coverage}`)!,
-    high: bounds.get(`hi-${coverage}`)!,
+    low: bounds.get(boundName({ kind: 'lo', figure: coverage }))!,
+    high: bounds.get(boundName({ kind: 'hi', figure: coverage }))!,
   }));
   const curve = { name, isBase: false, mean, bands };
   const differs = base?.some((value, at) => Math.abs(value - mean[at]) > 1e-9 * Math.abs(value));

@@ -26,10 +26,21 @@ export interface Shade {
   readonly opacity: number;
 }
 
+/** An open symbol around one value. */
+export interface Marker {
+  readonly period: number;
+  readonly value: number;
+  readonly symbol: 'circle' | 'diamond';
+  readonly color: string;
+}
+
 export interface Chart {
   readonly calendar: Calendar;
   readonly lines: readonly Line[];
   readonly shades?: readonly Shade[];
+  readonly markers?: readonly Marker[];
+  /** The period that a reader points at. The chart then has a `.frame`, by which a page can tell where a pointer is. */
+  readonly cursor?: number;
   /** The periods after it get a tint. */
   readonly origin?: number;
   readonly heading?: string;
@@ -47,8 +58,6 @@ export interface Canvas {
   readonly height: number;
   /** Of the axes, the grid and the periods ahead. */
   readonly colors?: { readonly quiet: string; readonly rule: string; readonly tint: string };
-  /** Drawn last, with periods for x and values for y. */
-  readonly overlay?: Plot.Markish;
 }
 
 /** The little of the DOM that is read of a chart. */
@@ -68,8 +77,8 @@ const PLAIN_WEIGHT = 1.5;
 
 /** The elements of the chart, for an `svg` of the canvas's size. Plot's style sheet, which would leak into a page, is left out. */
 export function plotChart(chart: Chart, canvas: Canvas): Drawn[] {
-  const { calendar, lines, shades = [], origin = Infinity, including = [], unit = '' } = chart;
-  const { document, width, height, overlay, colors = { quiet: QUIET, rule: RULE, tint: TINT } } = canvas;
+  const { calendar, lines, shades = [], markers = [], cursor, origin = Infinity, including = [], unit = '' } = chart;
+  const { document, width, height, colors = { quiet: QUIET, rule: RULE, tint: TINT } } = canvas;
   const [from, to] = extentOf(lines.map(({ first, values }) => [first, first + values.length - 1]));
   const domain = domainOf([including, ...lines.map(({ values }) => values), ...shades.flatMap((s) => [s.low, s.high])]);
   const digits = Math.log10(Math.max(-domain[0], domain[1]) / (domain[1] - domain[0]));
@@ -100,7 +109,8 @@ export function plotChart(chart: Chart, canvas: Canvas): Drawn[] {
       domain[0] <= 0 && domain[1] >= 0 ? Plot.ruleY([0], { stroke: colors.quiet, strokeOpacity: 0.5 }) : null,
       shades.map(shadeMark),
       lines.map((line) => lineMarks(line, width, (width - marginLeft) / (to - from + 1) >= DOT_SPACING)),
-      overlay,
+      markers.map(({ period, value, symbol, color }) => Plot.dot([[period, value]], { symbol, stroke: color, r: 6 })),
+      cursor === undefined ? null : cursorMarks(cursor, lines, colors.quiet),
     ],
   });
   return Array.from((drawn as Drawn).childNodes).filter(({ localName }) => localName !== 'style');
@@ -119,6 +129,16 @@ function shadeMark({ first, low, high, color, opacity }: Shade): Plot.Markish {
   const steps = low.length === 1 ? [-0.3, 0.3] : [...low.keys()];
   const [y1, y2] = [low, high].map((values) => steps.map((step) => values[Math.round(Math.abs(step))]));
   return Plot.areaY(steps, { x: steps.map((step) => first + step), y1, y2, fill: color, fillOpacity: opacity });
+}
+
+function cursorMarks(period: number, lines: readonly Line[], color: string): Plot.Markish {
+  return [
+    Plot.frame({ className: 'frame', stroke: 'none' }),
+    Plot.ruleX([period], { stroke: color, strokeOpacity: 0.55 }),
+    lines.map(({ first, values, color: fill }) =>
+      Number.isFinite(values[period - first]) ? Plot.dot([[period, values[period - first]]], { r: 4, fill }) : null,
+    ),
+  ];
 }
 
 function lineMarks(line: Line, width: number, hasRoom: boolean): Plot.Markish {

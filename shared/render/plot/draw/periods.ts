@@ -70,7 +70,7 @@ const TICK_RULES: readonly TickRule[] = [
 
 /** About `most` periods at round times, with their labels. A tick never falls between two periods. */
 export function timeTicks(calendar: Calendar, from: number, to: number, most: number): Map<number, string> {
-  const stride = (to - from) / Math.max(most, 2);
+  const stride = (to - from + 1) / Math.max(most, 2);
   const periods = Array.from({ length: to - from + 1 }, (_, at) => from + at);
   if (calendar.spec.unit === 'step') {
     const power = 10 ** Math.floor(Math.log10(Math.max(stride, 1)));

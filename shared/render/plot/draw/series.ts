@@ -1,10 +1,10 @@
 /** A node's history and forecasts, alone or below the nodes that hold it. */
 import { nameOf, levelOf, ancestorsOf } from '../nodes.js';
-import { meanForecast, rowIn, type Curve, type Scene } from '../scene.js';
+import { meanForecast, rowIn, unadjustedOf, type Curve, type Scene } from '../scene.js';
 import { drawChart } from './chart.js';
-import type { Chart, Line, Shade } from './line-chart.js';
+import type { Chart, Line, Marker, Shade } from './line-chart.js';
 import { counted, percent } from './figures.js';
-import { COLORS, CONTRAST, INK } from './palette.js';
+import { COLORS, CONTRAST, INK, QUIET } from './palette.js';
 import { periodNoun, spanName } from './periods.js';
 import { grid, type LegendEntry, type Sheet } from './sheet.js';
 
@@ -77,18 +77,25 @@ export function nodeChart(scene: Scene, node: number): Chart {
       return { first, low: rowIn(forecasts, low, node), high: rowIn(forecasts, high, node), color, opacity: OPACITY };
     }),
   );
-  return { calendar, lines: [...lines, ...history], shades, origin: first - 1 };
+  const unadjusted = unadjustedOf(scene, node);
+  if (unadjusted) lines.unshift({ first, values: unadjusted, color: QUIET, isDashed: true });
+  const markers = forecasts.pinnedOf?.(node).map((step): Marker => {
+    const value = rowIn(forecasts, forecasts.curves[0].mean, node)[step];
+    return { period: first + step, value, symbol: 'diamond', color: INK };
+  });
+  return { calendar, lines: [...lines, ...history], shades, markers, origin: first - 1 };
 }
 
 /** The legend of `nodeChart`, and what it leaves out. */
 function keyOf(scene: Scene): { legend: LegendEntry[]; notes: string[] } {
-  const { curves } = scene.forecasts;
+  const { curves, unadjusted } = scene.forecasts;
   const styled = stylesOf(scene);
   const isBanded = ({ bands }: Curve): boolean => bands.length > 0;
   const banded = styled.filter(isBanded);
   const legend: LegendEntry[] = [
     ...(scene.hasActuals ? [{ name: 'Actual', color: INK, shape: 'line' } as const] : []),
     ...styled.map(({ name, color, isBase }) => ({ name, color, shape: isBase ? 'dashes' : 'line' }) as const),
+    ...(unadjusted ? [{ name: 'Before adjustments', color: QUIET, shape: 'dashes' } as const] : []),
     ...banded.flatMap(({ name, color, bands }) =>
       bands.map(({ coverage }, at): LegendEntry => {
         const owner = styled.filter(({ isBase }) => !isBase).length > 1 ? ` of ${name}` : '';

@@ -51,19 +51,22 @@ function chart({ name, actuals, mean, low, high }, width) {
 
 function show(node) {
   current = node;
-  const { name, level, model, miss, mean, low, high } = node;
+  const { name, level, model, miss, mean, unadjusted, pinned, low, high } = node;
   const facts = [
     `Level ${levels[level]}.`,
     model && `Model: ${model}.`,
     miss != null && `Typical miss in the backtest: ${figure(miss)}%.`,
   ];
-  const headings = ['Period', 'Forecast', ...(low ? [`${coverage}% interval`] : [])];
+  const headings = ['Period', 'Forecast', unadjusted && 'Before adjustments', low && `${coverage}% interval`].filter(
+    Boolean,
+  );
   const rows = periods.map((period, step) =>
     html(
       'tr',
       {},
-      html('th', { scope: 'row' }, period),
+      html('th', { scope: 'row' }, period, pinned?.includes(step) && ', pinned'),
       html('td', {}, html('b', {}, figure(mean[step]))),
+      unadjusted && html('td', {}, figure(unadjusted[step])),
       low && html('td', {}, `${figure(low[step])} to ${figure(high[step])}`),
     ),
   );

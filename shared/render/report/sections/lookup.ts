@@ -3,7 +3,7 @@ import { counted } from '../../plot/draw/figures.js';
 import { markup, Markup, showable, type Content } from '../../plot/draw/markup.js';
 import { rowName } from '../../plot/draw/periods.js';
 import { levelOf, nameOf, nodesByLevel } from '../../plot/nodes.js';
-import { largestFirst, mainBands, rowIn, type Scene } from '../../plot/scene.js';
+import { largestFirst, mainBands, rowIn, unadjustedOf, type Scene } from '../../plot/scene.js';
 import type { ReportContent } from '../content.js';
 import { brief, paragraph } from './parts.js';
 
@@ -45,6 +45,7 @@ export function lookupSection({ scene, accuracy }: ReportContent, held: LookupNo
     const actuals = scene.actualsOf(node, from, count);
     const ahead = (values?: Float64Array): number[] | undefined =>
       values && Array.from(rowIn(forecasts, values, node), rounded);
+    const pinned = forecasts.pinnedOf?.(node);
     return {
       name: showable(brief(nameOf(nodes, node))),
       level: nodes.nodeLevels[node],
@@ -52,6 +53,8 @@ export function lookupSection({ scene, accuracy }: ReportContent, held: LookupNo
       miss: missOf && rounded(missOf(levelOf(nodes, node), nodes.ids[node])),
       actuals: Array.from(actuals.subarray(0, actuals.findLastIndex(Number.isFinite) + 1), rounded),
       mean: ahead(curves[0].mean),
+      unadjusted: unadjustedOf(scene, node) && ahead(forecasts.unadjusted),
+      pinned: pinned?.length ? pinned : undefined,
       low: ahead(band?.low),
       high: ahead(band?.high),
     };

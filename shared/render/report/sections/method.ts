@@ -34,6 +34,7 @@ export function methodSection({ scene, summary, files, notes }: ReportContent): 
       isReconciled &&
         `Forecasts made one by one do not add up, so they were then reconciled, by the method ${summary.diagnostics.method}: ` +
           'each was moved until every series equals the sum of those below it. Intervals do not add up, as errors partly cancel.',
+      forecasts.unadjusted && 'Adjustments were made last. The charts and the look-up show the forecast before them.',
       summary?.diagnostics.method === 'none' &&
         levels.length > 1 &&
         'The forecasts were not reconciled, so the levels need not add up.',
