@@ -1,5 +1,5 @@
 import type { Settings } from '../shared/config/settings.js';
-import { openPool, type Pool } from '../shared/engine/executor.js';
+import { abandonedOn, openPool, type Executor } from '../shared/engine/executor.js';
 import { hasCode, messageOf } from '../shared/core/errors.js';
 import { openLog } from '../shared/stream/log/open.js';
 import { retryWhileUnavailable } from '../shared/stream/log/retry.js';
@@ -55,7 +55,7 @@ export async function runRoles(roles: ReadonlySet<RoleName>, settings: Settings,
     if (definition) {
       const stream = { ...definition, log, logger, metrics, now: Date.now };
       if (options.onStarted) await prepareStream(stream);
-      parts.push(await processors(processing, stream, pool));
+      parts.push(await processors(processing, stream, pool && abandonedOn(options.signal, pool)));
     }
     if (roles.has('gateway')) {
       const { Gateway } = await import('./gateway/gateway.js');
@@ -80,7 +80,7 @@ export async function runRoles(roles: ReadonlySet<RoleName>, settings: Settings,
   }
 }
 
-async function processors(roles: readonly Role[], stream: Stream, pool: Pool | undefined): Promise<Part> {
+async function processors(roles: readonly Role[], stream: Stream, pool: Executor | undefined): Promise<Part> {
   const runners = await Promise.all(
     roles.map(async (role) => new Runner(stream, await serviceOf(role, stream, pool!))),
   );
@@ -107,7 +107,7 @@ async function together(jobs: readonly ((signal: AbortSignal) => Promise<void>)[
   }
 }
 
-async function serviceOf(role: Role, stream: Stream, pool: Pool): Promise<Service> {
+async function serviceOf(role: Role, stream: Stream, pool: Executor): Promise<Service> {
   if (role === 'ingest') return (await import('./ingest/ingest.js')).ingestService(stream);
   if (role === 'worker') return (await import('./worker/worker.js')).workerService(stream, pool);
   return (await import('./coordinator/coordinator.js')).coordinatorService(stream, pool);

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { isFunctions } from '../core/models/functions.js';
 import type { ModelChoice, TransformChoice } from './choices.js';
-import { type Field, list, text } from './fields.js';
+import { durationMs, type Field, list, text } from './fields.js';
 
 type Mapping<Value> = Readonly<Record<string, Value>> | Iterable<readonly [string, Value]>;
 
@@ -44,6 +44,10 @@ export const modelSettings = {
   transform: choice<TransformChoice>('transform')
     .default('none')
     .describe('fit on another scale: none, log, box_cox, {name: box_cox, lambda: 0.5} or the path of a module'),
+  modelTimeout: durationMs()
+    .refine((ms) => ms >= 1 && ms <= 86_400_000, 'must be between 1ms and 1d')
+    .optional()
+    .describe('how long a model or transform of your own may take on one node before it falls back (default: 30s)'),
   holidays: list(z.string()).default([]).describe('country codes such as US or DE-BY, or tables of names and dates'),
   outliers: z
     .enum(['auto', 'keep'])

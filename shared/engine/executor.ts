@@ -66,6 +66,26 @@ export const inlineExecutor: Executor = {
   },
 };
 
+/** Once `signal` fires, tasks are no longer waited for. They still write to shared memory, so close the pool next. */
+export function abandonedOn(signal: AbortSignal, executor: Executor): Executor {
+  const waiting = new Set<(error: Error) => void>();
+  signal.addEventListener('abort', () => {
+    for (const reject of waiting) reject(new TreecastError('CANCELLED', 'The work was cancelled.'));
+  });
+  return {
+    threads: executor.threads,
+    run: (task) =>
+      new Promise((resolve, reject) => {
+        throwIfCancelled(signal);
+        waiting.add(reject);
+        void executor
+          .run(task)
+          .then(resolve, reject)
+          .finally(() => waiting.delete(reject));
+      }),
+  };
+}
+
 /** What a caller may add to the settings of any long library call. */
 export interface Controls {
   /** Stops the work soon after it fires; the call then rejects with the code CANCELLED. */

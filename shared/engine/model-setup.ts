@@ -13,6 +13,7 @@ import { boxCox, log } from '../core/models/transform/box-cox.js';
 import type { Transform } from '../core/models/transform/transform.js';
 import { transformed } from '../core/models/transform/transformed.js';
 import { parseOptions } from '../core/options.js';
+import { withTimeLimit } from './time-limit.js';
 import { isModulePath, loadUserModel, loadUserTransform } from './user-module.js';
 
 export type { SafeFit, SafeModel } from '../core/models/safe.js';
@@ -29,6 +30,7 @@ interface Named {
 
 interface ModelSpec extends Named {
   readonly transform?: Named;
+  readonly timeoutMs?: number;
   /** The regressors that it reads, if not all. */
   readonly regressors?: readonly string[];
   /** Present if not the model's own way: `auto` sets outliers aside, and the others keep them. */
@@ -68,6 +70,7 @@ const byName = <Value>(pairs: Iterable<[string, Value]> = []): [string, Value][]
 /** Throws BAD_SETTING for an unknown model or transform, and for a level that is not among `levels`, if given. */
 export function resolveModels(
   settings: Pick<Settings, 'model' | 'modelByLevel' | 'modelByNode' | 'transform'> & {
+    readonly modelTimeout?: number | undefined;
     readonly regressors?: readonly string[];
     readonly outliers?: Settings['outliers'];
   },
@@ -96,6 +99,7 @@ export function resolveModels(
       ...model,
       ...(outliers === (name === 'auto' ? 'keep' : 'auto') && { outliers }),
       options: own,
+      ...(settings.modelTimeout !== undefined && { timeoutMs: settings.modelTimeout }),
       ...(transform.name !== 'none' && { transform }),
       ...(regressors !== undefined && { regressors: chosenRegressors(regressors, settings.regressors ?? []) }),
     };
@@ -198,7 +202,8 @@ async function build(spec: ModelSpec, context: ModelContext): Promise<SafeModel>
     model = onScale(definition.create(options, context));
     if (spec.outliers === 'auto') model = (await import('../core/models/review/cleaned.js')).cleaned(model, context);
   }
-  return safeModel(model, context, {
+  const isUsers = !builtIn || (transform !== undefined && !TRANSFORMS.has(transform.name));
+  return safeModel(isUsers ? withTimeLimit(model, spec.timeoutMs) : model, context, {
     usesRegressors: definition.usesRegressors === true && regressors.length > 0,
     screen: builtIn !== undefined && !UNSCREENED.includes(name),
   });

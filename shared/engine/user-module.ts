@@ -83,9 +83,15 @@ function instantiate<Made>(
 
 /** Each fit is cloned at once, so that one which cannot cross threads fails on any number of them, and in one place. */
 function checkedModel(model: Model, name: string): Model {
+  const awaitless = <Result>(result: Result): Result => {
+    if (!(result instanceof Promise)) return result;
+    // Its rejection would otherwise end the process.
+    result.catch(() => {});
+    throw new TypeError(`${name} returned a promise, and its functions must be synchronous`);
+  };
   const plain = <State extends { label?: string }>(state: State) => {
     if (typeof state !== 'object' || !state) throw new TypeError(`${name} must return its fit as an object`);
-    return { ...structuredClone(state), label: typeof state.label === 'string' ? state.label : name };
+    return { ...structuredClone(awaitless(state)), label: typeof state.label === 'string' ? state.label : name };
   };
   return {
     fit(series, fitted) {
@@ -93,7 +99,7 @@ function checkedModel(model: Model, name: string): Model {
       return state == null ? undefined : plain(state);
     },
     advance: (fit, series, fitted) => plain(model.advance(fit, { ...series, values: series.values.slice() }, fitted)),
-    forecast: (fit, future) => model.forecast(fit, future),
+    forecast: (fit, future) => awaitless(model.forecast(fit, future)),
     components: model.components?.bind(model),
   };
 }
