@@ -6,21 +6,19 @@ import type { Settings } from '../config/settings.js';
 import { loadAdjustments } from '../engine/adjust/load-adjustments.js';
 import { carrying, makePlan, type Plan } from '../engine/plan.js';
 import { unusedNotes } from '../engine/unused-settings.js';
-import { quote, TreecastError } from '../core/errors.js';
-import { methodNamed } from '../core/reconcile/registry.js';
+import { TreecastError } from '../core/errors.js';
 import type { Structure } from '../core/hierarchy/structure.js';
-import { MAX_RECORD_BYTES, type Log } from './log/port.js';
+import type { Log } from './log/port.js';
 import { topicsOf, type Topics } from './log/topics.js';
 import type { Logger } from './telemetry/logger.js';
 import type { Metrics } from './telemetry/metrics.js';
 import { loadStructure } from '../input/load-structure.js';
+import { checkSettings } from './check-settings.js';
 import { fingerprintOf, type Fingerprint } from './fingerprint.js';
 import { AcceptedTimes } from './rows/accepted-times.js';
 
 /** Scoring what was published needs some history, even if none is published. */
 const LEAST_ACTUALS = 24;
-/** Room for a field's name and a number with all its digits. */
-const FIELD_BYTES = 40;
 
 /** What follows from the settings alone. */
 export interface StreamDefinition {
@@ -76,8 +74,6 @@ export async function defineStream(given: Settings, isDraining = false): Promise
   const notes: string[] = [];
   const structure = await loadStructure(settings, notes);
   const batchPlan = await makePlan(settings, calendar, structure);
-  checkRecordSize(batchPlan, settings.publishComponents ?? false);
-  checkNesting(batchPlan, structure);
   notes.push(...(await unusedNotes(batchPlan)));
   const actuals = settings.actuals ?? Math.min(Math.max(3 * batchPlan.horizon, LEAST_ACTUALS), 120);
   const explained = settings.publishComponents ? 'ahead' : undefined;
@@ -94,40 +90,7 @@ export async function defineStream(given: Settings, isDraining = false): Promise
     actuals: carry.actuals,
   });
   const adjustments = await loadAdjustments(settings.adjustments, calendar);
+  checkSettings({ settings, calendar, structure }, plan, adjustments);
   const topics = topicsOf(settings);
   return { settings, topics, structure, calendar, plan, fingerprint, adjustments, actuals, isDraining, notes };
-}
-
-/** The most components that a node has beside its regressors. */
-const CALENDAR_PARTS = 8;
-
-/** A node's forecast is one record. Finding that it does not fit only when the first run is ready would be too late. */
-function checkRecordSize({ horizon, temporal, reconcile, regressors }: Plan, hasComponents: boolean): void {
-  const { intervals, quantiles = [], samples = 0 } = reconcile;
-  const periods = horizon + (temporal.at(-1)?.factor ?? 0);
-  const points = Math.ceil(temporal.reduce((sum, { factor }) => sum + periods / factor, periods));
-  const fields =
-    3 + 2 * intervals.length + quantiles.length + samples + (hasComponents ? CALENDAR_PARTS + regressors.length : 0);
-  if (points * fields * FIELD_BYTES <= MAX_RECORD_BYTES) return;
-  throw new TreecastError(
-    'LIMIT',
-    `A node's forecast of ${points} points with ${fields} fields each would not fit a record, which holds about ` +
-      `${MAX_RECORD_BYTES / FIELD_BYTES} fields. Shorten horizon, or ask for fewer intervals, quantiles or samples.`,
-  );
-}
-
-/** Batch can see whether its data's levels happen to nest. A stream would find out at a run, perhaps months from now. */
-function checkNesting({ reconcile }: Plan, structure: Structure): void {
-  const { name, method } = methodNamed(reconcile.reconcile);
-  const setting =
-    method.family === 'top-down' ? `reconcile ${name}` : reconcile.distribution === 'permbu' && 'distribution permbu';
-  const crossing = structure.levels
-    .map((_, level) => structure.levelsAbove?.(level) ?? [])
-    .find(({ length }) => length > 1);
-  if (!setting || !crossing) return;
-  const [first, second] = crossing.map((level) => quote(structure.levels[level]));
-  throw new TreecastError(
-    'BAD_SETTING',
-    `${setting} needs a tree, and the levels ${first} and ${second} cross. Nest them with /, or leave that setting at its default.`,
-  );
 }

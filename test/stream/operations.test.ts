@@ -69,6 +69,17 @@ describe('settings that change', () => {
     await expect(TestStream.start({ ...OPTIONS, horizon: 5000 })).rejects.toMatchObject({ code: 'LIMIT' });
   });
 
+  it.each([
+    [{ regressors: 'shop' }, /"shop" is asked for in two roles/],
+    [{ pins: [{ id: 'total', ds: 'soon', value: 1 }] }, /pins: "soon" is not a date/],
+    [{ pins: [5, 6].map((value) => ({ id: 'total', value })) }, /at 5 and also at 6/],
+    [{ weights: [{ id: 'a/b/c', weight: 2 }] }, /weights names "a\/b\/c"/],
+    [{ modelByNode: { shop: { 'a/x': 'naive' } } }, /no node of shop/],
+    [{ adjustments: [{ level: 'store', unique_id: 'a', ds: month(40), value: 1 }] }, /the level "store"/],
+  ])('refuses at once %j, which no run could follow', async (mistake, message) => {
+    await expect(TestStream.start({ ...OPTIONS, ...mistake })).rejects.toThrow(message);
+  });
+
   it('refuses a longer history once periods have been dropped, but not before', async () => {
     await (await published({ history: 40 })).stream.restart({ history: 100 });
     await expect((await published({ history: 12 })).stream.restart({ history: 13 })).rejects.toThrow(
