@@ -1,9 +1,5 @@
 /** What the commands that write a picture or a page share. */
-import { createReadStream, createWriteStream, existsSync, statSync } from 'node:fs';
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join, sep } from 'node:path';
-import { pipeline } from 'node:stream/promises';
+import { existsSync, statSync } from 'node:fs';
 import type { Command } from 'commander';
 import { TreecastError } from '../../shared/core/errors.js';
 import type { Picture, Report } from '../../shared/render/plot/document.js';
@@ -29,7 +25,7 @@ export const ownFlags = (flags: object, fields: object): object =>
 
 type MakeDocument = (data: string | undefined, onProgress: ProgressBar['update']) => Promise<Picture | Report>;
 
-/** The data are read more than once, so what comes through a pipe is kept in a file meanwhile. */
+/** The data are read more than once, so what comes through a pipe is kept in memory meanwhile. */
 export async function writeDocument(
   { data, out, format }: { data: string | undefined; out: string | undefined; format: 'svg' | 'html' },
   make: MakeDocument,
@@ -43,21 +39,11 @@ export async function writeDocument(
     );
   }
   const isPiped = data === '-' || (data !== undefined && existsSync(data) && statSync(data).isFIFO());
-  const folder = isPiped ? await mkdtemp(join(tmpdir(), 'treecast-')) : undefined;
-  const plain = (message: string): string => (folder ? message.replaceAll(folder + sep, '') : message);
   const bar = progressBar('Forecasting');
-  try {
-    const copy = folder && join(folder, 'standard input');
-    if (copy) await pipeline(data === '-' ? process.stdin : createReadStream(data!), createWriteStream(copy));
-    const document = await make(copy ?? data, bar.update).finally(bar.clear);
-    if (path === undefined) process.stdout.write(String(document));
-    else await document.write(path);
-    say(...document.notes.map(plain), ...(path === undefined ? [] : [`Wrote ${path}.`]));
-  } catch (error) {
-    throw error instanceof TreecastError
-      ? new TreecastError(error.code, plain(error.message), { cause: error })
-      : error;
-  } finally {
-    if (folder) await rm(folder, { recursive: true, force: true });
-  }
+  const work = (): Promise<Picture | Report> => make(data, bar.update).finally(bar.clear);
+  const { withHeldPipe } = await import('../../shared/table/input-bytes.js');
+  const document = await (isPiped ? withHeldPipe(data, data === '-' ? 'standard input' : data, work) : work());
+  if (path === undefined) process.stdout.write(String(document));
+  else await document.write(path);
+  say(...document.notes, ...(path === undefined ? [] : [`Wrote ${path}.`]));
 }

@@ -30,8 +30,24 @@ const REMEDIES = new Map([
 export const beginsWith = (bytes: Buffer, magic: string): boolean =>
   bytes.toString('latin1', 0, magic.length) === magic;
 
+const heldPipes = new Map<string, Buffer>();
+
+export const isHeldPipe = (path: string): boolean => heldPipes.has(path);
+
+/** Keeps what comes through a pipe in memory, so that `work` can open `path` more than once. */
+export async function withHeldPipe<Result>(path: string, source: string, work: () => Promise<Result>): Promise<Result> {
+  heldPipes.set(path, await allBytes(await openBytes(path, source), source));
+  try {
+    return await work();
+  } finally {
+    heldPipes.delete(path);
+  }
+}
+
 /** Opens a file, or standard input for `-`, and takes off gzip or zstd. `source` names it in errors. */
 export async function openBytes(path: string, source: string): Promise<InputBytes> {
+  const held = heldPipes.get(path);
+  if (held) return heldBytes(held);
   if (path === '-' && process.stdin.isTTY) {
     throw new TreecastError('BAD_SETTING', 'Nothing is piped to standard input. Pipe a table in, or name a file.');
   }

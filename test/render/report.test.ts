@@ -145,6 +145,14 @@ describe('the commands', () => {
     expect(stdout).toMatch(/^<svg xmlns="http:\/\/www.w3.org\/2000\/svg" width="500".*<title>North \/ Ash</s);
   });
 
+  it('need no temporary folder, as on a read-only root', async () => {
+    const { code, stdout } = await treecast(['plot', 'gap', '-', ...flags], {
+      input,
+      env: { TMPDIR: scratch()('none') },
+    });
+    expect([code, stdout.slice(0, 4)]).toEqual([0, '<svg']);
+  });
+
   it('refuse a name that promises another format, and name the line of bad input', async () => {
     const path = scratch();
     const misnamed = await treecast(['plot', 'gap', '-', '-o', path('x.png')], { input });

@@ -3,6 +3,7 @@ import { statSync } from 'node:fs';
 import type { Settings } from '../../config/settings.js';
 import { TreecastError } from '../../core/errors.js';
 import { nameFinder, PREVIEW_ROWS } from '../../table/column-plan.js';
+import { isHeldPipe } from '../../table/input-bytes.js';
 import { readTable } from '../../table/read-table.js';
 import type { Table } from '../../table/table.js';
 import { TableResult, type Data } from '../../table/table-result.js';
@@ -17,7 +18,7 @@ export async function headerOf(data: Data, settings: Settings): Promise<string[]
     throw new TreecastError('CANCELLED', 'Only the header is needed.');
   };
   try {
-    if (typeof data === 'string' && !statSync(data).isFile()) return names;
+    if (typeof data === 'string' && !isHeldPipe(data) && !statSync(data).isFile()) return names;
     await readTable(Array.isArray(data) ? data.slice(0, PREVIEW_ROWS) : data, settings, { choose });
   } catch {
     // Reading stops at the header by a throw.
