@@ -47,6 +47,17 @@ describe('a silent subtree', () => {
     expect(await stream.metrics.registry.metrics()).not.toContain('node="north"');
   });
 
+  it('keeps its forecast, and the total with it', async () => {
+    const busy = (records) => [records[0].map((row, at) => ({ ...row, y: 100 + ((at * 7) % 11) - 5 })), records[1]];
+    const stream = await streamOf(busy(days(0, 37)), { model: 'auto' });
+    for (const at of [37, 38, 39]) {
+      await stream.send(busy(days(at, at + 1, (leaf) => !leaf.startsWith('north'))));
+      const { forecasts } = await stream.settle();
+      const next = (id) => forecasts.find((node) => node.unique_id === id).points[0].forecast;
+      expect([next('north'), next('total')], day(at)).toEqual([expect.closeTo(200, -1.5), expect.closeTo(500, -1.5)]);
+    }
+  });
+
   it.each([
     ['shut at weekends', (at) => at % 7 < 5, {}],
     ['that sells now and then', (at) => at % 9 === 0, {}],
