@@ -95,7 +95,7 @@ export async function openStream(given) {
             await (await fetch(`${url}/metrics`)).text(),
           )?.[1] ?? 0,
         );
-      return { lines, metric, stop: () => (child.kill('SIGTERM'), ended) };
+      return { url, lines, metric, stop: () => (child.kill('SIGTERM'), ended) };
     },
     sendDays: (leaves, from, to, { close = true, bySeries = false } = {}) =>
       sendTable(

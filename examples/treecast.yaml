@@ -6,4 +6,6 @@ horizon: 6
 season: 1
 # Each row is a reading, so a second row for the same month corrects the first.
 duplicates: replace
+# The dashboard then shows what each forecast is made of.
+publishComponents: true
 shardBy: [Domain, Sector]

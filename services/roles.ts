@@ -22,6 +22,8 @@ export interface RunOptions {
   readonly signal: AbortSignal;
   /** For a program that waits for the start. A log that is out of reach until then is an error, and not waited for. */
   readonly onStarted?: (url: string) => void;
+  /** For the gateway: the file whose runs it serves. */
+  readonly file?: string;
 }
 
 /** One or more roles of a process. */
@@ -59,7 +61,8 @@ export async function runRoles(roles: ReadonlySet<RoleName>, settings: Settings,
     }
     if (roles.has('gateway')) {
       const { Gateway } = await import('./gateway/gateway.js');
-      parts.push(new Gateway(server, { settings, topics: topicsOf(settings), log, logger, metrics }, token, readToken));
+      const context = { settings, topics: topicsOf(settings), log, logger, metrics, file: options.file };
+      parts.push(new Gateway(server, context, token, readToken));
     }
     const url = await listen(server, settings);
     logger.info({ roles: [...roles], url, log: log.location }, 'listening');
@@ -99,7 +102,10 @@ async function processors(roles: readonly Role[], stream: Stream, pool: Executor
 }
 
 /** Runs jobs until `stop` fires or one of them ends, which stops the others. Throws the first failure. */
-async function together(jobs: readonly ((signal: AbortSignal) => Promise<void>)[], stop: AbortSignal): Promise<void> {
+export async function together(
+  jobs: readonly ((signal: AbortSignal) => Promise<void>)[],
+  stop: AbortSignal,
+): Promise<void> {
   const ended = new AbortController();
   const signal = AbortSignal.any([stop, ended.signal]);
   for (const outcome of await Promise.allSettled(jobs.map((job) => job(signal).finally(() => ended.abort())))) {

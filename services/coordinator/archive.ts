@@ -1,16 +1,10 @@
 import type { Outgoing, Written } from '../../shared/stream/log/port.js';
 import type { PastRunEntry } from '../../shared/stream/log/records.js';
 import { pastRunRecords } from '../../shared/stream/past/past-runs.js';
-import { leastBytesOf } from '../../shared/stream/past/run-columns.js';
 import type { StreamDefinition } from '../../shared/stream/stream.js';
 import type { PreviousRun } from './previous-run.js';
 
 const MB = 2 ** 20;
-
-/** Whether a run could be kept at all. If not, its columns need not be held. */
-export function fitsArchive({ settings }: StreamDefinition, run: Parameters<typeof leastBytesOf>[0]): boolean {
-  return settings.pastRuns > 0 && leastBytesOf(run) <= settings.pastRunsMb * MB;
-}
 
 /** A new run's part in the store of past runs. */
 export interface ArchiveStep {

@@ -5,9 +5,8 @@ import type { Run } from '../../shared/engine/run.js';
 import type { PublishedForecast } from '../../shared/core/scoring/surprise.js';
 import { PublishedRuns } from '../../shared/stream/log/published.js';
 import { recordKey, type LevelAccuracy, type RunRecord } from '../../shared/stream/log/records.js';
-import { ColumnCollector, type RunColumns } from '../../shared/stream/past/run-columns.js';
+import { ColumnCollector, leastBytesOf, type RunColumns } from '../../shared/stream/past/run-columns.js';
 import type { Stream, StreamDefinition } from '../../shared/stream/stream.js';
-import { fitsArchive } from './archive.js';
 import { detailsWriter } from './node-records.js';
 
 /** What the next run needs of the last: the nodes, for tombstones, and the forecasts, to score and keep them. */
@@ -25,6 +24,10 @@ export interface PreviousRun extends PublishedForecast {
 
 /** The widest interval that a run has, by its coverage in percent. */
 const widestInterval = (bounds: Iterable<string>): number | undefined => intervalsIn(bounds).at(-1);
+
+/** Whether a run could be kept at all. If not, its columns need not be held. */
+const fitsArchive = ({ settings }: StreamDefinition, run: RunRecord): boolean =>
+  settings.pastRuns > 0 && leastBytesOf(run) <= settings.pastRunsMb * 2 ** 20;
 
 export function previousOf(
   stream: StreamDefinition,

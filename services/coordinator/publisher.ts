@@ -58,6 +58,18 @@ export class Publisher {
     return offset > 0 || setting ? { offset, setting } : undefined;
   }
 
+  /** The next run then keeps no past run and scores none. It still gives tombstones to the nodes that it lacks. */
+  async forgetPast(): Promise<void> {
+    const previous = await readPrevious(this.#stream, this.#context.signal);
+    this.#previous = previous && {
+      ...previous,
+      record: { ...previous.record, pastRuns: [] },
+      // No period closes after this.
+      origin: Infinity,
+      accuracy: [],
+    };
+  }
+
   /** With the adjustments as of the last `refresh`. */
   async publish(made: MadeRun, heading: Heading): Promise<{ effects: Effects; figures: RunFigures }> {
     const stream = this.#stream;

@@ -11,4 +11,6 @@ export interface GatewayContext {
   readonly log: Log;
   readonly logger: Logger;
   readonly metrics: Metrics;
+  /** Set if the runs are those of this file, and not of a stream. */
+  readonly file?: string | undefined;
 }

@@ -5,9 +5,10 @@ import { PublishedRuns } from '../../shared/stream/log/published.js';
 import type { AlertRecord, RejectedRecord, RunRecord } from '../../shared/stream/log/records.js';
 import { retryWhileUnavailable } from '../../shared/stream/log/retry.js';
 import { PastRuns } from '../../shared/stream/past/past-runs.js';
+import { rankAttention, type Attention } from './attention.js';
 import type { GatewayContext } from './context.js';
+import { loadPast } from './load-past.js';
 import { loadSnapshot } from './load-snapshot.js';
-import { loadPast } from './past.js';
 import type { Snapshot } from './snapshot.js';
 import { Tail } from './tail.js';
 
@@ -17,6 +18,8 @@ const KEPT_REJECTIONS = 500;
 /** What the published topics hold now: the newest run that has been loaded whole, and recent alerts and rejections. */
 export class Feed extends EventEmitter<{ change: [] }> {
   snapshot: Snapshot | undefined;
+  /** That of `snapshot`. */
+  attention: Attention = new Map();
   readonly alerts: Tail<AlertRecord>;
   readonly rejections: Tail<RejectedRecord>;
   /** As of the newest run, or later. */
@@ -84,11 +87,12 @@ export class Feed extends EventEmitter<{ change: [] }> {
       const published = new PublishedRuns(log, topics, signal);
       const load = async (): Promise<Snapshot | undefined> => {
         await this.trail.catchUp(run.adjustmentOffset);
-        const past = await loadPast(new PastRuns(log, topics.origins, signal), run, this.snapshot?.past ?? []);
+        const past = await loadPast(new PastRuns(log, topics.origins, signal), run, this.snapshot?.past.runs ?? []);
         return loadSnapshot(published, run, past);
       };
       const snapshot = await retryWhileUnavailable(load, warner, signal);
       if (!snapshot) throw new TreecastError('LOG_GAP', 'Some of its records are gone. The next run will replace it.');
+      this.attention = await rankAttention(snapshot);
       [this.snapshot, this.#loadProblem, this.#hasLoaded] = [snapshot, undefined, true];
       logger.debug({ run: run.run, nodes: run.nodes, ms: Math.round(1000 * done()) }, 'run loaded');
     } catch (error) {

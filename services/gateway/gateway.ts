@@ -5,6 +5,7 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Gauge, Histogram } from 'prom-client';
 import { checkLocal, checkToken, SECURITY_HEADERS } from './access.js';
 import { adjustmentRoutes } from './api/adjustment-routes.js';
+import { attentionRoute } from './api/attention-route.js';
 import { downloadRoutes } from './api/download-routes.js';
 import { nodeRoutes } from './api/node-routes.js';
 import { openApiRoute } from './api/openapi.js';
@@ -35,6 +36,7 @@ export class Gateway {
     }));
     const routes = [
       ...nodeRoutes(feed),
+      attentionRoute(feed),
       ...pastRoutes(feed),
       ...adjustmentRoutes(context, feed),
       ...downloadRoutes(feed),

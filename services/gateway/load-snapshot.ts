@@ -5,7 +5,8 @@ import { groupRows, recode } from '../../shared/core/hierarchy/row-groups.js';
 import type { PublishedRuns } from '../../shared/stream/log/published.js';
 import type { ForecastPoint, ForecastRecord, RunRecord } from '../../shared/stream/log/records.js';
 import type { PastForecasts } from '../../shared/stream/past/past-runs.js';
-import { findNode, Snapshot, type Columns, type Links, type NodeIndex } from './snapshot.js';
+import { findNode, type NodeIndex } from './node-index.js';
+import { Snapshot, type Columns, type Links, type Remarks } from './snapshot.js';
 
 /** Undefined if compaction has removed part of the run. */
 export async function loadSnapshot(
@@ -28,7 +29,7 @@ class Arrivals {
   readonly #texts = new Map<string | undefined, number>([[undefined, 0]]);
   readonly #codes: Int32Array;
   #blocks: Block[] = [];
-  readonly #pins: [arrival: number, periods: readonly string[]][] = [];
+  readonly #remarks: [arrival: number, remarks: Remarks][] = [];
   /** For each link, in the order of the children: the child's arrival, and the parent's level and coded id. */
   readonly #links: number[] = [];
 
@@ -38,7 +39,8 @@ class Arrivals {
     this.#codes = new Int32Array(run.nodes * (run.keys.length + 2));
   }
 
-  add({ level, unique_id, keys, model, fallback, parents, pinned, points, temporal }: ForecastRecord): void {
+  add(record: ForecastRecord): void {
+    const { level, unique_id, keys, model, fallback, parents, pinned, findings, components, points, temporal } = record;
     const run = this.#run;
     const arrival = this.#ids.push(unique_id) - 1;
     this.#levels[arrival] = run.levels.indexOf(level);
@@ -47,7 +49,7 @@ class Arrivals {
     this.#codes[at++] = this.#code(model);
     this.#codes[at] = this.#code(fallback);
     for (const [above, id] of parents) this.#links.push(arrival, run.levels.indexOf(above), this.#code(id));
-    if (pinned) this.#pins.push([arrival, pinned]);
+    if (pinned ?? findings ?? components) this.#remarks.push([arrival, { pinned, findings, components }]);
 
     const lists = temporal ? [points, temporal] : [points];
     if (arrival === 0) this.#blocks = lists.map((list) => emptyBlock(run, list));
@@ -84,8 +86,8 @@ class Arrivals {
       above[link] = findNode(index, links[3 * link + 1], texts[links[3 * link + 2]]!);
     }
     const [parents, children] = [linksOf(order.length, below, above), linksOf(order.length, above, below)];
-    const pins = new Map(this.#pins.map(([arrival, periods]) => [nodeOf[arrival], periods]));
-    return { ...index, texts, codes: this.#codes, blocks: this.#blocks, pins, parents, children };
+    const remarks = new Map(this.#remarks.map(([arrival, own]) => [nodeOf[arrival], own]));
+    return { ...index, texts, codes: this.#codes, blocks: this.#blocks, remarks, parents, children };
   }
 
   #code(text: string | undefined): number {

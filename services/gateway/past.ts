@@ -1,43 +1,58 @@
-/** The past runs that go with a snapshot. */
-import { hasCode } from '../../shared/core/errors.js';
-import type { RunRecord } from '../../shared/stream/log/records.js';
-import type { PastForecasts, PastRuns } from '../../shared/stream/past/past-runs.js';
-import { findNode, type Snapshot } from './snapshot.js';
+import type { PastForecasts } from '../../shared/stream/past/past-runs.js';
+import { findNode, type NodeIndex } from './node-index.js';
 
-/** Those that `run` lists, oldest first. The ones in `held` are not read again, and equal lists of ids are shared. */
-export async function loadPast(
-  store: PastRuns,
-  run: RunRecord,
-  held: readonly PastForecasts[],
-): Promise<PastForecasts[]> {
-  const loaded: PastForecasts[] = [];
-  for (const entry of run.pastRuns ?? []) {
-    try {
-      const known = held.find((past) => past.run === entry.run);
-      const past = known ?? (await store.forecasts(entry));
-      const before = loaded.at(-1);
-      loaded.push(!known && before && hasSameNodes(before, past) ? { ...past, ids: before.ids } : past);
-    } catch (error) {
-      if (!hasCode(error, 'NOT_FOUND')) throw error;
-    }
-  }
-  return loaded;
+/** A period that has closed, and the last run that forecast it. */
+export interface ClosedPeriod {
+  readonly ds: string;
+  /** How many periods it lies before the origin. */
+  readonly age: number;
+  readonly run: PastForecasts;
+  readonly step: number;
 }
 
-const hasSameNodes = (a: PastForecasts, b: PastForecasts): boolean =>
-  a.levelOffsets.join() === b.levelOffsets.join() && a.ids.every((id, node) => id === b.ids[node]);
+interface Present extends NodeIndex {
+  readonly levels: readonly string[];
+  /** The `ds` of the periods ahead, and of those with actuals, which end with the origin. */
+  readonly ahead: readonly string[];
+  readonly behind: readonly string[];
+}
 
-const knownRows = new WeakMap<Snapshot, Map<readonly string[], Int32Array>>();
+/** The last runs of earlier origins, lined up with the nodes and periods of the run being served. */
+export class Past {
+  /** Oldest first, like `closed`. */
+  readonly runs: readonly PastForecasts[];
+  readonly closed: readonly ClosedPeriod[];
+  /** The periods that the previous origin forecast too: each one's step then, and now. */
+  readonly shared: readonly (readonly [before: number, after: number])[];
+  /** For each list of ids, where each present node is in it, or -1. */
+  readonly #rows = new Map<readonly string[], Int32Array>();
 
-/** For each node of `snapshot`, its row in `past`, or -1. */
-export function rowsIn(snapshot: Snapshot, past: Pick<PastForecasts, 'ids' | 'levels' | 'levelOffsets'>): Int32Array {
-  const known = knownRows.get(snapshot) ?? new Map<readonly string[], Int32Array>();
-  knownRows.set(snapshot, known);
-  let rows = known.get(past.ids);
-  if (rows) return rows;
-  const { ids, levelOffsets } = snapshot.columns;
-  known.set(past.ids, (rows = new Int32Array(ids.length)));
-  for (const [level, name] of snapshot.run.levels.entries()) {
+  constructor(runs: readonly PastForecasts[], present: Present) {
+    this.runs = runs;
+    for (const run of runs) if (!this.#rows.has(run.ids)) this.#rows.set(run.ids, rowsIn(run, present));
+    const lastWord = new Map(runs.flatMap((run) => run.periods.map((ds, step) => [ds, { run, step }] as const)));
+    this.closed = present.behind.flatMap((ds, at) =>
+      lastWord.has(ds) ? { ds, age: present.behind.length - 1 - at, ...lastWord.get(ds)! } : [],
+    );
+    const earlier = this.previous?.periods ?? [];
+    this.shared = present.ahead.flatMap((ds, step) =>
+      earlier.includes(ds) ? [[earlier.indexOf(ds), step] as const] : [],
+    );
+  }
+
+  get previous(): PastForecasts | undefined {
+    return this.runs.at(-1);
+  }
+
+  /** Where a present node's forecasts begin in the arrays of `run`; negative if that did not have it. */
+  startIn(run: PastForecasts, node: number): number {
+    return this.#rows.get(run.ids)![node] * run.periods.length;
+  }
+}
+
+function rowsIn(past: PastForecasts, { ids, levels, levelOffsets }: Present): Int32Array {
+  const rows = new Int32Array(ids.length);
+  for (const [level, name] of levels.entries()) {
     const there = past.levels.indexOf(name);
     for (let node = levelOffsets[level], row = -1; node < levelOffsets[level + 1]; node++) {
       // Both are sorted, so the next row is nearly always the one.

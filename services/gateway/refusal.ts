@@ -1,6 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { Settings } from '../../shared/config/settings.js';
 import { hasCode, TreecastError } from '../../shared/core/errors.js';
-import type { GatewayContext } from './context.js';
+import type { Logger } from '../../shared/stream/telemetry/logger.js';
 
 /** The codes in the API's errors, with their HTTP status and what each means. */
 export const REFUSALS = {
@@ -11,7 +12,7 @@ export const REFUSALS = {
   NOT_FOUND: [404, 'There is no such node or level, or no run has been published yet.'],
   RUN_CHANGED: [409, 'The run named in `run` is not the one being served. Start again from the first page.'],
   TOO_LARGE: [413, 'The body, or one row of it, is too large. Nothing was written.'],
-  BAD_TYPE: [415, 'The content type is neither JSON nor Arrow.'],
+  BAD_TYPE: [415, 'The content type is not one that the route takes.'],
   TOO_MANY: [429, 'A limit on requests was passed. Retry-After says when to try again.'],
   INTERNAL: [500, 'A fault in the gateway. Its log has the details.'],
   UNAVAILABLE: [503, 'The log is out of reach, or the gateway is starting, stopping or full. Try again.'],
@@ -30,7 +31,7 @@ export class Refusal extends Error {
 }
 
 /** Gives every failure one shape: `{ code, message }`. */
-export function errorHandler({ logger }: GatewayContext) {
+export function errorHandler({ logger }: { settings: Settings; logger: Logger }) {
   const refusalOf = (error: unknown): Refusal => {
     if (error instanceof Refusal) return error;
     if (hasCode(error, 'BAD_INPUT', 'BAD_SETTING', 'LIMIT')) return new Refusal('BAD_INPUT', error.message);

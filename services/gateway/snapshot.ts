@@ -1,9 +1,12 @@
+import { UNADJUSTED } from '../../shared/core/adjust/adjustment.js';
 import type { Calendar } from '../../shared/core/calendar/calendar.js';
 import { createCalendar } from '../../shared/core/calendar/create-calendar.js';
+import { yearLag } from '../../shared/core/calendar/year-lag.js';
 import type { Block, ForecastGrid } from '../../shared/engine/forecast-table.js';
-import { encodeKey } from '../../shared/core/hierarchy/node-id.js';
-import type { RunRecord } from '../../shared/stream/log/records.js';
+import type { ForecastRecord, RunRecord } from '../../shared/stream/log/records.js';
 import type { PastForecasts } from '../../shared/stream/past/past-runs.js';
+import type { NodeIndex } from './node-index.js';
+import { Past } from './past.js';
 
 /** The nodes linked to node `n` are `nodes[offsets[n] .. offsets[n + 1]]`, in ascending order. */
 export interface Links {
@@ -11,11 +14,8 @@ export interface Links {
   readonly nodes: Int32Array;
 }
 
-/** The nodes of level `l` are `levelOffsets[l] .. levelOffsets[l + 1]`, sorted by id. */
-export interface NodeIndex {
-  readonly ids: readonly string[];
-  readonly levelOffsets: readonly number[];
-}
+/** What only some nodes have. */
+export type Remarks = Pick<ForecastRecord, 'pinned' | 'findings' | 'components'>;
 
 export interface Columns extends NodeIndex {
   /** Each distinct key value, model and fallback reason, once. Code 0 stands for none. */
@@ -23,8 +23,7 @@ export interface Columns extends NodeIndex {
   /** Nodes × (keys + 2) codes into `texts`: the node's keys, its model and its fallback. */
   readonly codes: Int32Array;
   readonly blocks: readonly Block[];
-  /** The pinned periods of the nodes that have any. */
-  readonly pins: ReadonlyMap<number, readonly string[]>;
+  readonly remarks: ReadonlyMap<number, Remarks>;
   readonly parents: Links;
   readonly children: Links;
   /** Node `n` has `lengths[n]` actuals from `starts[n]` on. The last is the origin's. */
@@ -34,32 +33,24 @@ export interface Columns extends NodeIndex {
 /** Sets of children at least this large are sorted by size once a run, not once a request. */
 const LEAST_CACHED = 1000;
 
-/** The node with this level index and id, or -1. */
-export function findNode({ ids, levelOffsets }: NodeIndex, level: number, id: string): number {
-  if (level < 0) return -1;
-  let [low, high] = [levelOffsets[level], levelOffsets[level + 1]];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (ids[middle] < id) low = middle + 1;
-    else high = middle;
-  }
-  return low < levelOffsets[level + 1] && ids[low] === id ? low : -1;
-}
-
 /** One whole run, in typed arrays. It never changes, so a response made from one snapshot cannot mix runs. */
 export class Snapshot {
   readonly run: RunRecord;
   readonly columns: Columns;
-  /** The last run of each earlier origin that is kept, oldest first. */
-  readonly past: readonly PastForecasts[];
+  readonly past: Past;
+  readonly yearLag: number | undefined;
   readonly #calendar: Calendar;
   readonly #bySize = new Map<string, Int32Array>();
 
   constructor(run: RunRecord, columns: Columns, past: readonly PastForecasts[] = []) {
     this.run = run;
-    this.past = past;
     this.columns = columns;
     this.#calendar = createCalendar(run.calendar);
+    this.yearLag = yearLag(this.#calendar);
+    const { ids, levelOffsets, blocks, actuals } = columns;
+    const ahead = blocks.at(0)?.periods.map(({ ds }) => ds) ?? [];
+    const behind = this.pastPeriods(actuals.lengths.reduce((most, length) => Math.max(most, length), 0));
+    this.past = new Past(past, { ids, levelOffsets, levels: run.levels, ahead, behind });
   }
 
   levelOf(node: number): string {
@@ -71,6 +62,10 @@ export class Snapshot {
     return this.run.keys.map((_, key) => this.#text(node, key));
   }
 
+  keyOf(node: number, key: number): string | undefined {
+    return this.#text(node, key);
+  }
+
   modelOf(node: number): string {
     return this.#text(node, this.run.keys.length)!;
   }
@@ -79,14 +74,21 @@ export class Snapshot {
     return this.#text(node, this.run.keys.length + 1);
   }
 
-  pinnedOf(node: number): readonly string[] | undefined {
-    return this.columns.pins.get(node);
+  remarksOf(node: number): Remarks {
+    return this.columns.remarks.get(node) ?? {};
   }
 
   /** A view of the node's reconciled forecasts. */
   forecastOf(node: number): Float64Array {
     const { horizon } = this.run;
     return this.columns.blocks[0].fields[0][1].subarray(node * horizon, (node + 1) * horizon);
+  }
+
+  /** The same before any adjustment. */
+  unadjustedOf(node: number): Float64Array {
+    const { horizon } = this.run;
+    const values = this.columns.blocks[0].fields.find(([name]) => name === UNADJUSTED)?.[1];
+    return values?.subarray(node * horizon, (node + 1) * horizon) ?? this.forecastOf(node);
   }
 
   sumOf(node: number): number {
@@ -97,6 +99,12 @@ export class Snapshot {
   actualsOf(node: number): Float64Array {
     const { starts, lengths, values } = this.columns.actuals;
     return values.subarray(starts[node], starts[node] + lengths[node]);
+  }
+
+  /** The node's actual for `age` periods before the origin, if it has one. */
+  actualAt(node: number, age: number): number | undefined {
+    const { starts, lengths, values } = this.columns.actuals;
+    return age >= 0 && age < lengths[node] ? values[starts[node] + lengths[node] - 1 - age] : undefined;
   }
 
   /** The `ds` of the `count` periods that end with the origin. */
@@ -132,18 +140,14 @@ export class Snapshot {
     return sorted;
   }
 
-  /** The nodes in `from .. to` whose ids hold every word of `text`, in any case. One pass over those ids. */
-  search(text: string, from: number, to: number): Int32Array {
-    const literal = (word: string): string => word.replace(/[$()*+./?[\\\]^{|}]/g, '\\$&');
-    const words = text.split(/\s+/).filter(Boolean);
-    const patterns = words.map((word) => new RegExp(`${literal(word)}|${literal(encodeKey(word))}`, 'iu'));
-    const found = new Int32Array(to - from);
-    let count = 0;
-    for (let node = from; node < to; node++) {
-      const id = this.columns.ids[node];
-      if (patterns.every((pattern) => pattern.test(id))) found[count++] = node;
-    }
-    return found.subarray(0, count);
+  /** The node and all that lie under it, in order. */
+  below(node: number): number[] {
+    return reached(this.columns.children, [node]);
+  }
+
+  /** The nodes that share a leaf with it: above it, under it or across it, in order. */
+  overlapping(node: number): number[] {
+    return reached(this.columns.parents, this.below(node));
   }
 
   /** The nodes `from .. to`, in the form that gives a forecast table. The numbers are not copied. */
@@ -168,3 +172,15 @@ export class Snapshot {
 
 const linked = ({ offsets, nodes }: Links, node: number): Int32Array =>
   nodes.subarray(offsets[node], offsets[node + 1]);
+
+/** `from`, and every node that the links lead to from there. */
+function reached({ offsets, nodes }: Links, from: readonly number[]): number[] {
+  const isReached = new Uint8Array(offsets.length - 1);
+  for (const waiting = [...from]; waiting.length > 0;) {
+    const node = waiting.pop()!;
+    if (isReached[node]) continue;
+    isReached[node] = 1;
+    for (let link = offsets[node]; link < offsets[node + 1]; link++) waiting.push(nodes[link]);
+  }
+  return [...isReached.keys()].filter((node) => isReached[node]);
+}

@@ -32,9 +32,9 @@ export const dataSettings = {
     .optional()
     .describe('long (a row an observation) or wide (a column a series, or a period) (default: detected)'),
   format: z
-    .enum(['csv', 'tsv', 'json', 'jsonl', 'parquet', 'arrow'])
+    .enum(['csv', 'tsv', 'json', 'jsonl', 'parquet', 'arrow', 'xlsx'])
     .optional()
-    .describe('the format of output: csv, tsv, json, jsonl, parquet or arrow (default: by extension, else csv)'),
+    .describe('the format of output: csv, tsv, json, jsonl, parquet, arrow or xlsx (default: by extension, else csv)'),
   formulaGuard: toggle()
     .default(true)
     .describe("in CSV and TSV, put ' before text that a spreadsheet would run, and take it off when reading"),

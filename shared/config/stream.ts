@@ -39,10 +39,10 @@ export const serviceSettings = {
   maxSeries: integer(1, 16_000_000).default(2_000_000).describe('the most leaves that one shard takes'),
   actuals: integer(0, 4096)
     .optional()
-    .describe('latest periods published for each node (default: 3 horizons, 24 to 120)'),
+    .describe('latest periods published for each node (default: 3 horizons, 24 to 120; over a year of days or weeks)'),
   publishComponents: toggle()
     .optional()
-    .describe("publish the parts of each node's model with its forecast (default: off)"),
+    .describe("publish the parts of each node's model with its forecast (default: off; on under serve)"),
   alertThreshold: number(z.number().min(0))
     .default(6)
     .describe('standard deviations from its forecast at which an actual raises an alert; 0 for never'),

@@ -1,7 +1,8 @@
 import type { Adjustment } from '../core/adjust/adjustment.js';
 import type { Calendar } from '../core/calendar/calendar.js';
-import { createCalendar } from '../core/calendar/create-calendar.js';
+import { createCalendar, isSubDaily } from '../core/calendar/create-calendar.js';
 import { calendarSpecOf } from '../core/calendar/frequency.js';
+import { yearLag } from '../core/calendar/year-lag.js';
 import type { Settings } from '../config/settings.js';
 import { loadAdjustments } from '../engine/adjust/load-adjustments.js';
 import { carrying, makePlan, type Plan } from '../engine/plan.js';
@@ -75,7 +76,18 @@ export async function defineStream(given: Settings, isDraining = false): Promise
   const structure = await loadStructure(settings, notes);
   const batchPlan = await makePlan(settings, calendar, structure);
   notes.push(...(await unusedNotes(batchPlan)));
-  const actuals = settings.actuals ?? Math.min(Math.max(3 * batchPlan.horizon, LEAST_ACTUALS), 120);
+  const definition = await defineByPlan(settings, { structure, calendar, plan: batchPlan, notes }, isDraining);
+  checkSettings(definition, definition.plan, definition.adjustments);
+  return definition;
+}
+
+/** The stream that publishes what this batch would forecast. */
+export async function defineByPlan(
+  settings: Settings,
+  { structure, calendar, plan: batchPlan, notes }: Pick<StreamDefinition, 'structure' | 'calendar' | 'plan' | 'notes'>,
+  isDraining = false,
+): Promise<StreamDefinition> {
+  const actuals = settings.actuals ?? usualActuals(calendar, batchPlan.horizon);
   const explained = settings.publishComponents ? 'ahead' : undefined;
   const plan = carrying({ ...batchPlan, explained }, { actuals: Math.max(actuals, LEAST_ACTUALS) });
   const { models, reconcile, carry, ...shape } = plan;
@@ -90,7 +102,15 @@ export async function defineStream(given: Settings, isDraining = false): Promise
     actuals: carry.actuals,
   });
   const adjustments = await loadAdjustments(settings.adjustments, calendar);
-  checkSettings({ settings, calendar, structure }, plan, adjustments);
   const topics = topicsOf(settings);
   return { settings, topics, structure, calendar, plan, fingerprint, adjustments, actuals, isDraining, notes };
+}
+
+/** Three horizons, within reason. For days and longer, at least a year, a horizon and a month, to set beside last year. */
+function usualActuals(calendar: Calendar, horizon: number): number {
+  const year = isSubDaily(calendar.spec.unit) ? 0 : (yearLag(calendar) ?? 0);
+  return Math.max(
+    Math.min(Math.max(3 * horizon, LEAST_ACTUALS), 120),
+    Math.ceil((year * 13) / 12) + Math.min(horizon, year),
+  );
 }

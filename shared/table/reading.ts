@@ -29,6 +29,8 @@ export interface ColumnChoice {
 export interface TableRequest extends ColumnChoice {
   /** The number that text in a column of numbers stands for, though it spells none. NaN leaves it to the reader. */
   readonly readWord?: (text: string, column: string) => number;
+  /** Whether a sheet's cell that shows `10%` reads as that text. Otherwise it is the number 0.1. */
+  readonly percents?: boolean;
   /** For a text file or a sheet. */
   readonly report?: ReportRules;
   /**

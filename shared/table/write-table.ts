@@ -9,6 +9,7 @@ import type { Settings } from '../config/settings.js';
 import { messageOf, quote, TreecastError } from '../core/errors.js';
 import type { Table } from './table.js';
 import { delimitedPieces, jsonPieces } from './text/write-text.js';
+import type { PlanFacts } from './workbook/plan-layout.js';
 
 export type WriteSettings = Partial<Pick<Settings, 'format' | 'formulaGuard'>>;
 
@@ -27,6 +28,7 @@ const EXTENSIONS = new Map<string, Format>([
   ['.arrow', 'arrow'],
   ['.feather', 'arrow'],
   ['.ipc', 'arrow'],
+  ['.xlsx', 'xlsx'],
 ]);
 
 const isStandardOutput = (out: string | undefined): out is '-' | undefined => out === undefined || out === '-';
@@ -34,7 +36,7 @@ const isStandardOutput = (out: string | undefined): out is '-' | undefined => ou
 /** Throws BAD_SETTING if `writeTable` could not write to `out`. Call it before long work. */
 export function checkOutput(out: string | undefined, settings: WriteSettings): void {
   if (isStandardOutput(out)) {
-    if (!process.stdout.isTTY || (settings.format !== 'parquet' && settings.format !== 'arrow')) return;
+    if (!process.stdout.isTTY || !['parquet', 'arrow', 'xlsx'].includes(settings.format ?? 'csv')) return;
     throw new TreecastError(
       'BAD_SETTING',
       `${settings.format} is not for a terminal. Name a file with --out, or pipe it on.`,
@@ -57,18 +59,21 @@ export function checkOutput(out: string | undefined, settings: WriteSettings): v
 
 /**
  * Writes `parts`, which share their columns, one after another, to a file or to standard output. A file appears whole
- * or not at all: it is written beside its place and then moved there.
+ * or not at all: it is written beside its place and then moved there. With `plan`, the parts are a forecast table, and
+ * a workbook gets a sheet for each level.
  */
 export async function writeTable(
   parts: Iterable<Table>,
   out: string | undefined,
   settings: WriteSettings,
+  plan?: PlanFacts,
 ): Promise<void> {
   checkOutput(out, settings);
   const pieces = await piecesOf(
     parts,
     isStandardOutput(out) ? (settings.format ?? 'csv') : formatOf(out, settings),
     settings,
+    plan,
   );
   if (isStandardOutput(out)) return toStandardOutput(pieces);
 
@@ -105,21 +110,24 @@ function formatOf(out: string, { format }: WriteSettings): Format {
     throw new TreecastError('BAD_SETTING', `Cannot write ${out} when format is ${format}. Change one of them.`);
   }
   const chosen = named ?? format ?? (extension === '' || extension === '.txt' ? 'csv' : undefined);
-  if (chosen && !/^\.xlsx?$/.test(extension)) return chosen;
-  const remedy = 'Use .csv, which spreadsheets open, or .tsv, .json, .jsonl, .parquet, .arrow or .feather';
+  if (chosen && extension !== '.xls') return chosen;
+  const remedy = 'Use .csv, .xlsx, .tsv, .json, .jsonl, .parquet, .arrow or .feather';
   throw new TreecastError(
     'BAD_SETTING',
     `Cannot write ${out}: ${quote(extension)} is not a format for output. ${remedy}.`,
   );
 }
 
-async function piecesOf(
+/** The bytes of `writeTable`, a piece at a time. */
+export async function piecesOf(
   parts: Iterable<Table>,
   format: Format,
   { formulaGuard = true }: WriteSettings,
+  plan?: PlanFacts,
 ): Promise<Pieces> {
   if (format === 'csv' || format === 'tsv') return delimitedPieces(parts, format === 'csv' ? ',' : '\t', formulaGuard);
   if (format === 'json' || format === 'jsonl') return jsonPieces(parts, format === 'jsonl');
+  if (format === 'xlsx') return (await import('./workbook/table-workbook.js')).tableWorkbook(parts, plan);
   if (format === 'arrow') return (await import('./arrow/write-arrow.js')).arrowPieces(parts);
   return (await import('./parquet/write-parquet.js')).parquetPieces(parts);
 }

@@ -10,7 +10,7 @@ export interface Zip {
 }
 
 /** `source` names the archive in errors. */
-export function openZip(bytes: Uint8Array, source: string): Zip {
+export function openZip(bytes: Uint8Array, source: string, mostBytes = MOST_UNPACKED_BYTES): Zip {
   const unzip = (filter: UnzipFileFilter): Record<string, Uint8Array> => {
     try {
       return unzipSync(bytes, { filter });
@@ -21,8 +21,9 @@ export function openZip(bytes: Uint8Array, source: string): Zip {
   };
   const sizes = new Map<string, number>();
   unzip(({ name, originalSize }) => !sizes.set(name, originalSize));
-  if ([...sizes.values()].reduce((sum, size) => sum + size, 0) > MOST_UNPACKED_BYTES) {
-    throw new TreecastError('LIMIT', `${source}: it is over 1 GB once unpacked. Save it as CSV, plain or gzipped.`);
+  if ([...sizes.values()].reduce((sum, size) => sum + size, 0) > mostBytes) {
+    const limit = mostBytes < MOST_UNPACKED_BYTES ? `${mostBytes} bytes` : '1 GB';
+    throw new TreecastError('LIMIT', `${source}: it is over ${limit} once unpacked. Save it as CSV, plain or gzipped.`);
   }
   return {
     names: [...sizes.keys()],

@@ -81,7 +81,7 @@ test.skipIf(!existsSync('/dev/full'))('a full disk is reported as one', async ()
 
 test('a bad destination is refused before any work', () => {
   const path = scratch();
-  expect(() => checkOutput(path('out.xlsx'), {})).toThrow(/".xlsx" is not a format for output/);
+  expect(() => checkOutput(path('out.xls'), {})).toThrow(/".xls" is not a format for output/);
   expect(() => checkOutput(path('gone/out.csv'), {})).toThrow(/there is no folder/);
   expect(() => checkOutput(path(), {})).toThrow(/name a file/);
   expect(() => checkOutput(path('out.csv'), { format: 'json' })).toThrow(/when format is json/);

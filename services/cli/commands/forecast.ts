@@ -38,7 +38,9 @@ export const command: CommandDefinition<{ out?: string; findings?: string }> = {
 
     const { forecastTable, gridOf } = await import('../../../shared/engine/forecast-table.js');
     const { notesOf, summaryOf } = await import('../../../shared/engine/summary.js');
-    await writeTable(forecastTable(gridOf(run, batch.calendar)), out, settings);
+    const { planFacts } = await import('../../../shared/engine/plan-facts.js');
+    const facts = planFacts(summaryOf(batch, run), run.adjustments ?? [], notesOf(batch, run));
+    await writeTable(forecastTable(gridOf(run, batch.calendar)), out, settings, facts);
     const found = (await import('../../../shared/engine/findings.js')).findingsTable(run, batch.calendar);
     if (findings !== undefined) await writeTable([found], findings, {});
     say(

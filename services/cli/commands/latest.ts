@@ -23,7 +23,10 @@ export const command: CommandDefinition<{ out?: string }> = {
     const { gridOfPublished } = await import('../../../shared/stream/client/published-grid.js');
     checkOutput(out, settings);
     const run = await requireLatest(options);
-    await writeTable(forecastTable(gridOfPublished(run)), out, settings);
+    const { planFacts } = await import('../../../shared/engine/plan-facts.js');
+    const { adjustmentsIn } = await import('../../../shared/stream/client/adjust.js');
+    const facts = planFacts(run, run.adjustments ? await adjustmentsIn(run, options) : []);
+    await writeTable(forecastTable(gridOfPublished(run)), out, settings, facts);
     say(describeRun(run));
   },
 };

@@ -5,13 +5,18 @@ import { messageOf } from '../../../shared/core/errors.js';
 import { readAdjustments } from '../../../shared/input/adjustments/read-adjustments.js';
 import type { PlacedAdjustment } from '../../../shared/input/adjustments/rows.js';
 import { makeAdjustments, withdrawAdjustments } from '../../../shared/stream/adjustments/editor.js';
+import type { AdjustmentEntry } from '../../../shared/stream/adjustments/trail.js';
+import { WORKBOOK_TYPE } from '../../../shared/table/workbook/plan-layout.js';
 import type { GatewayContext } from '../context.js';
 import type { Feed } from '../feed.js';
+import { findNode } from '../node-index.js';
 import { Refusal } from '../refusal.js';
-import { findNode } from '../snapshot.js';
 import * as schemas from './planning-schemas.js';
 import { route, type Route } from './route.js';
-import { linkTo, pageQuery, RUN_REFUSALS, snapshotOf } from './selection.js';
+import { linkTo, overlaps, pageQuery, rangeOf, RUN_REFUSALS, snapshotOf } from './selection.js';
+
+/** A workbook unpacks to about six times its size. */
+const MOST_SWELLING = 16;
 
 const refusals = ['NOT_FOUND', 'TOO_LARGE', 'BAD_TYPE', 'UNAVAILABLE'] as const;
 
@@ -28,16 +33,19 @@ export function adjustmentRoutes({ log, settings }: GatewayContext, feed: Feed):
         query: {
           level: z.string().optional().describe('Only those made on nodes of this level.'),
           id: z.string().optional().describe('Only those made on the node with this unique_id.'),
+          reach: z.stringbool().optional().describe('With true, also those on other nodes that move this one.'),
           state: schemas.state.optional().describe('Only those in this state.'),
           ...pageQuery,
         },
       },
       async (query) => {
         if (feed.outage === undefined) await trail.catchUp();
+        const snapshot = snapshotOf(feed, query.run);
+        const isNamed = ({ level, unique_id }: AdjustmentEntry): boolean =>
+          level === (query.level ?? level) && unique_id === (query.id ?? unique_id);
         const wanted = trail
-          .list(snapshotOf(feed, query.run).run)
-          .filter(({ level }) => level === (query.level ?? level))
-          .filter(({ unique_id }) => unique_id === (query.id ?? unique_id))
+          .list(snapshot.run)
+          .filter(query.reach ? overlaps(snapshot, rangeOf(snapshot, query.level, query.id)[0]) : isNamed)
           .filter(({ state }) => state === (query.state ?? state));
         const end = query.offset + query.limit;
         const next = end < wanted.length ? linkTo('/api/adjustments', { ...query, offset: end }) : null;
@@ -56,10 +64,15 @@ export function adjustmentRoutes({ log, settings }: GatewayContext, feed: Feed):
           by: z.string().optional().describe('For those that name nobody.'),
           reason: z.string().optional().describe('For those that give none.'),
         },
-        body: { 'application/json': z.union([schemas.newAdjustment, z.array(schemas.newAdjustment)]) },
+        body: {
+          'application/json': z.union([schemas.newAdjustment, z.array(schemas.newAdjustment)]),
+          [WORKBOOK_TYPE]: z
+            .string()
+            .meta({ format: 'binary', description: 'A downloaded workbook, with cells edited.' }),
+        },
       },
       async (signature, request, reply) => {
-        const given = await adjustmentsIn(request);
+        const given = await adjustmentsIn(request, settings.bodyLimit);
         const { run, columns } = snapshotOf(feed, undefined);
         const hasNode = (level: string, id: string): boolean => findNode(columns, run.levels.indexOf(level), id) >= 0;
         const result = await makeAdjustments({ log, settings, trail, run }, given, hasNode, signature);
@@ -91,7 +104,13 @@ export function adjustmentRoutes({ log, settings }: GatewayContext, feed: Feed):
   ];
 }
 
-function adjustmentsIn(request: FastifyRequest): Promise<PlacedAdjustment[]> {
+async function adjustmentsIn(request: FastifyRequest, bodyLimit: number): Promise<PlacedAdjustment[]> {
+  if (request.headers['content-type']?.toLowerCase().startsWith(WORKBOOK_TYPE)) {
+    const { readEditedWorkbook } = await import('../../../shared/input/adjustments/edited-workbook.js');
+    const edits = readEditedWorkbook(request.body as Buffer, 'The workbook', MOST_SWELLING * bodyLimit);
+    if (edits) return edits;
+    throw new Refusal('BAD_INPUT', 'This is not a workbook that Treecast wrote. Download one, and edit its cells.');
+  }
   const rows = [jsonIn(request)].flat();
   // Text would be taken for the path of a file.
   if (rows.every((row) => typeof row === 'object' && row !== null)) return readAdjustments(rows);

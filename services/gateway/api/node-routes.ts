@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { quote } from '../../../shared/core/errors.js';
 import type { Feed } from '../feed.js';
 import { Refusal } from '../refusal.js';
+import { searchNodes } from '../search.js';
 import type { Snapshot } from '../snapshot.js';
 import { route, type Route } from './route.js';
 import * as schemas from './schemas.js';
@@ -42,14 +43,18 @@ export const nodeRoutes = (feed: Feed): Route[] => [
       ...{ name: 'searchNodes', path: '/api/nodes', summary: 'List or search the nodes, by level and then by id' },
       ...{ answer: schemas.nodes, refusals },
       query: {
-        q: z.string().max(200).optional().describe('Words that the unique_id must all hold, in any case.'),
+        q: z
+          .string()
+          .max(200)
+          .optional()
+          .describe('Words that the unique_id must all hold, in any case; or a key and its value: Dept 72.'),
         level: z.string().optional().describe('Only this level.'),
         ...pageQuery,
       },
     },
     (query) => {
       const snapshot = snapshotOf(feed, query.run);
-      const found = snapshot.search(query.q ?? '', ...rangeOf(snapshot, query.level));
+      const found = searchNodes(snapshot, query.q ?? '', ...rangeOf(snapshot, query.level));
       return pageOf(snapshot, '/api/nodes', query, found);
     },
   ),

@@ -4,13 +4,14 @@ import { changesBetween, type Changes, type Side } from '../../../shared/core/sc
 import { entryFor } from '../../../shared/stream/past/past-runs.js';
 import { levelAt } from '../../../shared/stream/past/run-columns.js';
 import type { Feed } from '../feed.js';
-import { rowsIn } from '../past.js';
+import { trackRecordOf } from '../hindsight.js';
+import { findNode } from '../node-index.js';
 import { Refusal } from '../refusal.js';
 import type { Snapshot } from '../snapshot.js';
 import * as schemas from './planning-schemas.js';
 import { route, type Route } from './route.js';
 import { linkTo, pageQuery, rangeOf, RUN_REFUSALS as refusals, runQuery, snapshotOf } from './selection.js';
-import { stampOf } from './views.js';
+import { keyedNameOf, stampOf } from './views.js';
 
 export function pastRoutes(feed: Feed): Route[] {
   /** The last comparison asked for, so that its pages are not ranked again. */
@@ -51,8 +52,8 @@ export function pastRoutes(feed: Feed): Route[] {
         const [node] = rangeOf(snapshot, level, id);
         const values = snapshot.actualsOf(node);
         const actuals = new Map(snapshot.pastPeriods(values.length).map((ds, at) => [ds, values[at]]));
-        const past = snapshot.past.toReversed().flatMap((each) => {
-          const start = rowsIn(snapshot, each)[node] * each.periods.length;
+        const past = snapshot.past.runs.toReversed().flatMap((each) => {
+          const start = snapshot.past.startIn(each, node);
           if (start < 0) return [];
           const points = each.periods.map((ds, step) => ({
             ds,
@@ -62,7 +63,8 @@ export function pastRoutes(feed: Feed): Route[] {
           }));
           return { origin: each.origin, run: each.run, points };
         });
-        return { ...stampOf(snapshot), level: snapshot.levelOf(node), unique_id: snapshot.columns.ids[node], past };
+        const name = { level: snapshot.levelOf(node), unique_id: snapshot.columns.ids[node] };
+        return { ...stampOf(snapshot), ...name, past, record: trackRecordOf(snapshot, node) };
       },
     ),
 
@@ -99,8 +101,7 @@ export function pastRoutes(feed: Feed): Route[] {
           next: end < rows.length ? linkTo('/api/compare', { ...query, offset: end, run: snapshot.run.run }) : null,
           // JSON writes NaN as null.
           changes: Array.from(rows.subarray(offset, end), (row) => ({
-            level: changes.nameOf(row).level!,
-            unique_id: changes.nameOf(row).unique_id,
+            ...withKeys(snapshot, changes.nameOf(row)),
             before: changes.before[row],
             after: changes.after[row],
             change: changes.changeOf(row),
@@ -112,12 +113,17 @@ export function pastRoutes(feed: Feed): Route[] {
   ];
 }
 
+function withKeys(snapshot: Snapshot, { level = '', unique_id }: ReturnType<Changes['nameOf']>) {
+  const node = findNode(snapshot.columns, snapshot.run.levels.indexOf(level), unique_id);
+  return node < 0 ? { level, unique_id, keys: {} } : keyedNameOf(snapshot, node);
+}
+
 function sideOf(snapshot: Snapshot, origin: string | undefined): Side & { run: number; origin: string } {
   const entry = origin === undefined ? undefined : entryFor(snapshot.run, origin);
   const { ids, levelOffsets, blocks } = snapshot.columns;
   const [{ periods, fields }] = blocks;
   const side = entry
-    ? snapshot.past.find(({ run }) => run === entry.run)
+    ? snapshot.past.runs.find(({ run }) => run === entry.run)
     : { ...snapshot.run, ids, levelOffsets, periods: periods.map(({ ds }) => ds), forecast: fields[0][1] };
   if (!side) throw new Refusal('NOT_FOUND', `The run from ${origin} is no longer kept.`);
   return { ...side, levelOf: (node) => levelAt(side.levels, side.levelOffsets, node) };

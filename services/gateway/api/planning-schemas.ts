@@ -1,8 +1,9 @@
 /** The shapes of the answers about adjustments and past runs. */
 import { z } from 'zod';
-import { count, figure, nodeName, ofRun, paged } from './schemas.js';
+import { count, figure, findings, nodeName, ofRun, paged } from './schemas.js';
 
 const period = z.string().optional();
+const keys = z.record(z.string(), z.string());
 const signature = { by: z.string().optional(), reason: z.string().optional() };
 
 export const newAdjustment = z.object({
@@ -69,6 +70,14 @@ export const past = z.object({
   ...ofRun,
   ...nodeName,
   past: z.array(z.object({ origin: z.string(), run: count, points: z.array(pastPoint) })),
+  record: z
+    .object({
+      periods: count,
+      wape: figure.describe('Absolute errors over absolute actuals, in percent.'),
+      bias: figure.describe('The same with signs: above 0 if the forecasts were too high.'),
+      points: z.array(z.object({ ds: z.string(), forecast: z.number(), y: z.number() })),
+    })
+    .describe('Each closed period beside the last forecast of it, oldest first.'),
 });
 
 export const comparison = z.object({
@@ -77,5 +86,38 @@ export const comparison = z.object({
   after: z.string(),
   periods: z.array(z.string()).describe('Those that both origins forecast, over which the sums run.'),
   ...paged,
-  changes: z.array(z.object({ ...nodeName, before: figure, after: figure, change: z.number(), percent: figure })),
+  changes: z.array(
+    z.object({
+      ...nodeName,
+      keys: keys.describe('Empty for a node that the run being served lacks.'),
+      before: figure,
+      after: figure,
+      change: z.number(),
+      percent: figure,
+    }),
+  ),
+});
+
+export const ATTENTION_KINDS = ['change', 'miss', 'bias', 'finding', 'fallback', 'new'] as const;
+
+const concern = z
+  .object({
+    before: z.number().describe('change: sums over the periods that both origins forecast.'),
+    after: z.number(),
+    ds: z.string().describe('miss: the period that closed last.'),
+    periods: count.describe('bias: how many of the latest forecasts all erred to one side.'),
+    forecast: z.number().describe('miss and bias: sums over those periods.'),
+    actual: z.number(),
+    percent: figure.describe('The change in percent of before, or the error in percent of actual.'),
+    findings,
+    model: z.string(),
+    fallback: z.string(),
+  })
+  .partial()
+  .extend({ ...nodeName, keys, stake: z.number().describe("The size of the difference, or else the forecast's sum.") });
+
+export const attention = z.object({
+  ...ofRun,
+  previous: z.string().nullable().describe('The origin before this one, if its run is kept.'),
+  lists: z.array(z.object({ kind: z.enum(ATTENTION_KINDS), ...paged, items: z.array(concern) })),
 });

@@ -52,6 +52,11 @@ export const summary = z.object({
   forecast: figure.describe('For the first period after the origin.'),
   sum: figure.describe('The forecasts of the whole horizon, added up.'),
   pastSum: figure.describe('The actuals of as many periods up to the origin; null if fewer were published.'),
+  lastYearSum: figure.describe("The actuals of the horizon's periods a year earlier; null if one is lacking."),
+  change: figure.describe('Since the previous origin, over the periods that both forecast; null if there are none.'),
+  percent: figure.describe('That change, in percent.'),
+  adjusted: z.number().describe('What adjustments have added to the sum.'),
+  pinned: z.array(z.string()).optional().describe('The periods in which a pin fixes its forecast.'),
 });
 
 export const nodes = z.object({ ...ofRun, ...paged, nodes: z.array(summary) });
@@ -68,15 +73,24 @@ const point = z
   .catchall(z.union([z.number(), z.string(), z.null()]))
   .describe("With each of the run's bounds, such as lo-80.");
 
+export const findings = z
+  .array(z.object({ ds: z.string(), kind: z.string(), text: z.string() }))
+  .describe('What was set aside, borrowed or doubted.');
+
 export const node = summary.extend({
   ...ofRun,
   fallback: z.string().optional().describe('Why the model is not the one that was asked for.'),
-  pinned: z.array(z.string()).optional().describe('The periods in which a pin fixes its forecast.'),
+  findings: findings.optional(),
+  components: z
+    .record(z.string(), z.array(z.number()))
+    .optional()
+    .describe("Under publishComponents: the parts of the node's model, each with a number for each point."),
   path: z.array(z.object(nodeName)).describe('One way down to the node: from the top to its first parent.'),
   parents: z.array(z.object(nodeName)),
   children: z.array(z.object({ level: z.string(), nodes: count })).describe('Each set adds up to the node.'),
   actuals: z.array(z.object({ ds: z.string(), y: z.number() })),
   points: z.array(point),
+  lastYear: z.array(figure).describe('For each point, the actual a year earlier: 52 weeks, for weeks and shorter.'),
   temporal: z.array(point).optional().describe('The coarser windows, each with a frequency.'),
 });
 
@@ -122,6 +136,7 @@ export const status = z.object({
     })
     .nullable()
     .describe('All that `treecast status` reports; null if there is no stream yet, or the log cannot say.'),
+  file: z.string().optional().describe('Under `treecast serve`, the file that is served instead of a stream.'),
 });
 
 export const receipt = z.object({

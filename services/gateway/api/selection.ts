@@ -2,8 +2,9 @@
 import { z } from 'zod';
 import { quote } from '../../../shared/core/errors.js';
 import type { Feed } from '../feed.js';
+import { findNode } from '../node-index.js';
 import { Refusal, type RefusalCode } from '../refusal.js';
-import { findNode, type Snapshot } from '../snapshot.js';
+import type { Snapshot } from '../snapshot.js';
 
 export const wholeNumber = z.coerce.number('expected a whole number').int('expected a whole number').min(0);
 
@@ -43,7 +44,13 @@ export function rangeOf({ run, columns }: Snapshot, level?: string, id?: string)
   throw new Refusal('NOT_FOUND', `Run ${run.run} has no node ${quote(id)}${place}.`);
 }
 
-export function linkTo(path: string, query: Readonly<Record<string, string | number | undefined>>): string {
+/** Returns a function that tells whether a named node shares a leaf with `node`, so that adjusting it moves `node`. */
+export function overlaps(snapshot: Snapshot, node: number): (other: { level: string; unique_id: string }) => boolean {
+  const nodes = new Set(snapshot.overlapping(node));
+  return ({ level, unique_id }) => nodes.has(findNode(snapshot.columns, snapshot.run.levels.indexOf(level), unique_id));
+}
+
+export function linkTo(path: string, query: Readonly<Record<string, string | number | boolean | undefined>>): string {
   const given = Object.entries(query).filter(([, value]) => value !== undefined);
   return `${path}?${new URLSearchParams(given.map(([name, value]): [string, string] => [name, `${value}`])).toString()}`;
 }

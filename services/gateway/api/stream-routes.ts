@@ -9,6 +9,7 @@ import type { Events } from '../events.js';
 import type { Feed } from '../feed.js';
 import type { Intake } from '../intake.js';
 import { progressReader } from '../progress.js';
+import { Refusal } from '../refusal.js';
 import { route, type Route } from './route.js';
 import * as schemas from './schemas.js';
 import { limitQuery, linkTo, wholeNumber } from './selection.js';
@@ -21,7 +22,7 @@ const observation = z.looseObject({}).describe('The keys, time and value of one 
 const arrow = z.string().meta({ format: 'binary', description: 'Arrow IPC, as a stream or a file.' });
 
 export function streamRoutes(context: GatewayContext, feed: Feed, events: Events, intake: Intake): Route[] {
-  const { settings, topics } = context;
+  const { settings, topics, file } = context;
   const progress = progressReader(context);
   return [
     route(
@@ -37,6 +38,8 @@ export function streamRoutes(context: GatewayContext, feed: Feed, events: Events
         },
       },
       async (_, request, reply) => {
+        if (file !== undefined)
+          throw new Refusal('BAD_INPUT', `This gateway serves ${file}, and takes no observations. Add them there.`);
         const { rows, values } = await recordsOfBody(request.body as Buffer | undefined, settings.bodyLimit);
         const range = await intake.write(values);
         reply.code(202);
@@ -48,7 +51,7 @@ export function streamRoutes(context: GatewayContext, feed: Feed, events: Events
     route(
       { name: 'getStatus', path: '/api/status', summary: 'Freshness and lag', query: {}, answer: schemas.status },
       async (_, request) => {
-        const stream = feed.outage === undefined ? await progress() : null;
+        const stream = feed.outage === undefined && file === undefined ? await progress() : null;
         const [run, problem] = [feed.snapshot?.run.run ?? null, feed.problem ?? null];
         return {
           name: settings.name,
@@ -57,6 +60,7 @@ export function streamRoutes(context: GatewayContext, feed: Feed, events: Events
           problem,
           readOnly: isReadOnly(request),
           stream,
+          file,
         };
       },
     ),

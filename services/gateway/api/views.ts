@@ -1,5 +1,6 @@
 /** A snapshot's contents as the API shows them. */
 import type { Block } from '../../../shared/engine/forecast-table.js';
+import { changeOf, lastYearOf, percentOf } from '../hindsight.js';
 import type { Snapshot } from '../snapshot.js';
 import type { Answer } from './route.js';
 import type * as schemas from './schemas.js';
@@ -9,18 +10,29 @@ type NodeDetail = Answer<typeof schemas.node>;
 export const stampOf = ({ run: { run, origin } }: Snapshot): { run: number; origin: string } => ({ run, origin });
 
 export function summaryOf(snapshot: Snapshot, node: number): Answer<typeof schemas.summary> {
-  const { keys, horizon } = snapshot.run;
+  const { horizon } = snapshot.run;
   const past = snapshot.actualsOf(node).subarray(-horizon);
+  const [sum, sums, lastYear] = [snapshot.sumOf(node), changeOf(snapshot, node), lastYearOf(snapshot, node)];
   return {
-    ...nameOf(snapshot, node),
-    keys: Object.fromEntries(
-      snapshot.keysOf(node).flatMap((value, key) => (value === undefined ? [] : [[keys[key], value] as const])),
-    ),
+    ...keyedNameOf(snapshot, node),
     model: snapshot.modelOf(node),
     forecast: snapshot.forecastOf(node)[0],
-    sum: snapshot.sumOf(node),
-    pastSum: past.length < horizon ? null : past.reduce((sum, value) => sum + value, 0),
+    sum,
+    pastSum: past.length < horizon ? null : past.reduce((total, value) => total + value, 0),
+    lastYearSum: lastYear.reduce((total, value) => (total === null || value === null ? null : total + value), 0),
+    change: sums ? sums.after - sums.before : null,
+    percent: sums ? percentOf(sums.after - sums.before, sums.before) : null,
+    adjusted: sum - snapshot.unadjustedOf(node).reduce((total, value) => total + value, 0),
+    pinned: snapshot.remarksOf(node).pinned,
   };
+}
+
+export function keyedNameOf(snapshot: Snapshot, node: number): Pick<NodeDetail, 'level' | 'unique_id' | 'keys'> {
+  const { keys } = snapshot.run;
+  const named = snapshot
+    .keysOf(node)
+    .flatMap((value, key) => (value === undefined ? [] : [[keys[key], value] as const]));
+  return { ...nameOf(snapshot, node), keys: Object.fromEntries(named) };
 }
 
 export function detailOf(snapshot: Snapshot, node: number): NodeDetail {
@@ -33,12 +45,13 @@ export function detailOf(snapshot: Snapshot, node: number): NodeDetail {
     ...stampOf(snapshot),
     ...summaryOf(snapshot, node),
     fallback: snapshot.fallbackOf(node),
-    pinned: snapshot.pinnedOf(node),
+    ...snapshot.remarksOf(node),
     path,
     parents: Array.from(snapshot.parentsOf(node), (parent) => nameOf(snapshot, parent)),
     children: Array.from(snapshot.childrenOf(node), ([level, set]) => ({ level, nodes: set.length })),
     actuals: snapshot.pastPeriods(actuals.length).map((ds, at) => ({ ds, y: actuals[at] })),
     points,
+    lastYear: lastYearOf(snapshot, node),
     temporal,
   };
 }

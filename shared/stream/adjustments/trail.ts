@@ -77,6 +77,13 @@ export class AdjustmentTrail {
       .map(({ adjustment }) => adjustment);
   }
 
+  /** Those that `run` was published with, and whose last period had not closed. */
+  appliedIn(run: RunRecord): StoredAdjustment[] {
+    const calendar = createCalendar(run.calendar);
+    const origin = calendar.periodOf(calendar.parse(run.origin));
+    return this.inForce(run.adjustmentOffset ?? 0).filter((adjustment) => periodsOf(adjustment, calendar)[1] > origin);
+  }
+
   /** Each period that has been scored. */
   *outcomes(): Generator<[StoredAdjustment, ds: string, PeriodOutcome]> {
     for (const { adjustment, outcomes } of this.#stories.values())

@@ -3,9 +3,9 @@ import type { AdjustmentSource } from '../../config/adjust.js';
 import { parseSettings, type Options } from '../../config/settings.js';
 import { TreecastError } from '../../core/errors.js';
 import type { AdjustResult, EditorContext, Signature } from '../adjustments/editor.js';
-import type { AdjustmentEntry } from '../adjustments/trail.js';
+import type { AdjustmentEntry, StoredAdjustment } from '../adjustments/trail.js';
 import { PublishedRuns } from '../log/published.js';
-import { recordKey } from '../log/records.js';
+import { recordKey, type RunRecord } from '../log/records.js';
 import { topicsOf } from '../log/topics.js';
 import { withLog } from './client.js';
 
@@ -38,6 +38,14 @@ export function listAdjustments(options: Options = {}): Promise<AdjustmentEntry[
   return withTrail(options, async ({ trail, run }) => {
     await trail.catchUp(run.adjustmentOffset);
     return trail.list(run);
+  });
+}
+
+/** Those of the trail that `run` was published with. */
+export function adjustmentsIn(run: RunRecord, options: Options): Promise<StoredAdjustment[]> {
+  return withTrail(options, async ({ trail }) => {
+    await trail.catchUp(run.adjustmentOffset);
+    return trail.appliedIn(run);
   });
 }
 

@@ -1,6 +1,5 @@
 /** A whole run in columns, which is how past runs are stored, and its way from and to records. */
-import { createCalendar } from '../../core/calendar/create-calendar.js';
-import type { Block, ForecastGrid } from '../../engine/forecast-table.js';
+import type { Block } from '../../engine/forecast-table.js';
 import { pickRows } from '../../engine/pick-nodes.js';
 import type { PublishedRun } from '../log/published.js';
 import type { ForecastPoint, ForecastRecord, RunRecord } from '../log/records.js';
@@ -65,24 +64,6 @@ export class ColumnCollector {
 
 export function levelAt(levels: readonly string[], levelOffsets: readonly number[], node: number): string {
   return levels[levelOffsets.findLastIndex((offset) => offset <= node)];
-}
-
-export function gridOfColumns(columns: RunColumns): ForecastGrid {
-  const { record, ids, levelOffsets, blocks } = columns;
-  const details = ids.map((_, node) => JSON.parse(columns.detailsOf(node)) as Details);
-  const keyOf = ({ keys }: Details, key: string): string | undefined =>
-    Object.hasOwn(keys, key) ? keys[key] : undefined;
-  return {
-    nodes: {
-      ids,
-      levelOf: (node) => levelAt(record.levels, levelOffsets, node),
-      keysOf: (node) => record.keys.map((key) => keyOf(details[node], key)),
-    },
-    outputKeys: record.keys,
-    models: details.map(({ model }) => model),
-    calendar: createCalendar(record.calendar),
-    blocks,
-  };
 }
 
 /** The run as it was published. */

@@ -70,7 +70,7 @@ function addressOf(name: string): Address {
   return { line: Number(digits), column: column - 1 };
 }
 
-const lettersOf = (column: number): string =>
+export const lettersOf = (column: number): string =>
   column < 0 ? '' : lettersOf(Math.floor(column / 26) - 1) + String.fromCharCode(65 + (column % 26));
 
 const nameOf = ({ line, column }: Address): string => lettersOf(column) + line;
@@ -86,6 +86,7 @@ function cellOf(stored: string, { t: type = 'n', s: style }: Attributes, workboo
   if (type !== 'n' || !Number.isFinite(value) || /^\d{16,}$/.test(stored)) return detached(stored);
   const shown = workbook.styles[Number(style ?? 0)] ?? 0;
   if (shown === 'date') return timeOf(value, workbook);
+  if (shown === 'percent') return `${Number((100 * value).toPrecision(15))}%`;
   return shown > stored.length && /^\d+$/.test(stored) ? stored.padStart(shown, '0') : value;
 }
 

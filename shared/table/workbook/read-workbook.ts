@@ -25,7 +25,7 @@ export function sheetReaders(
   reading: Reading,
 ): PartReader[] {
   try {
-    const workbook = openWorkbook(zip, path);
+    const workbook = openWorkbook(zip, path, reading.request.percents);
     const read = ({ name, path }: SheetEntry): NamedSheet[] =>
       path ? [{ name, ...readSheet(zip.read(path), workbook, sourceOf(reading, name)) }] : [];
     return chooseSheets(workbook.sheets, read, reading).map((sheet) => readerOf(sheet, constants, reading));

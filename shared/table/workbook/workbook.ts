@@ -14,8 +14,8 @@ export interface SheetEntry {
   readonly isHidden: boolean;
 }
 
-/** How a cell shows its number: as a date, or with at least so many digits. */
-export type NumberStyle = 'date' | number;
+/** How a cell shows its number: as a date, as a percentage, or with at least so many digits. */
+export type NumberStyle = 'date' | 'percent' | number;
 
 export interface Workbook {
   readonly sheets: readonly SheetEntry[];
@@ -29,7 +29,8 @@ export interface Workbook {
 /** The built-in formats that are dates or times, including those of East Asia and Thailand. */
 const DATE_FORMATS = /^(1[4-9]|2[0-27-9]|3[0-6]|4[5-7]|5[0-8]|7[1-9]|8[01])$/;
 
-export function openWorkbook(zip: Zip, path: string): Workbook {
+/** With `percents`, a cell that shows `10%` reads as that text, and not as 0.1. */
+export function openWorkbook(zip: Zip, path: string, percents = false): Workbook {
   const relations = elementsOf(zip.read(`xl/_rels/${posix.basename(path)}.rels`), 'Relationship');
   const pathOf = (type: string, id?: string): string | undefined => {
     const target = relations.find(({ Type, Id }) => Type?.endsWith(`/${type}`) && (id ?? Id) === Id)?.Target;
@@ -47,7 +48,7 @@ export function openWorkbook(zip: Zip, path: string): Workbook {
       isHidden: state !== 'visible',
     })),
     strings: strings ? sharedStrings(strings) : [],
-    styles: styles ? numberStyles(styles) : [],
+    styles: styles ? numberStyles(styles).map((style) => (style === 'percent' && !percents ? 0 : style)) : [],
     countsFrom1904: elementsOf(xml, 'workbookPr').some(({ date1904 }) => isTrue(date1904)),
     asksToRecalculate: elementsOf(xml, 'calcPr').some(({ fullCalcOnLoad }) => isTrue(fullCalcOnLoad)),
   };
@@ -96,8 +97,9 @@ function numberStyles(xml: Uint8Array): NumberStyle[] {
 }
 
 function styleOf(id: string, code: string | undefined): NumberStyle {
-  if (code === undefined) return DATE_FORMATS.test(id) ? 'date' : 0;
+  if (code === undefined) return DATE_FORMATS.test(id) ? 'date' : id === '9' || id === '10' ? 'percent' : 0;
   // Quoted and escaped text, padding, colours and currencies are no part of the pattern.
   const [pattern] = code.replace(/"[^"]*"|[\\_*].|\[[^\]]*\]|General/gi, '').split(';');
+  if (pattern.includes('%')) return 'percent';
   return /^0+$/.test(pattern) ? pattern.length : /[ymdhs]/i.test(pattern) && !/[#?]/.test(pattern) ? 'date' : 0;
 }

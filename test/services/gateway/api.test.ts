@@ -141,10 +141,13 @@ it('answers as its OpenAPI description says', async () => {
   for (const [path, { get, post }] of Object.entries(paths)) {
     const { schema } = (get?.responses[200] ?? post.responses[202]).content['application/json'] ?? {};
     if (!schema) continue;
-    expect(z.fromJSONSchema(schema).safeParse(get ? await gateway.json(path) : posted[path]).error, path).toBeUndefined();
+    expect(
+      z.fromJSONSchema(schema).safeParse(get ? await gateway.json(path) : posted[path]).error,
+      path,
+    ).toBeUndefined();
     checked.push(path);
   }
-  expect(checked).toHaveLength(14);
+  expect(checked).toHaveLength(15);
   expect(paths['/api/nodes'].get.parameters.find(({ name }) => name === 'limit')).toMatchObject({
     required: false,
     schema: { type: 'integer', minimum: 1, maximum: 1000, default: 100 },

@@ -1,7 +1,10 @@
+import { writeFileSync } from 'node:fs';
+import { strFromU8, strToU8, unzipSync, zipSync } from 'fflate';
 import { describe, expect, it } from 'vitest';
 import { compare, latest } from '../../../shared/index.js';
-import { scratch, treecast } from '../../support/cli.js';
-import { call, drain, month, newStream, publish, sales, startGateway } from './harness.js';
+import { WORKBOOK_TYPE } from '../../../shared/table/workbook/plan-layout.js';
+import { scratch, startTreecast, treecast } from '../../support/cli.js';
+import { call, clientOf, drain, eventually, month, newStream, publish, sales, startGateway } from './harness.js';
 
 const NICE = { level: 'Region/Store', id: 'South/Nice' };
 
@@ -36,6 +39,9 @@ describe('the API', () => {
       adjustments: [{ state: 'active' }],
     });
     expect((await gateway.json('/api/adjustments', { state: 'withdrawn' })).total).toBe(0);
+    expect((await gateway.json('/api/node')).adjusted).toBeCloseTo(store.sum / 10);
+    const reaching = async (id) => (await gateway.json('/api/adjustments', { id, reach: true })).total;
+    expect(await Promise.all(['South', 'tea', 'South/Nice/tea', 'North'].map(reaching))).toEqual([1, 1, 1, 0]);
 
     expect((await post('/api/withdrawals', { id: made.json.adjustments[0].id })).status).toBe(202);
     await drain(options);
@@ -64,6 +70,106 @@ describe('the API', () => {
     expect((await gateway.get('/api/compare', { before: '2019-01' })).status).toBe(404);
     expect((await gateway.get('/api/compare', { before: 'soon' })).status).toBe(400);
   });
+});
+
+it('lists what needs attention, finds a node by its title, and sets it beside its past', async () => {
+  const options = newStream({ levels: 'Store/Dept', reconcile: 'bottom_up' });
+  const rowsOf = (at) => [
+    { Store: 1, Dept: 7, ds: month(at), y: at === 16 ? 900 : 100 },
+    { Store: 1, Dept: 72, ds: month(at), y: 1000 },
+    { Store: 72, Dept: 172, ds: month(at), y: 10 * at },
+    ...(at === 16 ? [{ Store: 72, Dept: 9, ds: month(at), y: 4 }] : []),
+  ];
+  await publish(options, [...Array(13).keys()].flatMap(rowsOf));
+  for (let at = 13; at <= 16; at++) await publish(options, rowsOf(at));
+  const gateway = await startGateway(options);
+  await gateway.serves(5);
+
+  const listed = async (query) => {
+    const { lists } = await gateway.json('/api/attention', query);
+    return Object.fromEntries(lists.map(({ kind, items }) => [kind, items.map((item) => item.unique_id)]));
+  };
+  // Store 1 and the total moved too, but one department accounts for that.
+  expect(await listed()).toMatchObject({ change: ['1/7', '72', '72/172'], miss: ['1/7'], new: ['72/9'] });
+  expect(await listed({ level: 'Store', kind: 'change' })).toEqual({ change: ['1', '72'] });
+  expect((await gateway.json('/api/attention', { kind: 'bias', level: 'Store/Dept' })).lists[0].items).toMatchObject([
+    { unique_id: '72/172', periods: 4, forecast: 540, actual: 580, stake: 40 },
+  ]);
+
+  const found = async (q) => (await gateway.json('/api/nodes', { q })).nodes.map((node) => node.unique_id);
+  expect(await found('dept 72')).toEqual(['1/72']);
+  expect(await found('Store 72 · Dept 172')).toEqual(['72/172']);
+  expect(await found('72')).toEqual(['72', '1/72', '72/172', '72/9']);
+
+  const id = '72/172';
+  expect(await gateway.json('/api/node', { id })).toMatchObject({
+    lastYear: [50, 60, 70],
+    lastYearSum: 180,
+    change: 20,
+  });
+  expect(await gateway.json('/api/node', { id: '72/9' })).toMatchObject({ lastYearSum: null, change: null });
+  const { record } = await gateway.json('/api/past', { id });
+  expect(record).toMatchObject({ periods: 4, wape: 4000 / 580, bias: -4000 / 580 });
+});
+
+it('gives a branch as a workbook, and takes its edited cells back', async () => {
+  const { gateway } = await twoOrigins();
+  const csv = await gateway.get('/api/forecasts.csv', { ...NICE, below: true });
+  const ids = String(csv.bytes)
+    .trim()
+    .split('\n')
+    .slice(1)
+    .map((line) => line.split(',')[1]);
+  expect([...new Set(ids)]).toEqual(['South/Nice', 'South/Nice/coffee', 'South/Nice/tea']);
+
+  const files = unzipSync((await gateway.get('/api/forecasts.xlsx', { ...NICE, below: true })).bytes);
+  const sheet = 'xl/worksheets/sheet1.xml';
+  files[sheet] = strToU8(strFromU8(files[sheet]).replace(/(<c r="E2".*?<v>)[^<]*/, '$15000'));
+  const upload = (body) =>
+    call(`${gateway.url}/api/adjustments?by=Kari`, {
+      method: 'POST',
+      headers: { 'content-type': WORKBOOK_TYPE },
+      body,
+    });
+  expect((await upload(zipSync(files))).json.adjustments).toMatchObject([
+    { unique_id: NICE.id, from: month(14), to: month(14), value: 5000, by: 'Kari' },
+  ]);
+  for (const body of ['text', zipSync({ 'a.csv': strToU8('a') })]) expect((await upload(body)).status).toBe(400);
+});
+
+it('serves a file with a backtest, keeps its adjustments through a kill, and judges them once it grows', async () => {
+  const path = scratch();
+  const serve = async (months, ...flags) => {
+    const lines = sales(0, months).map((row) => [row.Region === 'South' ? 'South' : 'North', row.ds, row.y].join());
+    writeFileSync(path('sales.csv'), ['Region,ds,y', ...lines].join('\n'));
+    const args = ['serve', 'sales.csv', '--levels', 'Region', '--model', 'naive', '--past-runs', '3', '--port', '0'];
+    const { child, output, exited } = startTreecast([...args, '--threads', '1', ...flags], { cwd: path() });
+    const gateway = clientOf(await eventually(() => /dashboard is at (.*)\//.exec(output.stderr)[1]));
+    await gateway.ready();
+    return { ...gateway, stop: (signal) => (child.kill(signal), exited) };
+  };
+  const originsOf = async ({ json }) => (await json('/api/origins')).origins.map(({ origin, run }) => [origin, run]);
+
+  const first = await serve(12);
+  expect(await originsOf(first)).toEqual([11, 10, 9, 8].map((at) => [month(at), at - 7]));
+  expect(await first.json('/api/status')).toMatchObject({ file: 'sales.csv', stream: null });
+  expect((await first.post({ Region: 'South', ds: month(12), y: 1 })).status).toBe(400);
+  const body = JSON.stringify({ unique_id: 'South', value: 9000, from: month(12), to: month(13) });
+  await call(`${first.url}/api/adjustments`, { method: 'POST', headers: { 'content-type': 'application/json' }, body });
+  await first.serves(5);
+  await first.stop('SIGKILL');
+
+  const second = await serve(13);
+  expect(await originsOf(second)).toEqual([12, 11, 10, 9].map((at, age) => [month(at), [6, 5, 3, 2][age]]));
+  expect((await second.json('/api/node', { id: 'South' })).forecast).toBe(9000);
+  expect((await second.json('/api/adjustments')).adjustments).toMatchObject([{ outcome: { helped: false } }]);
+  expect((await second.stop('SIGTERM')).code).toBe(0);
+
+  const third = await serve(13, '--horizon', '2');
+  expect(await originsOf(third)).toEqual([12, 11, 10, 9].map((at) => [month(at), at - 2]));
+  const { past } = await third.json('/api/past', { id: 'South' });
+  expect(past[0].points[0].forecast).toBeLessThan(9000);
+  expect((await third.json('/api/node', { id: 'South' })).forecast).toBe(9000);
 });
 
 it('the commands adjust, list, withdraw, look back and compare', async () => {
