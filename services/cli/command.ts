@@ -4,6 +4,8 @@ import type { Options, SettingGroup, Settings } from '../../shared/config/settin
 export interface Invocation<Flags> {
   /** The positional arguments. */
   readonly args: string[];
+  /** The argument named `data`, with any that follow it. Undefined if it is optional and left out. */
+  readonly data: string | string[];
   /** The command's own flags. */
   readonly flags: Flags;
   readonly settings: Settings;

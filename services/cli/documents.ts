@@ -23,11 +23,14 @@ export function addSceneFlags(command: Command, format: string): Command {
 export const ownFlags = (flags: object, fields: object): object =>
   Object.fromEntries(Object.entries(flags).filter(([name]) => Object.hasOwn(fields, name)));
 
-type MakeDocument = (data: string | undefined, onProgress: ProgressBar['update']) => Promise<Picture | Report>;
+type MakeDocument = (
+  data: string | string[] | undefined,
+  onProgress: ProgressBar['update'],
+) => Promise<Picture | Report>;
 
 /** The data are read more than once, so what comes through a pipe is kept in memory meanwhile. */
 export async function writeDocument(
-  { data, out, format }: { data: string | undefined; out: string | undefined; format: 'svg' | 'html' },
+  { data, out, format }: { data: string | string[] | undefined; out: string | undefined; format: 'svg' | 'html' },
   make: MakeDocument,
 ): Promise<void> {
   const path = out === '-' ? undefined : out;
@@ -38,7 +41,7 @@ export async function writeDocument(
       `${format.toUpperCase()} is not for a terminal. Add --out with a name that ends in .${format}.`,
     );
   }
-  const isPiped = data === '-' || (data !== undefined && existsSync(data) && statSync(data).isFIFO());
+  const isPiped = data === '-' || (typeof data === 'string' && existsSync(data) && statSync(data).isFIFO());
   const bar = progressBar('Forecasting');
   const work = (): Promise<Picture | Report> => make(data, bar.update).finally(bar.clear);
   const { withHeldPipe } = await import('../../shared/table/input-bytes.js');

@@ -13,12 +13,18 @@ async function addCommand(program: Command, name: string): Promise<void> {
   const { command: definition } = (await import(`./commands/${name}.js`)) as { command: CommandDefinition };
   const command = program.command(name).description(definition.summary);
   definition.declare(command);
+  const dataAt = command.registeredArguments.findIndex((argument) => argument.name() === 'data');
+  if (dataAt >= 0) {
+    command.allowExcessArguments().registeredArguments[dataAt].description += '. Several, or a folder, are one table';
+  }
   addSettingFlags(command, definition.groups);
   command.addHelpText('after', `\nExamples:\n${definition.examples.map((line) => `  ${line}`).join('\n')}`);
   command.action(async () => {
     const flags = command.opts<{ config?: string }>();
     const options = await gatherOptions(flags, process.env, flags.config);
-    await definition.run({ args: command.args, flags, settings: parseSettings(options), options });
+    const { args } = command;
+    const data = args.length > dataAt + 1 ? args.slice(dataAt) : args[dataAt];
+    await definition.run({ args, data, flags, settings: parseSettings(options), options });
   });
 }
 

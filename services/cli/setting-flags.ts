@@ -2,6 +2,8 @@ import { Option, type Command } from 'commander';
 import type { z } from 'zod';
 import { SETTING_GROUPS, type SettingGroup } from '../../shared/config/settings.js';
 import { kebabCase } from '../../shared/config/sources.js';
+import { quote } from '../../shared/core/errors.js';
+import { say } from './terminal.js';
 
 /** Gives `command` a flag for every setting, and lists those of `shown` in its help. */
 export function addSettingFlags(command: Command, shown: readonly SettingGroup[]): void {
@@ -14,9 +16,21 @@ export function addSettingFlags(command: Command, shown: readonly SettingGroup[]
       const isSwitch = field.safeParse(true).data === true && !field.safeParse('?').success;
       const option = new Option(isSwitch ? `--${flag}` : `--${flag} <value>`, describeSetting(field));
       command.addOption(option.helpGroup(`${group} settings:`).hideHelp(!shown.includes(group as SettingGroup)));
+      if (!isSwitch) warnOfRepeats(command, flag);
       if (isSwitch) command.addOption(new Option(`--no-${flag}`).hideHelp());
     }
   }
+}
+
+/** A flag that is given again replaces its value, where many would expect it to add one. */
+function warnOfRepeats(command: Command, flag: string): void {
+  let earlier: string | undefined;
+  command.on(`option:${flag}`, (given: string) => {
+    if (earlier !== undefined && earlier !== given) {
+      say(`--${flag} is given more than once, and only the last counts: ${quote(earlier)} is not used.`);
+    }
+    earlier = given;
+  });
 }
 
 export function describeSetting(field: z.ZodType): string {

@@ -31,6 +31,10 @@ export const dataSettings = {
     .enum(['long', 'wide'])
     .optional()
     .describe('long (a row an observation) or wide (a column a series, or a period) (default: detected)'),
+  empty: z
+    .enum(['unknown', 'zero'])
+    .optional()
+    .describe('what an empty value cell in a table means: unknown or zero (default: unknown)'),
   format: z
     .enum(['csv', 'tsv', 'json', 'jsonl', 'parquet', 'arrow', 'xlsx'])
     .optional()

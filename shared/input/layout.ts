@@ -2,10 +2,11 @@
 import { type CalendarSettings, readingRulesOf } from '../core/calendar/frequency.js';
 import type { Settings } from '../config/settings.js';
 import { quote } from '../core/errors.js';
-import { holdsNumbers, isDate, mayHoldNumbers, periodColumns, timeColumns } from './column-kinds.js';
+import { holds, holdsNumbers, isDate, mayHoldNumbers, periodColumns, timeColumns } from './column-kinds.js';
 import { isUnnamed, listNames, missingColumn, nameFinder } from '../table/column-plan.js';
 import { badInput } from '../table/reading.js';
-import { type SplitTime, splitTimeOf } from './split-time.js';
+import { crossedTime } from './report/crossed-time.js';
+import { ACROSS, type SplitTime, splitTimeOf } from './split-time.js';
 import type { Table, TextColumn } from '../table/table.js';
 
 type LayoutSettings = Pick<Settings, 'time' | 'value' | 'layout'> & CalendarSettings;
@@ -70,13 +71,20 @@ export function findLayout(preview: Table, source: string, roles: Roles, setting
   const dates = has(timeName) ? [] : timeColumns(free);
   const periods =
     mayBeWide && !has(timeName) ? periodColumns(free, layout === 'wide' && dates.length === 0) : undefined;
+  const { fiscalYearStart } = readingRulesOf(settings);
+  const crossed = mayBeWide && !has(timeName) ? crossedTime(free, periods?.values, source, fiscalYearStart) : undefined;
+  if (crossed) {
+    const down = crossed.splitTime.columns.find((name) => name !== ACROSS);
+    const note = `Read ${source} as wide, and joined ${quote(down)} with the names of the columns into the time.`;
+    return { ...crossed, times: crossed.values, notes: [note] };
+  }
   if (periods) return { ...periods, notes: periodNotes(source, free, periods.values) };
   if (spoken.size === 0 && names.some(isDate)) {
     throw badInput(source, `the first row, ${listNames(names)}, looks like data. Add a header that names the columns.`);
   }
   if (absent.length > 0 && !mayBeWide) throw missing(absent[0]);
 
-  const splitTime = splitTimeOf(namesOf(dates), namesOf(free), readingRulesOf(settings).fiscalYearStart);
+  const splitTime = splitTimeOf(dates, namesOf(free), fiscalYearStart);
   const time = has(timeName) ? timeName : dates.length === 1 ? dates[0].name : undefined;
   const needsNone = roles.timeOptional && absent.length === 0 && layout !== 'wide' && dates.length === 0;
   if (!has(timeName) && (settings.time !== undefined || !(time || splitTime || needsNone))) {
@@ -87,6 +95,11 @@ export function findLayout(preview: Table, source: string, roles: Roles, setting
         `Joined ${listNames(splitTime.columns)} into the time${splitTime.grain === 'quarter' ? '' : ', taking the year to begin in January'}.`,
       ]
     : dates.map(({ name }) => `Took ${quote(name)} as the time column.`);
+  const given = settings.time === undefined ? undefined : columns[find(timeName)[0]];
+  const halves = given && !holds(given, isDate) && splitTimeOf(timeColumns([given, ...free]), []);
+  if (halves) {
+    notes.push(`The time is ${quote(timeName)} alone. To join ${listNames(halves.columns)}, leave time unset.`);
+  }
   const rest = free.filter((column) => !dates.includes(column) && !isUnnamed(column.name));
 
   if (absent.length > 0 || layout === 'wide') {

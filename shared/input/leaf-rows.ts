@@ -3,9 +3,9 @@ import { dropRepeatedIds, keepLatest } from '../core/hierarchy/repeats.js';
 import { groupRows, type RowGroups } from '../core/hierarchy/row-groups.js';
 import type { Structure } from '../core/hierarchy/structure.js';
 import { numberColumn, textColumn } from '../table/columns.js';
-import { numberLeaves } from './leaves.js';
+import { type Grouping, numberLeaves } from './leaves.js';
 import type { LongTable } from './read-long.js';
-import { revisionsOf } from './read-observations.js';
+import { revisionsOf } from './revisions.js';
 import type { TextColumn } from '../table/table.js';
 
 /** A table's rows, placed in series and in time. Each array has one entry a row. */
@@ -22,14 +22,14 @@ export interface LeafRows {
 }
 
 export function leafRowsOf(
-  { table, place, values }: LongTable,
+  { table, place, values, byKeys }: Omit<LongTable, 'byKeys'> & { readonly byKeys?: Grouping },
   structure: Pick<Structure, 'keyColumns' | 'leafOf'>,
   { idColumn, revisionColumn }: Settings,
   slots: Pick<LeafRows, 'slot' | 'slotCount'>,
 ): LeafRows {
   const revision = table.columns.find(({ name }) => name === revisionColumn);
   return {
-    ...numberLeaves(table, structure, place),
+    ...numberLeaves(table, structure, place, byKeys),
     ...slots,
     values: values.map((name) => numberColumn(table, name).values),
     id: idColumn === undefined ? undefined : textColumn(table, idColumn),
@@ -38,7 +38,10 @@ export function leafRowsOf(
 }
 
 /** For each leaf, the rows that count under `idColumn`, `duplicates` and `revisionColumn`. */
-export function countedRows(rows: LeafRows, { duplicates }: Pick<Settings, 'duplicates'>): RowGroups {
+export function countedRows(
+  rows: Omit<LeafRows, 'leaves'> & { readonly leaves: { readonly length: number } },
+  { duplicates }: Pick<Settings, 'duplicates'>,
+): RowGroups {
   const { id, revision, values } = rows;
   const all = groupRows(rows.leaf, rows.leaves.length);
   const distinct = id ? dropRepeatedIds(all, id.codes, id.dictionary.length) : all;

@@ -10,14 +10,16 @@ const MOST_DENSE_PAIRS = 2 ** 22;
 /**
  * The distinct leaves, in order of first appearance, and each row's index among them. `table` holds the key columns as
  * text. `leafOf` is called once for each combination of keys that occurs, with empty text for an empty cell.
+ * `byKeys` spares grouping the rows again, and is overwritten.
  */
 export function numberLeaves(
   table: Table,
   structure: Pick<Structure, 'keyColumns' | 'leafOf'>,
   place: Place,
+  byKeys?: Grouping,
 ): { leaves: string[]; leaf: Int32Array } {
   const keys = structure.keyColumns.map((name) => textColumn(table, name));
-  const { groups: leaf, count: groupCount } = groupRows(keys, table.rowCount);
+  const { groups: leaf, count: groupCount } = byKeys ?? groupRows(keys, table.rowCount);
 
   // Outside the loop, since a closure over its variable would cost an allocation for every row.
   const leafAt = (row: number): string =>
@@ -38,8 +40,19 @@ export function numberLeaves(
   return { leaves: [...positions.keys()], leaf };
 }
 
+/** Each row's group, as a number below `count`. */
+export interface Grouping {
+  readonly groups: Int32Array;
+  readonly count: number;
+}
+
+/** A grouping as one more key for `groupRows`. */
+export const groupColumn = ({ groups, count }: Grouping): Codes => ({ codes: groups, dictionary: { length: count } });
+
+type Codes = Pick<TextColumn, 'codes'> & { readonly dictionary: { readonly length: number } };
+
 /** Numbers the distinct combinations of keys, in order of first appearance. */
-export function groupRows(keys: readonly TextColumn[], rowCount: number): { groups: Int32Array; count: number } {
+export function groupRows(keys: readonly Codes[], rowCount: number): Grouping {
   const groups = new Int32Array(rowCount);
   return {
     groups,

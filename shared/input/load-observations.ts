@@ -6,11 +6,14 @@ import { TextCells } from '../table/columns.js';
 import type { Observations } from './observations.js';
 import { readObservations } from './read-observations.js';
 import { sourceName } from '../table/read-table.js';
-import type { TextColumn } from '../table/table.js';
+import type { Place } from '../table/reading.js';
+import type { TableSource, TextColumn } from '../table/table.js';
 import { keyLikeIdNotes } from './id-notes.js';
 import { stripTotals } from './inner-totals.js';
+import { withExactLevels } from './level-names.js';
 import { loadStructure } from './load-structure.js';
-import { Placement } from './placement.js';
+import { Placement, type StatedTotal } from './placement.js';
+import type { PartPeriod } from './review-times.js';
 import { type Data, sourceOf } from '../table/table-result.js';
 
 export interface LoadedObservations {
@@ -21,16 +24,23 @@ export interface LoadedObservations {
   /** Whole sentences about what was assumed, for the user to see. */
   readonly notes: string[];
   /** The settings that would name the columns that were guessed. */
-  readonly guessed: Pick<Settings, 'time' | 'value' | 'nodeColumn'>;
+  readonly guessed: Pick<Settings, 'time' | 'value' | 'nodeColumn' | 'levels'>;
 }
 
 /** Reads data for forecasting, long or wide, under `levels` or `tree`. */
 export async function loadObservations(data: Data, settings: Settings): Promise<LoadedObservations> {
+  const source = await sourceOf(data);
+  return withExactLevels(source, settings, async (exact) => {
+    const loaded = await load(source, exact);
+    return exact === settings ? loaded : { ...loaded, guessed: { ...loaded.guessed, levels: exact.levels } };
+  });
+}
+
+async function load(source: TableSource, settings: Settings): Promise<LoadedObservations> {
   const notes: string[] = [];
   const structure = await loadStructure(settings, notes);
-  const source = await sourceOf(data);
   const placement = new Placement(structure, settings, sourceName(source));
-  const { observations, calendar, wide, place, ...read } = await readObservations(
+  const { observations, calendar, wide, place, partPeriods, ...read } = await readObservations(
     source,
     settings,
     placement,
@@ -50,23 +60,70 @@ export async function loadObservations(data: Data, settings: Settings): Promise<
     ),
   );
   const resolved = placement.resolve(observations.leaves, wide);
-  if (!resolved) return { structure, observations, calendar, notes, guessed };
+  const leafRows = resolved ? withoutStated(observations, resolved, settings, place, notes) : observations;
+  return {
+    structure,
+    observations: withWholePeriods(leafRows, partPeriods, settings, notes),
+    calendar,
+    notes,
+    guessed,
+  };
+}
 
-  const { period, value, regressors, id, revision } = observations;
+/** A part period would pass for a low one. The rows of the last stay without their values, for their regressors. */
+function withWholePeriods(
+  observations: Observations,
+  parts: readonly PartPeriod[],
+  { origin }: Settings,
+  notes: string[],
+): Observations {
+  let whole = observations;
+  for (const { period: part, isLast, description } of parts) {
+    const { period, value } = whole;
+    if (!isLast)
+      whole = takeObservations(
+        whole,
+        whole.leaf.map((_, row) => row).filter((row) => period[row] !== part),
+      );
+    else if (origin === undefined)
+      whole = { ...whole, value: value.map((given, row) => (period[row] === part ? NaN : given)) };
+    const outcome = isLast && origin !== undefined ? 'so it is too low if the origin takes it in' : 'and was left out';
+    notes.push(
+      `${description}, ${outcome}.${isLast && origin === undefined ? ' If it is whole, set origin to it.' : ''}`,
+    );
+  }
+  return whole;
+}
+
+function withoutStated(
+  observations: Observations,
+  resolved: readonly (string | StatedTotal)[],
+  settings: Settings,
+  place: Place,
+  notes: string[],
+): Observations {
+  const { period, value, id } = observations;
   const { periods, slot } = slotsOf(period);
   const rows = { ...observations, slot, slotCount: periods.length, values: [value], id: id && coded(id) };
   const { kept, leaves, leaf, ...checked } = stripTotals(rows, resolved, settings, place);
+  notes.push(...checked.notes);
+  return { ...takeObservations(observations, kept), leaves, leaf };
+}
+
+function takeObservations(
+  { leaves, leaf, period, value, regressors, id, revision }: Observations,
+  kept: Int32Array,
+): Observations {
   const take = (values: Float64Array): Float64Array => Float64Array.from(kept, (row) => values[row]);
-  const remaining: Observations = {
+  return {
     leaves,
-    leaf,
+    leaf: kept.map((row) => leaf[row]),
     period: take(period),
     value: take(value),
     regressors: regressors.map(take),
     ...(id && { id: Array.from(kept, (row) => id[row]) }),
     ...(revision && { revision: take(revision) }),
   };
-  return { structure, observations: remaining, calendar, notes: [...notes, ...checked.notes], guessed };
 }
 
 function coded(texts: readonly string[]): TextColumn {

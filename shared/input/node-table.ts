@@ -3,9 +3,9 @@ import { coarseFrequencies } from '../core/calendar/coarse-frequencies.js';
 import { BARE_NUMBER } from '../core/calendar/parse-time.js';
 import { splitId, TOTAL } from '../core/hierarchy/node-id.js';
 import { foldName } from '../table/column-plan.js';
-import { takeRows, TextCells, textColumn } from '../table/columns.js';
+import { keepRows, textColumn } from '../table/columns.js';
 import type { ReadTable } from '../table/read-table.js';
-import type { Column, Table, TextColumn } from '../table/table.js';
+import type { Table, TextColumn } from '../table/table.js';
 
 /** The columns that `withoutSums` needs as text. There are none unless `preview` begins as such a table does. */
 export function nodeTableColumns({ columns }: Table, keys: readonly string[]): string[] {
@@ -33,14 +33,11 @@ export function withoutSums(
   const isKept = (row: number): boolean =>
     (finest === undefined || levels.dictionary[levels.codes[row]] === finest) &&
     !coarse.has(frequencies?.dictionary[frequencies.codes[row]] ?? '');
-  const rows = levels.codes.map((_, row) => row).filter(isKept);
-  if (rows.length === read.table.rowCount) return read;
+  if (levels.codes.every((_, row) => isKept(row))) return read;
 
   const kept = [finest && `of the level ${finest}`, coarse.size > 0 && 'at the finest frequency'].filter(Boolean);
   return {
-    ...read,
-    table: { rowCount: rows.length, columns: read.table.columns.map((column) => keptRows(column, rows)) },
-    place: (row) => read.place(rows[row]),
+    ...keepRows(read, isKept),
     notes: [...read.notes, `Used only the rows ${kept.join(' ')}, as the others hold the same amounts again.`],
   };
 }
@@ -55,12 +52,4 @@ function finestLevel(levels: readonly string[], keys: readonly string[]): string
     .filter((level) => !/^depth_\d+$/.test(level) && wanted.every((key) => keysOf(level).includes(key)))
     .sort((a, b) => keysOf(b).length - keysOf(a).length)
     .at(0);
-}
-
-/** Text gets a dictionary of its own, since readers take each entry for a cell that occurs. */
-function keptRows(column: Column, rows: Int32Array): Column {
-  if (column.kind === 'number') return takeRows(column, rows);
-  const cells = new TextCells(column.name);
-  for (const row of rows) cells.add(column.dictionary[column.codes[row]] ?? '');
-  return { ...column, ...cells.finish() };
 }

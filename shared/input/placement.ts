@@ -5,10 +5,11 @@ import { BLANK, encodeKey, joinId, splitId, TOTAL } from '../core/hierarchy/node
 import type { Structure } from '../core/hierarchy/structure.js';
 import { isInnerLeaf, OWN_SUFFIX, TreeStructure } from '../core/hierarchy/tree-structure.js';
 import { foldName } from '../table/column-plan.js';
-import { isTotal } from './key-notes.js';
 import type { Table, TextColumn } from '../table/table.js';
 import { findNodeColumn } from './tree/find-nodes.js';
 import { namedTotal } from './summed-keys.js';
+import type { KeyRules } from './totals/member-totals.js';
+import { isTotal } from './totals/names.js';
 
 /** A series that states the total of a node. */
 export interface StatedTotal {
@@ -94,6 +95,25 @@ export class Placement {
       this.#hasIds ||
       this.#settings.innerValues === 'totals' ||
       (this.hasTotals(wide) && namedTotal(values) !== undefined),
+
+    keyRules: (wide: boolean): KeyRules => {
+      const structure = this.#structure;
+      const areStated = this.hasTotals(wide);
+      if (!(structure instanceof TreeStructure)) {
+        const isStated = (values: readonly string[]): boolean =>
+          values.some((value) => this.#parents.has(value) || (value === '' && this.hasTotals(false))) ||
+          (areStated && !this.#hasIds && namedTotal(values) !== undefined);
+        return { isStated };
+      }
+      const { tree } = structure;
+      const pathOf = (name: string): string[] => {
+        const node = tree.find(name);
+        return node
+          ? [...tree.ancestors(name).reverse(), node].map(({ id }) => id).concat(node.height > 0 ? OWN_SUFFIX : [])
+          : [];
+      };
+      return { isStated: ([name]) => !tree.find(name) || (areStated && tree.node(name).height > 0), pathOf };
+    },
   };
 
   /** Whether values on parents are totals to check. It is known once the first rows have been seen. */

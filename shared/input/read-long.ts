@@ -1,26 +1,29 @@
 import type { Settings } from '../config/settings.js';
-import { quote } from '../core/errors.js';
-import { splitId } from '../core/hierarchy/node-id.js';
-import { listNames, missingColumn } from '../table/column-plan.js';
-import { withCornerKey } from './column-kinds.js';
-import { textColumn } from '../table/columns.js';
-import { keyNotes } from './key-notes.js';
-import { findLayout, IF_WIDE, type TableLayout, type Roles } from './layout.js';
-import { lengthen } from './lengthen.js';
-import { nodeTableColumns, withoutSums } from './node-table.js';
-import { readTable, type ReadTable, sourceName } from '../table/read-table.js';
-import { timeBucketer } from './read-times.js';
-import { badInput, type ColumnChoice, type PlacedTable } from '../table/reading.js';
+import { halfWidth } from '../core/half-width.js';
+import { numberColumn, retexted, textColumn } from '../table/columns.js';
+import { joinParts } from '../table/parts.js';
+import { readParts, type ReadTable } from '../table/read-table.js';
+import type { ColumnChoice, Place, PlacedTable } from '../table/reading.js';
+import type { Column, Table, TableSource, TextColumn } from '../table/table.js';
+import { keyNotes, lostZeroNotes, withTwinsJoined } from './key-notes.js';
+import type { Roles } from './layout.js';
+import { type Grouping, groupRows } from './leaves.js';
+import { LINE, type LongPart, type PartPlan, planPart } from './read-part.js';
+import { readTimes } from './read-times.js';
 import { RegressorWords } from './regressors.js';
-import { withJoinedTime } from './split-time.js';
-import type { Table, TableSource } from '../table/table.js';
+import { emptyCellNotes, settleZeros, withEmptyCells } from './report/empty-values.js';
+import { reportRules } from './report/heading.js';
+import { ValueMarks } from './report/marks.js';
+import { TimeBucketer } from './time-bucketer.js';
+import type { KeyRules } from './totals/member-totals.js';
+import { withoutTotals } from './totals/without-totals.js';
 
 export interface LongRequest extends Roles {
   /** Those of `numbers` that may also hold flags and categories. */
   readonly regressors?: readonly string[];
   /** What becomes of the columns that have no role. The default is `drop`. */
   readonly others?: 'drop' | 'text' | 'auto';
-  /** Keeps every time as it is. Otherwise, with a frequency set, a time may give way to its period's label. */
+  /** Keeps every time as it is. Otherwise, with a frequency set, a time may give way to another of its period. */
   readonly exactTimes?: boolean;
   /** The input's name for a key, if it differs. It is asked after a look at the first rows, which come as text. */
   readonly findKey?: (key: string, preview: Table) => string | undefined;
@@ -33,7 +36,12 @@ export interface LongRequest extends Roles {
   readonly dropsSums?: () => boolean;
   /** Whether the caller knows what a row with these keys is, though one of them is empty or called a total. */
   readonly isAccounted?: (keys: readonly string[], wide: boolean) => boolean;
+  /** Present if totals among the rows are to be found, and counted once. */
+  readonly keyRules?: (wide: boolean) => KeyRules;
 }
+
+/** What a caller with a structure tells the reader. */
+export type KeyHooks = Pick<LongRequest, 'findKey' | 'keysOfSeries' | 'isAccounted' | 'dropsSums' | 'keyRules'>;
 
 export interface LongTable extends ReadTable {
   /** The name of the time column, which is text: the `time` setting, or `ds`. */
@@ -42,77 +50,88 @@ export interface LongTable extends ReadTable {
   readonly values: readonly string[];
   /** Whether the input had a column a series or a column a period. */
   readonly wide: boolean;
+  /** The rows by their keys. Whoever numbers the leaves may overwrite it. */
+  readonly byKeys: Grouping;
+  /** The first and last times in the periods whose other times gave way, as `exactTimes` describes. */
+  readonly outerTimes: readonly number[];
 }
 
 /** Reads series in any layout as a table with at least one row, and a row for each series and time. */
 export async function readLong(source: TableSource, settings: Settings, request: LongRequest): Promise<LongTable> {
-  const { keys, text = [], numbers = [], others = 'drop' } = request;
+  const { keys, text = [], numbers = [], regressors = [] } = request;
   const time = settings.time ?? 'ds';
   const values = request.values ?? [settings.value ?? 'y'];
-  let layout!: TableLayout;
-  let givenKeys = keys;
-  let header: string[] = [];
-  let aboutNodes: string[] = [];
-  const choose = (preview: Table, name: string): ColumnChoice => {
-    if (preview.rowCount === 0) throw badInput(name, 'there is a header, but there are no rows.');
-    header = preview.columns.map((column) => column.name);
-    givenKeys = keys.map((key) => request.findKey?.(key, preview) ?? key);
-    layout = findLayout(preview, name, { ...request, keys: givenKeys }, settings);
-    if (layout.times) givenKeys = withCornerKey(givenKeys, preview);
-    const present = givenKeys.filter((key) => !layout.seriesKeys?.includes(key));
-    const buckets = settings.frequency && layout.time && !layout.seriesKeys && !request.exactTimes;
-    const coarsen = buckets ? { name: layout.time ?? time, text: timeBucketer(settings) } : undefined;
-    const timeNames = layout.splitTime?.columns ?? layout.time ?? [];
-    if (request.dropsSums?.()) aboutNodes = nodeTableColumns(preview, givenKeys);
-    return {
-      text: present.concat(text, timeNames, aboutNodes),
-      numbers: [...layout.values, ...numbers],
-      others,
-      coarsen,
-    };
-  };
+  const bucketer = settings.frequency && !request.exactTimes ? new TimeBucketer(settings) : undefined;
+  const [words, marks] = [new RegressorWords(regressors), new ValueMarks()];
+  const readWord = (word: string, column: string): number =>
+    numbers.includes(column) ? words.read(word, column) : marks.read(word);
+  let plan: PartPlan;
+  const choose = (preview: Table, name: string): ColumnChoice =>
+    (plan = planPart(preview, name, settings, request, bucketer)).choice;
   const expected = { text: [...keys, ...text, time], numbers: [...values, ...numbers] };
-  const words = new RegressorWords(request.regressors ?? []);
-  const whole = await readTable(source, settings, { ...expected, choose, readWord: words.read });
-  const input = withoutSums(whole, aboutNodes, givenKeys, layout.time);
-  const { seriesKeys, times, splitTime } = layout;
-  const read = splitTime ? { ...input, table: withJoinedTime(input, splitTime, time) } : input;
-  const names = new Map(givenKeys.map((given, at) => [given, keys[at]]));
-  if (layout.time !== undefined) names.set(layout.time, time);
-  let long: PlacedTable = read;
-  if (seriesKeys) {
-    // Times that repeat are those of a long table, whose key is misnamed and happens to be a number.
-    const isLong =
-      !settings.layout && textColumn(read.table, layout.time ?? time).dictionary.length < read.table.rowCount;
-    if (isLong) throw missingColumn(sourceName(source), seriesKeys[0], header, IF_WIDE);
-    const labels = layout.values.map((name) => keysOfSeries(name, seriesKeys, request, sourceName(source)));
-    long = lengthen(read, layout.values, seriesKeys, labels, values[0]);
-  } else if (times) {
-    const labels = times.map((label) => [label]);
-    long = lengthen(read, layout.values, [time], labels, values[0]);
-  } else layout.values.forEach((given, at) => names.set(given, values[at]));
-
-  const taken = new Set(names.values());
-  const columns = long.table.columns.flatMap((column) => {
-    const name = names.get(column.name) ?? column.name;
-    // The name now belongs to the column that was taken for it.
-    if (!names.has(column.name) && taken.has(name) && long === read) return [];
-    return name === column.name ? column : { ...column, name, header: column.name };
-  });
-  const settled = columns.map((column) =>
-    column.kind === 'number' ? words.settled(column, long.place, read.notes) : column,
+  const report = reportRules([...expected.text, ...expected.numbers], keys);
+  const { parts, notes } = await readParts(source, settings, { ...expected, choose, readWord, report }, (part) =>
+    plan.lengthened(part),
   );
-  const [table, wide] = [{ ...long.table, columns: settled }, long !== read];
-  const { isAccounted } = request;
-  const keyColumns = keys.map((key) => textColumn(table, key));
-  const aboutKeys = keyNotes(keyColumns, long.place, isAccounted && ((row) => isAccounted(row, wide)));
-  const notes = [...read.notes, ...layout.notes, ...aboutKeys];
-  return { table, place: long.place, clues: read.clues, notes, time, values, wide };
+
+  const joined = joinParts(parts);
+  const wide = parts.some((part) => part.wide);
+  notes.push(...notesOf(parts), ...marks.notes);
+  const settled = joined.table.columns.map((column): Column => {
+    if (column.kind === 'number') {
+      if (!values.includes(column.name)) return words.settled(column, joined.place, notes);
+      return { ...column, values: withEmptyCells(column.values, settings.empty) };
+    }
+    if (column.name === time) return withHalfWidth(column);
+    return keys.includes(column.name) ? withTwinsJoined(column, notes) : column;
+  });
+  const whole = { ...joined, table: { ...joined.table, columns: settled } };
+  const keyColumns = ({ table }: PlacedTable): TextColumn[] => keys.map((key) => textColumn(table, key));
+  const byKeys = groupRows(keyColumns(whole), whole.table.rowCount);
+  const rules = request.dropsSums?.() && !parts.some((part) => part.listsNodes) ? request.keyRules?.(wide) : undefined;
+  const long = withoutTotals(whole, parts, { keys, time, value: values[0], byKeys, rules }, settings, notes);
+  const longByKeys = long === whole ? byKeys : groupRows(keyColumns(long), long.table.rowCount);
+  const timeColumn = long.table.columns.some(({ name }) => name === time) ? textColumn(long.table, time) : undefined;
+  const timeOf = timeColumn ? rowTimes(timeColumn, settings, long.place) : () => 0;
+  // Marks that say "unknown" are no zeros that a pivot table left out.
+  const mayLackZeros = wide && !settings.empty && !marks.hasUnknown;
+  const emptyNotes = values.flatMap((name) => {
+    const cells = numberColumn(long.table, name).values;
+    if (settings.empty === 'zero') return settleZeros(cells, timeOf);
+    return mayLackZeros ? emptyCellNotes(longByKeys, cells, timeOf) : [];
+  });
+  notes.push(...new Set(emptyNotes));
+
+  const { isAccounted, others = 'drop' } = request;
+  notes.push(...keyNotes(keyColumns(long), long.place, isAccounted && ((row) => isAccounted(row, wide))));
+  if (timeColumn) notes.push(...keyColumns(long).flatMap((column) => lostZeroNotes(column, timeColumn)));
+  const spare = new Set([LINE, ...(others === 'drop' ? parts.flatMap(({ labels }) => labels) : [])]);
+  return {
+    table: { ...long.table, columns: long.table.columns.filter(({ name }) => !spare.has(name)) },
+    place: long.place,
+    clues: joined.clues,
+    notes,
+    time,
+    values,
+    wide,
+    byKeys: longByKeys,
+    outerTimes: bucketer?.outerTimes ?? [],
+  };
 }
 
-function keysOfSeries(name: string, keys: readonly string[], request: LongRequest, source: string): readonly string[] {
-  const parts = request.keysOfSeries?.(name, keys) ?? (keys.length === 1 ? [name] : splitId(name));
-  if (parts.length === keys.length) return parts;
-  const problem = `column ${quote(name)} was taken for a series of a wide table, but is not named as one`;
-  throw badInput(source, `${problem}. Join its ${listNames(keys)} with /, or give those keys as columns.`);
+/** What is said of every part is said once. */
+function notesOf(parts: readonly LongPart[]): string[] {
+  const notes = parts.flatMap(({ notes, source }) =>
+    parts.length > 1 ? notes.map((note) => note.replace(source, 'the parts')) : notes,
+  );
+  return [...new Set(notes)];
+}
+
+const withHalfWidth = (column: TextColumn): TextColumn =>
+  column.dictionary.some((text) => halfWidth(text) !== text) ? retexted(column, halfWidth) : column;
+
+/** Gives each row's time. The times are read when the first is asked for. */
+function rowTimes(column: TextColumn, settings: Settings, place: Place): (row: number) => number {
+  let times: Float64Array | undefined;
+  return (row) => (times ??= readTimes(column, settings, place).times)[column.codes[row]];
 }

@@ -3,13 +3,15 @@ import { DAY_MS, HOUR_MS, isoDate, isoDateTime, modulo, weekdayOf } from '../cor
 import { createCalendar, isSubDaily } from '../core/calendar/create-calendar.js';
 import { anchorSetFor, type CalendarSettings, calendarSpecOf, readingRulesOf } from '../core/calendar/frequency.js';
 import { inferFrequency, inferSteps, looseFrequency } from '../core/calendar/infer-frequency.js';
+import { unevenCalendar } from '../core/calendar/uneven-calendar.js';
 import { instantOf, parseStep } from '../core/calendar/parse-time.js';
-import { type Grain, readStamp, type Stamp } from '../core/calendar/time-text.js';
+import type { Grain, Stamp } from '../core/calendar/time-text.js';
 import { type Zone, zoneOf } from '../core/calendar/zone.js';
 import { messageOf, quote } from '../core/errors.js';
 import { asText } from '../table/columns.js';
 import { badCell, type Place } from '../table/reading.js';
 import type { Column, TextColumn } from '../table/table.js';
+import { isDate } from './column-kinds.js';
 import { readStamps, type TimeRules } from './time-format.js';
 
 /** What a time column says, for each entry of its dictionary. */
@@ -22,23 +24,30 @@ interface Times {
 
 const GRAINS: readonly Grain[] = ['moment', 'day', 'week', 'month', 'quarter', 'year'];
 
-/** Each row's period. One format holds for the whole column, and the frequency is inferred unless it is set. */
-export function readTimes(
-  column: Column,
-  settings: CalendarSettings,
-  place: Place,
-): { calendar: Calendar; periods: Float64Array; notes: string[] } {
+export interface ReadTimes {
+  readonly calendar: Calendar;
+  /** Each row's period. */
+  readonly periods: Float64Array;
+  /** The time of each entry of the column's dictionary. */
+  readonly times: Float64Array;
+  readonly notes: string[];
+}
+
+/** One format holds for the whole column, and the frequency is inferred unless it is set. */
+export function readTimes(column: Column, settings: CalendarSettings, place: Place): ReadTimes {
   const texts = asText(column);
-  const read = timesOf(texts, settings, place);
+  const read = numberedDates(texts, settings, place) ?? timesOf(texts, settings, place);
   const calendar = createCalendar(
     settings.frequency ? calendarSpecOf(settings) : inferSpec(read, texts, settings, place),
   );
+  if (read.stamps) checkEven(read.times, calendar, settings, texts, place);
   const byCode = read.times.map((time) => calendar.periodOf(time));
   const periods = new Float64Array(texts.codes.length);
   for (let row = 0; row < periods.length; row++) periods[row] = byCode[texts.codes[row]];
   return {
     calendar,
     periods,
+    times: read.times,
     notes: [...read.notes, ...cautions(read, texts, calendar), ...weekNote(read, texts, calendar, settings)],
   };
 }
@@ -60,23 +69,6 @@ export function canonicalTimes(
     column: { kind: 'text', name: column.name, dictionary, codes: column.codes },
     times,
     notes,
-  };
-}
-
-/**
- * Turns an ISO time into the label of its period, and leaves any other text alone. Nearly every event has a time of its
- * own, and keeping millions of them as text would take more memory than the rest of the table.
- */
-export function timeBucketer(settings: CalendarSettings): (text: string) => string {
-  const calendar = createCalendar(calendarSpecOf(settings));
-  const zone = zoneOf(calendar.spec.timeZone);
-  const labels = new Map<number, string>();
-  return (text) => {
-    const stamp = calendar.spec.unit !== 'step' && text[4] === '-' && readStamp(text, 'ymd');
-    if (!stamp || stamp.grain !== 'moment' || isUnclear(stamp, zone)) return text;
-    const period = calendar.periodOf(instantOf(stamp, zone));
-    if (!labels.has(period)) labels.set(period, calendar.label(period));
-    return labels.get(period) as string;
   };
 }
 
@@ -116,6 +108,46 @@ function timesOf(column: TextColumn, settings: CalendarSettings, place: Place): 
   }
   const zone = zoneOf(spec.timeZone);
   return { times: Float64Array.from(stamps, (stamp) => instantOf(stamp, zone)), stamps, notes };
+}
+
+/** Under `frequency: step`, the dates of a calendar with uneven periods are numbered from 1. */
+function numberedDates(column: TextColumn, settings: CalendarSettings, place: Place): Times | undefined {
+  const spec = settings.frequency ? calendarSpecOf(settings) : undefined;
+  if (spec?.unit !== 'step' || spec.multiple > 1 || !column.dictionary.every(isDate)) return undefined;
+  const { times, notes } = timesOf(column, { ...settings, frequency: 'day' }, place);
+  const uneven = unevenCalendar(times);
+  if (!uneven) return undefined;
+  const dates = [...uneven.stepOf.keys()];
+  const ends = [dates[0], dates.at(-1)!].map(
+    (time) => `${quote(column.dictionary[times.indexOf(time)])} is ${uneven.stepOf.get(time)}`,
+  );
+  return {
+    times: times.map((time) => uneven.stepOf.get(time)!),
+    notes: [...notes, `Numbered the dates as steps: ${ends.join(', and ')}.`],
+  };
+}
+
+/** Read as weeks or days, such dates would be mostly zeros; and as months, 4-4-5 has two in some and none in others. */
+function checkEven(
+  times: Float64Array,
+  calendar: Calendar,
+  settings: CalendarSettings,
+  column: TextColumn,
+  place: Place,
+): void {
+  const { unit, multiple } = calendar.spec;
+  const isFine = !settings.frequency && multiple === 1 && ['day', 'businessDay', 'week'].includes(unit);
+  const uneven = isFine || (unit === 'month' && multiple === 1) ? unevenCalendar(times) : undefined;
+  if (!uneven) return;
+  const periods = new Set(Array.from(uneven.stepOf.keys(), (time) => calendar.periodOf(time)));
+  if (!isFine && (!uneven.isOfWeeks || periods.size === uneven.stepOf.size)) return;
+  const other = uneven.perYear % 12 === 0 && uneven.perYear > 12 ? '; or frequency to month, to add them up' : '';
+  throw badCell(
+    place(0),
+    column.header ?? column.name,
+    `the dates mark ${uneven.perYear} periods a year that are not evenly spaced, as in a 4-4-5 calendar or with half ` +
+      `months. Set frequency to step and season to ${uneven.perYear}, to number them${other}.`,
+  );
 }
 
 function inferSpec(
@@ -200,7 +232,8 @@ function weekNote(
   ];
 }
 
-function isUnclear({ wall, offsetMs }: Stamp, zone: Zone): boolean {
+/** Whether a clock change repeats or skips this local time. */
+export function isUnclear({ wall, offsetMs }: Stamp, zone: Zone): boolean {
   if (offsetMs !== undefined) return false;
   const offsets = [zone.offsetAt(wall - DAY_MS), zone.offsetAt(wall + DAY_MS)];
   return offsets[0] !== offsets[1] && offsets.filter((offset) => zone.offsetAt(wall - offset) === offset).length !== 1;

@@ -1,6 +1,6 @@
 /** How the keys of a row say that it states a total, as those of pivot tables and reports do. */
 import { BLANK } from '../core/hierarchy/node-id.js';
-import { isTotal } from './key-notes.js';
+import { isTotal } from './totals/names.js';
 
 const SUBTOTAL = /^(.*\S) total$/i;
 

@@ -17,11 +17,14 @@ export interface TimeRules {
   note(sentence: string): void;
 }
 
+const COUNT_AND_YEAR = /^(\d\d?[-/.](19|20)\d\d|(19|20)\d\d([-/]\d\d?|\.\d\d))$/;
 const ORDER_NAMES = { dmy: 'day first', mdy: 'month first', ymd: 'year first' };
 
 /** The stamps of a column's distinct texts, or undefined if they are whole-number steps. */
 export function readStamps(texts: readonly string[], rules: TimeRules): Stamp[] | undefined {
   if (rules.unit === 'step') return undefined;
+  const counted = countedInYear(texts, rules);
+  if (counted) return counted;
   const bare = texts.filter((text) => BARE_NUMBER.test(text)).length;
   if (bare === texts.length) return fromNumbers(texts, rules);
 
@@ -44,6 +47,23 @@ export function readStamps(texts: readonly string[], rules: TimeRules): Stamp[] 
       `Read ${quote(short)} as a month and a year, ${isoDate(stamps[texts.indexOf(short)].wall / DAY_MS).slice(0, 7)}.`,
     );
   return stamps;
+}
+
+/** SAP's `01.2022` and its like are weeks if the frequency or the numbers say so. With a dot they are otherwise months. */
+function countedInYear(texts: readonly string[], rules: TimeRules): Stamp[] | undefined {
+  if (!texts.every((text) => COUNT_AND_YEAR.test(text))) return undefined;
+  const pairs = texts.map((text) => text.split(/\D/).sort((a, b) => a.length - b.length));
+  const areWeeks =
+    rules.unit === 'week'
+      ? pairs.some(([count]) => +count > 12) || texts[0].includes('.')
+      : 4 * pairs.filter(([count]) => +count > 13).length > texts.length;
+  if (!areWeeks && !texts.every((text) => /^\d\d\.\d{4}$/.test(text))) return undefined;
+  rules.note(`Read times such as ${quote(texts[0])} as ${areWeeks ? 'ISO weeks' : 'months'}.`);
+  return pairs.map(([count, year], at) => {
+    const stamp = readStamp(`${year}-${areWeeks ? 'W' : ''}${count}`, 'ymd');
+    if (!stamp) throw rules.refuse(at, notATime(texts[at]));
+    return stamp;
+  });
 }
 
 function fromNumbers(texts: readonly string[], rules: TimeRules): Stamp[] | undefined {

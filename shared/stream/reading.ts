@@ -13,7 +13,7 @@ import type { RowRules } from './rows/fields.js';
 /** The settings that say how a file is read and checked. */
 const READING_SETTINGS = [
   ...['time', 'value', 'frequency', 'timeZone', 'weekStart', 'dateOrder', 'fiscalYearStart'],
-  ...['levels', 'innerValues', 'acceptFrom', 'acceptUntil', 'history'],
+  ...['levels', 'innerValues', 'empty', 'acceptFrom', 'acceptUntil', 'history'],
 ] as const;
 
 /** Those that say what becomes of its rows. */

@@ -2,6 +2,7 @@
 import { quote, TreecastError } from '../core/errors.js';
 import { detached } from './detached.js';
 import { bytesCell } from './exact-cells.js';
+import type { PlacedTable } from './reading.js';
 import type { Column, NumberColumn, Table, TextColumn } from './table.js';
 
 /** The most entries that a `Map` holds. */
@@ -43,6 +44,21 @@ export function retexted(column: TextColumn, change: (text: string) => string = 
     code < 0 ? code : (moved[code] ??= cells.codeOf(change(column.dictionary[code]))),
   );
   return { ...column, dictionary: cells.finish().dictionary, codes };
+}
+
+/** The rows that pass `isKept`. Text gets dictionaries of its own, since readers take each entry for a cell that occurs. */
+export function keepRows(input: PlacedTable, isKept: (row: number) => boolean): PlacedTable {
+  const rows = new Int32Array(input.table.rowCount).map((_, row) => row).filter(isKept);
+  const columns = input.table.columns.map((column) => takeRows(column, rows));
+  const { place, clues } = input;
+  return {
+    table: {
+      rowCount: rows.length,
+      columns: columns.map((column) => (column.kind === 'text' ? retexted(column) : column)),
+    },
+    place: (row) => place(rows[row]),
+    clues,
+  };
 }
 
 /** Rows `from` up to `to`, as views. */

@@ -86,7 +86,7 @@ export class GridReader {
     if (rows.length === 0)
       throw new NoRowsError(reading.source, 'it is empty. It needs a header and a row for each value.');
     const headerAt = findHeader(rows, expectedNames(reading));
-    const heading = reading.request.report?.headingOf(rows, headerAt);
+    const heading = reading.request.report?.headingOf(rows, headerAt, reading.source);
     if (headerAt > 0 || heading?.note) {
       reading.notes.push(`${this.#at(rows[headerAt].line)} was taken as the header. ${heading?.note ?? ''}`.trim());
     }
@@ -111,7 +111,10 @@ export class GridReader {
   }
 
   #preview(used: number[], body: GridRow[]): Table {
-    const rows = body.filter(({ cells }) => !this.#isHeader(cells));
+    const { report } = this.#reading.request;
+    const isData = ({ cells, line }: GridRow, at: number): boolean =>
+      at === 0 || !report?.isRemark(cells, line > body[at - 1].line + 1);
+    const rows = body.slice(0, body.findLastIndex(isData) + 1).filter(({ cells }) => !this.#isHeader(cells));
     const columns = used.map((at) => {
       const texts = new TextCells(this.#header[at] || unnamed(at));
       for (const { cells } of rows) texts.add(String(cells[at] ?? ''));

@@ -20,7 +20,7 @@ export interface Heading {
 /** What a caller that knows times and values can tell about the rows around them, as reports have them. */
 export interface ReportRules {
   /** `at` is the row that looks most like the header. */
-  headingOf(rows: readonly GridRow[], at: number): Heading;
+  headingOf(rows: readonly GridRow[], at: number, source: string): Heading;
   /** Whether a row with no value in it is a remark, if only such rows follow. */
   isRemark(cells: readonly Cell[], isSetApart: boolean): boolean;
 }

@@ -209,7 +209,7 @@ describe('rows that state totals', () => {
     expect((await load(wide, { levels })).values).toEqual({ 'total/a': 1, 'N/total': 2 });
   });
 
-  it('are leaves in a long table, with a note, until innerValues says otherwise', async () => {
+  it('are leaves in a long table too short to tell, with a note, until innerValues says otherwise', async () => {
     const data = file(
       'Region,Store,y,ds',
       ...['N,a,1', 'N,b,2', 'N,,3', 'S,c,4', 'Total,,7'].map((row) => `${row},${ds}`),

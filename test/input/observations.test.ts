@@ -163,7 +163,7 @@ test.each([
   ['ds,A,B\n1,x,2\n', { levels: 'k' }, /no column "k".*set layout to wide/],
   ['ds,A,B\n1,1,2\n', { levels: 'k', layout: 'long' }, /no column "k"/],
   ['ds,A/x,A\n1,1,2\n', { levels: 'k/m' }, /column "A" was taken for a series/],
-  ['Date,y\n2020-01-01,1\n2020-01-02,1\nTotal,2\n', {}, /line 4, column "Date": "Total" is not a date/],
+  ['Date,y\n2020-01-01,1\n2020-01-02,1\nMean,1\n', {}, /line 4, column "Date": "Mean" is not a date/],
   ['ds,y,r\n1,1,new\n', { revisionColumn: 'r' }, /line 2, column "r": "new" is not a revision/],
   ['ds,y\n1,1\n', { regressors: 'price' }, /no column "price"/],
 ])('%j with %j is refused', async (content, options, message) => {

@@ -51,7 +51,7 @@ export const command: CommandDefinition<Flags> = {
       .option('--date-by <period>', "a window's ds is its first or last period (default: first)")
       .option('--series <columns>', 'without levels or tree, the columns that name a series (default: unique_id)');
   },
-  async run({ args: [data], flags, settings, options }) {
+  async run({ data, flags, settings, options }) {
     const { checkOutput, writeTable } = await import('../../../shared/table/write-table.js');
     const { PART_ROWS } = await import('../../../shared/api/aggregate/series-table.js');
     const { tagTable } = await import('../../../shared/table/summing-matrix.js');
@@ -103,7 +103,7 @@ function unusedNotes(flags: Flags): string[] {
   );
 }
 
-async function planOf(data: string, flags: Flags, options: AggregateOptions): Promise<AggregatePlan> {
+async function planOf(data: string | string[], flags: Flags, options: AggregateOptions): Promise<AggregatePlan> {
   const { values, stats, wide, factors, align, scope, partial, dateBy, series, idName, timeName } = flags;
   const shared = { ...options, values, stats, idName, timeName };
   if (!factors) {

@@ -16,7 +16,7 @@ export const command: CommandDefinition<ScoreFlags & GridFlags & { forecasts?: s
       .argument('<data>', 'bottom-level observations: a file, or - for standard input')
       .option('--forecasts <file>', "also write every fold's forecasts, beside their actuals"),
 
-  async run({ args: [data], flags, settings, options }) {
+  async run({ data, flags, settings, options }) {
     const { checkOutput, writeTable } = await import('../../../shared/table/write-table.js');
     const { backtest } = await import('../../../shared/api/backtest/backtest.js');
     const { out, by, forecasts } = flags;

@@ -18,7 +18,7 @@ export const command: CommandDefinition<ScoreFlags> = {
       )
       .argument('[data]', 'observations: the history that scales errors, and the actuals if the forecasts have no y'),
 
-  async run({ args: [forecasts, data], flags: { out, by }, settings, options }) {
+  async run({ args: [forecasts], data, flags: { out, by }, settings, options }) {
     const { checkOutput, writeTable } = await import('../../../shared/table/write-table.js');
     const { evaluate } = await import('../../../shared/api/backtest/evaluate.js');
     checkOutput(out, settings);

@@ -13,7 +13,7 @@ export const command: CommandDefinition<Pick<ExpandOptions, 'attributes' | 'posi
       .option('--attributes <columns>', 'columns of the tree to copy from each ancestor')
       .option('--position', "add each ancestor's position in the tree's file, from 0, to sort by");
   },
-  async run({ args: [data], flags: { out, attributes, position }, settings, options }) {
+  async run({ data, flags: { out, attributes, position }, settings, options }) {
     const { checkOutput, writeTable } = await import('../../../shared/table/write-table.js');
     const { planExpand } = await import('../../../shared/api/aggregate/expand.js');
     const { PART_ROWS } = await import('../../../shared/api/aggregate/series-table.js');

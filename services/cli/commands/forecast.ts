@@ -24,7 +24,7 @@ export const command: CommandDefinition<{ out?: string; findings?: string }> = {
       )
       .option('--findings <file>', 'where to write what was set aside, borrowed or doubted for each node'),
 
-  async run({ args: [data], flags: { out, findings }, settings }) {
+  async run({ data, flags: { out, findings }, settings }) {
     const { checkOutput, writeTable } = await import('../../../shared/table/write-table.js');
     const { withExecutor } = await import('../../../shared/engine/executor.js');
     checkOutput(out, settings);

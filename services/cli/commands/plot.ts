@@ -25,7 +25,7 @@ export const command: CommandDefinition<{ out?: string }> = {
       .option('--y-label <text>', 'a label for the vertical axis, such as the unit')
       .option('--width <pixels>', 'the width of the picture (default: 800)'),
 
-  async run({ args: [kind, given], flags, options }) {
+  async run({ args: [kind], data: given, flags, options }) {
     const { plot } = await import('../../../shared/render/plot/plot.js');
     await writeDocument({ data: given, out: flags.out, format: 'svg' }, (data, onProgress) =>
       plot(kind as PlotKind, data, { ...options, ...ownFlags(flags, plotFields), onProgress }),

@@ -18,7 +18,7 @@ export const command: CommandDefinition<{ out?: string }> = {
       .option('--no-backtest', 'leave accuracy out, which saves most of the time')
       .option('--search <file>', 'the summary that treecast tune wrote'),
 
-  async run({ args: [given], flags, options }) {
+  async run({ data: given, flags, options }) {
     const { report, reportFields } = await import('../../../shared/render/report/report.js');
     await writeDocument({ data: given, out: flags.out, format: 'html' }, (data, onProgress) =>
       report(data, { ...options, ...ownFlags(flags, reportFields), onProgress }),

@@ -31,7 +31,7 @@ export const command: CommandDefinition<RepairFlags & Partial<InputRange>> = {
       options,
     } = invocation;
     if (args.length > 0 && (partition ?? first ?? end) === undefined)
-      return runRepair(invocation, retractFile(args[0], options));
+      return runRepair(invocation, retractFile(invocation.data, options));
     if (args.length === 0 && first !== undefined && end !== undefined)
       return runRepair(invocation, retractOffsets({ partition: partition ?? 0, first, end }));
     throw new TreecastError('BAD_SETTING', 'Give either a file, or both --first and --end.');

@@ -22,7 +22,7 @@ export const command: CommandDefinition<Pick<RollupOptions, 'stats' | 'attribute
       )
       .option('--attributes <columns>', 'columns of the tree to show beside each node');
   },
-  async run({ args: [data], flags: { out, stats, attributes }, settings, options }) {
+  async run({ data, flags: { out, stats, attributes }, settings, options }) {
     const { checkOutput } = await import('../../../shared/table/write-table.js');
     const { rollup } = await import('../../../shared/api/aggregate/rollup.js');
     checkOutput(out, settings);

@@ -13,7 +13,7 @@ export const command: CommandDefinition<SendFlags> = {
       .option('--force', 'send the same rows again: under duplicates: sum they then count twice')
       .option('--allow-rejects', 'send it even if the stream will reject some of its rows'),
 
-  async run({ args: [data], flags: { close, force, allowRejects }, options }) {
+  async run({ data, flags: { close, force, allowRejects }, options }) {
     const { send } = await import('../../../shared/stream/client/client.js');
     const { rows, alreadySentAt, closed, notes } = await send(data, { ...options, close, force, allowRejects });
     say(

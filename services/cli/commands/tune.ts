@@ -24,7 +24,7 @@ export const command: CommandDefinition<Outputs & GridFlags> = {
       .option('--winner <file>', "write the winner's settings, for forecast and run to take as --config")
       .option('--forecasts <file>', "write the winner's forecasts from all the data"),
 
-  async run({ args: [data], flags, settings, options }) {
+  async run({ data, flags, settings, options }) {
     const { checkOutput, writeTable } = await import('../../../shared/table/write-table.js');
     const { tune } = await import('../../../shared/api/backtest/tune.js');
     const { out, winner, forecasts } = flags;

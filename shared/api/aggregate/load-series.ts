@@ -9,10 +9,13 @@ import { sourceName } from '../../table/read-table.js';
 import type { TableSource, TextColumn } from '../../table/table.js';
 import { checkTotals } from '../../input/inner-totals.js';
 import { leafRowsOf } from '../../input/leaf-rows.js';
+import { withExactLevels } from '../../input/level-names.js';
 import { hasHierarchy, loadStructure } from '../../input/load-structure.js';
 import { freeNames, nodeColumns } from '../../table/node-columns.js';
 import { Placement } from '../../input/placement.js';
 import { countedWithNotes, grouping, readColumns, readSlots, type GroupedRows, type SeriesRequest } from './series.js';
+
+type NodeSeries = GroupedRows & { hierarchy: Hierarchy };
 
 /** Under `levels` or `tree`, every node's series. Otherwise the table's own, as the columns `keys` name them. */
 export async function loadSeries(
@@ -27,11 +30,11 @@ export async function loadSeries(
 }
 
 /** The series of every node of `levels` or `tree`. */
-export async function loadNodeSeries(
-  source: TableSource,
-  settings: Settings,
-  request: SeriesRequest,
-): Promise<GroupedRows & { hierarchy: Hierarchy }> {
+export function loadNodeSeries(source: TableSource, settings: Settings, request: SeriesRequest): Promise<NodeSeries> {
+  return withExactLevels(source, settings, (exact) => readNodeSeries(source, exact, request));
+}
+
+async function readNodeSeries(source: TableSource, settings: Settings, request: SeriesRequest): Promise<NodeSeries> {
   const notes: string[] = [];
   const structure = await loadStructure(settings, notes);
   const placement = new Placement(structure, settings, sourceName(source));
@@ -85,7 +88,7 @@ async function loadOwnSeries(
       'There is no unique_id column, so all rows were taken as one series. Set series or levels to part them.',
     );
   }
-  const rows = leafRowsOf(long, { keyColumns, leafOf: joinId }, settings, slots);
+  const rows = leafRowsOf({ ...long, byKeys: undefined }, { keyColumns, leafOf: joinId }, settings, slots);
   const byLeaf = countedWithNotes(rows, settings, notes);
   const offsets = Int32Array.from({ length: rows.leaves.length + 1 }, (_, at) => at);
   return {

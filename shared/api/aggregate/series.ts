@@ -10,6 +10,7 @@ import { keyLikeIdNotes } from '../../input/id-notes.js';
 import { type LongRequest, type LongTable, readLong } from '../../input/read-long.js';
 import { sideColumns } from '../../input/read-observations.js';
 import { readTimes } from '../../input/read-times.js';
+import { reviewTimes } from '../../input/review-times.js';
 import type { TableSource, TextColumn } from '../../table/table.js';
 import { countedRows, type LeafRows } from '../../input/leaf-rows.js';
 import { type Measured, type Stat, statColumns } from './measures.js';
@@ -48,9 +49,10 @@ export function readColumns(
 type Slots = Pick<LeafRows, 'slot' | 'slotCount'>;
 
 export function readSlots(
-  { table, time, place }: LongTable,
+  long: LongTable,
   settings: Settings,
 ): Pick<GroupedRows, 'calendar' | 'periods' | 'notes'> & { slots: Slots } {
+  const { table, time, place } = long;
   if (!table.columns.some(({ name }) => name === time)) {
     const slots = { slot: new Int32Array(table.rowCount), slotCount: 1 };
     const notes = ['There is no time column, so each node has one row.'];
@@ -61,7 +63,12 @@ export function readSlots(
   const { codes, dictionary } = column;
   const distinct = codes.includes(-1) ? codes : Int32Array.from(dictionary.keys());
   const placeOf = (at: number): string => place(distinct === codes ? at : codes.indexOf(at));
-  const { calendar, periods: byCode, notes } = readTimes({ ...column, codes: distinct }, settings, placeOf);
+  const { calendar, periods: byCode, times, notes } = readTimes({ ...column, codes: distinct }, settings, placeOf);
+  const review = reviewTimes(long, { calendar, times }, settings);
+  notes.push(
+    ...review.notes,
+    ...review.partPeriods.map(({ description }) => `${description}, so its sums are of a part.`),
+  );
   const { periods, slot } = slotsOf(byCode);
   return { calendar, periods, notes, slots: { slot: recode(codes.slice(), slot), slotCount: periods.length } };
 }

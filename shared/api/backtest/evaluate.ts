@@ -120,7 +120,11 @@ async function loadSeries(data: Data, settings: Settings, table: ForecastFrame):
   const isFlat =
     textIn(table, ID)?.dictionary.some((id) => id !== TOTAL) &&
     levels.every((level) => level === TOTAL || level === ID);
-  const flat = isFlat && !hasHierarchy(settings) && { levels: [[await idColumnIn(data, table, settings)]] };
+  const flat = isFlat &&
+    !hasHierarchy(settings) && {
+      levels: [[await idColumnIn(data, table, settings)]],
+      innerValues: settings.innerValues ?? ('own' as const),
+    };
   return loadObserved(data, { ...settings, origin: undefined, ...flat });
 }
 

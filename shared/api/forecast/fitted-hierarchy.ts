@@ -134,7 +134,11 @@ export async function fit(
   { lowMemory, signal, onProgress, executor, ...options }: FitOptions = {},
 ): Promise<FittedHierarchy> {
   const batch = await loadBatch(data, parseSettings(options));
-  return open({ batch, options, fits: lowMemory ? undefined : new Map() }, { signal, onProgress, executor });
+  const { levels } = batch.guessed ?? {};
+  return open(
+    { batch, options: { ...options, ...(levels && { levels }) }, fits: lowMemory ? undefined : new Map() },
+    { signal, onProgress, executor },
+  );
 }
 
 /** Opens a file that `save` wrote. A model that names a module of its own will import it: load only files you trust. */

@@ -78,6 +78,9 @@ function parseFrequency(frequency: string): Frequency {
   const refuse = (remedy: string): never => {
     throw new TreecastError('BAD_SETTING', `frequency ${quote(frequency)} is not understood. ${remedy}.`);
   };
+  if (/^(sm[se]?|(semi|half)[ _-]?month(s|ly)?|[45]-?[45]-?[45])$/i.test(frequency.trim())) {
+    refuse('For periods of uneven length, set frequency to step and season to the periods in a year');
+  }
   const [, count, word = '?', suffix] = /^(\d*)[ -]?(\D*?)(?:-(?!day)([a-z]{3}))?$/i.exec(frequency.trim()) ?? [];
   if (word === 'ms') refuse('The shortest period is a second; month starts are MS');
   if (word === 'm' && count) refuse(`Write ${count}min or ${count}month`);

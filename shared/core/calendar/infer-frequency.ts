@@ -26,7 +26,7 @@ interface Spacing {
   readonly steady: boolean;
 }
 
-function sortedDistinct(values: ArrayLike<number>): Float64Array {
+export function sortedDistinct(values: ArrayLike<number>): Float64Array {
   return Float64Array.from(values)
     .sort()
     .filter((value, at, sorted) => at === 0 || value !== sorted[at - 1]);

@@ -19,7 +19,7 @@ export function parseLevelFormula(formula: string): string[][] {
     throw new TreecastError(
       'BAD_SETTING',
       `levels ${quote(formula)}: ${problem}. Write column names joined by / (nest), * (cross) or , (list), ` +
-        'such as State/Region * Purpose.',
+        'such as State/Region * Purpose. A name with such a mark or a bracket goes in double quotes.',
     );
   };
   const tokens = tokenize(formula, fail);

@@ -18,7 +18,8 @@ export async function headerOf(data: Data, settings: Settings): Promise<string[]
     throw new TreecastError('CANCELLED', 'Only the header is needed.');
   };
   try {
-    if (typeof data === 'string' && !isHeldPipe(data) && !statSync(data).isFile()) return names;
+    if (typeof data === 'string' && !isHeldPipe(data) && !statSync(data).isFile() && !statSync(data).isDirectory())
+      return names;
     await readTable(Array.isArray(data) ? data.slice(0, PREVIEW_ROWS) : data, settings, { choose });
   } catch {
     // Reading stops at the header by a throw.

@@ -60,7 +60,7 @@ export async function loadSources(inputs: Inputs, settings: Settings): Promise<S
       ? undefined
       : await loadBatch(
           data,
-          isShaped ? settings : { ...settings, levels: levelsIn(frame, await idColumnIn(data, frame, settings)) },
+          isShaped ? settings : { ...settings, ...levelsIn(frame, await idColumnIn(data, frame, settings)) },
         );
   return {
     settings,
@@ -90,12 +90,13 @@ async function fromTree(settings: Settings): Promise<Sources> {
 }
 
 /** How to read the data behind a table when the settings do not say: by its levels, or else series by series. */
-function levelsIn(frame: ForecastFrame, idColumn: string): string[][] | undefined {
+function levelsIn(frame: ForecastFrame, idColumn: string): Pick<Settings, 'levels' | 'innerValues'> {
   const levels = textIn(frame, 'level')?.dictionary.filter((level) => level !== TOTAL);
   if (levels?.includes('depth_1'))
     throw refusal(`${frame.source} holds the forecasts of a tree. To read the data, set tree.`);
-  if (levels) return levels.map(splitId).sort((a, b) => b.length - a.length);
-  return textIn(frame, ID) && [[idColumn]];
+  if (levels) return { levels: levels.map(splitId).sort((a, b) => b.length - a.length) };
+  // A total among such series is one to draw.
+  return textIn(frame, ID) ? { levels: [[idColumn]], innerValues: 'own' } : {};
 }
 
 /** Whether a table that was given as data is one of forecasts, whose parents must not be added to their children. */

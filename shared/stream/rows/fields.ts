@@ -3,7 +3,7 @@ import type { Settings } from '../../config/settings.js';
 import type { Calendar } from '../../core/calendar/calendar.js';
 import type { Structure } from '../../core/hierarchy/structure.js';
 import { meansUnknown, parseNumber } from '../../table/numbers.js';
-import { parseRevision } from '../../input/read-observations.js';
+import { parseRevision } from '../../input/revisions.js';
 import { regressorOfWord } from '../../input/regressors.js';
 
 /** Of one key value or id, in UTF-16 units. */
