@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { parseSettings } from '../../shared/config/settings.js';
+import { Random } from '../../shared/core/numeric/random.js';
 import { readForStream } from '../../shared/stream/client/read-for-stream.js';
 import { sendTable } from '../../shared/stream/client/send.js';
 import { readRepairStatus } from '../../shared/stream/client/status.js';
@@ -276,3 +277,38 @@ it.each([
     expect(rowsOf(await stream.settle())).toEqual(await stream.batch(rows));
   }
 });
+
+it.each(Array.from({ length: Number(process.env.REPAIR_SEEDS ?? 3) }, (_, seed) => seed))(
+  'equals batch after a mix of repairs, stalls, restarts and lost input, seed %i',
+  async (seed) => {
+    const random = new Random(seed);
+    const pick = (items) => items[random.below(items.length)];
+    const stream = await Repairable.with(GOOD);
+    const files = [{ sent: GOOD, rows: GOOD }];
+    const change = (edit) => files.forEach((file) => (file.rows = edit(file.rows)));
+    for (let step = 0; step < 30; step++) {
+      // Shop c is left alone, so that the origin stays.
+      const { shop, ds } = pick(files.flatMap(({ rows }) => rows).filter((row) => row.shop !== 'c')) ?? {};
+      const other = pick([...'abde'].filter((name) => name !== shop));
+      const action =
+        shop === undefined ? 'send' : pick(['send', 'send', 'retract', 'erase', 'rename', 'restart', 'drop']);
+      if (action === 'send') {
+        const rows = times(sales([`${other}/x`, `${other}/y`], pick([0, 10, 18]), 20), 1 + step / 7);
+        await stream.sendFile(rows);
+        files.push({ sent: rows, rows });
+      } else if (action === 'retract' && files.length > 1) {
+        const [{ sent }] = files.splice(files.indexOf(pick(files.slice(1))), 1);
+        await stream.repair(retractFile(sent, {}));
+      } else if (action === 'erase') {
+        await stream.repair(erase(shop, { from: ds }));
+        change((rows) => rows.filter((row) => row.shop !== shop || row.ds < ds));
+      } else if (action === 'rename') {
+        await stream.repair(rename(shop, other));
+        change((rows) => moved(rows, shop, other));
+      } else if (action === 'restart') await stream.restart();
+      await stream.settle([pick(['', 'coordinator/0']), pick(['', 'worker/0', 'worker/1'])]);
+      if (action === 'drop') stream.dropInput();
+    }
+    await stream.expectToHold(files.flatMap(({ rows }) => rows));
+  },
+);

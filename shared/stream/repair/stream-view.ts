@@ -115,3 +115,10 @@ async function readShard(view: StreamView, shard: number): Promise<History> {
   await replica.advance({ ...common, cut: view.cut }, end, backlog);
   return replica.history;
 }
+
+/** The last closed period, once the repairs that are pending have taken effect. */
+export function lastClosedOf({ state, repairs }: StreamView): number | undefined {
+  const limits = repairs.slice(state?.repairs ?? 0).map(({ closed = Infinity }) => closed ?? -Infinity);
+  const closed = Math.min(state?.closed ?? -Infinity, ...limits);
+  return closed === -Infinity ? undefined : closed;
+}
