@@ -88,9 +88,9 @@ export class MemoryBroker {
       if (position < partition.start) throw new TreecastError('LOG_GAP', `${topic} starts at ${partition.start}.`);
       const records = [];
       for (; position < partition.entries.length && records.length < most; position++) {
-        const { hidden, transaction, key, value } = partition.entries[position];
+        const { hidden, transaction, key, keyBytes, value } = partition.entries[position];
         if (transaction?.open.has(partition)) break;
-        if (!hidden && transaction.committed) records.push({ offset: position, key, value });
+        if (!hidden && transaction.committed) records.push({ offset: position, key, keyBytes, value });
       }
       return { records, position };
     };
@@ -126,11 +126,16 @@ export class MemoryBroker {
         const append = async (outgoing) => {
           for (const { topic, partition: index, key = null, value } of outgoing) {
             const partition = this.partition(topic, index);
-            const bytes = value === null ? null : Buffer.from(value);
+            const [keyBytes, bytes] = [key, value].map((part) => (part === null ? null : Buffer.from(part)));
             if (bytes?.length > MAX_RECORD_BYTES) throw new TreecastError('LIMIT', 'The record is too large.');
             const store = () => {
               transaction.open.add(partition);
-              const end = partition.entries.push({ transaction, key, value: bytes });
+              const end = partition.entries.push({
+                transaction,
+                key: keyBytes && `${keyBytes}`,
+                keyBytes,
+                value: bytes,
+              });
               written.set(partition, { topic, partition: index, first: written.get(partition)?.first ?? end - 1, end });
             };
             if (transaction.open.has(partition)) store();

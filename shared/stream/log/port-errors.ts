@@ -5,7 +5,7 @@ import { MAX_RECORD_BYTES, type Extent, type Outgoing, type TopicSpec } from './
 /** Throws LIMIT if `record`, whose key and value take `bytes`, is too large for the log. */
 export function checkRecordSize(record: Outgoing, bytes: number): void {
   if (bytes <= MAX_RECORD_BYTES) return;
-  const key = record.key === undefined ? '' : ` with key ${quote(record.key)}`;
+  const key = typeof record.key === 'string' ? ` with key ${quote(record.key)}` : '';
   throw new TreecastError(
     'LIMIT',
     `A record${key} for ${record.topic} takes ${bytes} bytes, and the most is ${MAX_RECORD_BYTES}. Make it smaller.`,

@@ -72,7 +72,13 @@ export interface Extent {
 
 export interface LogRecord {
   readonly offset: number;
+  /** As UTF-8 text, which loses some bytes of a key that is not text. */
   readonly key: string | null;
+  readonly keyBytes?: Uint8Array | null | undefined;
+  /** When it was produced or stored, in epoch milliseconds. */
+  readonly timestamp?: number | undefined;
+  /** The value of its last header of that name. Only Kafka has headers. */
+  header?(name: string): Uint8Array | null | undefined;
   /** Null is a tombstone. The bytes stay valid after the next poll, and may start at any alignment. */
   readonly value: Uint8Array | null;
   /** Only in an `input` topic: it stands for a whole batch of records, which cannot be decoded for this reason. */
@@ -105,7 +111,7 @@ export interface Outgoing {
   readonly topic: string;
   readonly partition: number;
   /** Required in a `compact` topic. */
-  readonly key?: string;
+  readonly key?: string | Uint8Array;
   readonly value: Uint8Array | string | null;
 }
 

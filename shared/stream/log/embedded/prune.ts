@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Store, StoredPartition } from './store.js';
-import { decodeRecord, writtenAtMs } from './stored-record.js';
+import { StoredRecord, writtenAtMs } from './stored-record.js';
 
 /** Records looked at in one call besides twice those just written, so that pruning outruns writing but never stalls it. */
 const SPARE_RECORDS = 20_000;
@@ -39,7 +39,7 @@ function compact(store: Store, { id, state }: StoredPartition, dueMs: number, bu
   for (const stop = Math.min(state.end, state.compacted + budget); state.compacted < stop; state.compacted++) {
     const bytes = store.records.get([id, state.compacted]);
     if (!bytes || writtenAtMs(bytes) > dueMs) return;
-    const { offset, key, value } = decodeRecord(state.compacted, bytes);
+    const { offset, keyBytes: key, value } = new StoredRecord(state.compacted, bytes);
     if (key === null) continue;
     // LMDB's keys are short and cannot hold every character.
     const slot: [number, string] = [id, createHash('sha256').update(key).digest('base64')];

@@ -4,7 +4,7 @@ import type { LogRecord, Reader } from '../port.js';
 import type { CommitNotifier } from './commit-notifier.js';
 import { damaged } from './data-file.js';
 import type { Store } from './store.js';
-import { decodeRecord, isIntact } from './stored-record.js';
+import { isIntact, StoredRecord } from './stored-record.js';
 
 const POLL_BYTES = 2 << 20;
 
@@ -58,7 +58,7 @@ export class EmbeddedReader implements Reader {
         break;
       }
       if (!isIntact(value)) throw this.damage(`offset ${key[1]} fails its checksum`);
-      records.push(decodeRecord(key[1], value));
+      records.push(new StoredRecord(key[1], value));
       bytes += value.length;
     }
     if (topic.cleanup !== 'compact' && records.length !== next - this.position) {

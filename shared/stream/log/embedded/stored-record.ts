@@ -15,7 +15,8 @@ export function encodeRecord(record: Outgoing, nowMs: number): Buffer {
   bytes.writeDoubleLE(nowMs, TIME);
   bytes[FLAGS] = (key === undefined ? 0 : HAS_KEY) | (value === null ? 0 : HAS_VALUE);
   bytes.writeUInt32LE(keyBytes, KEY_LENGTH);
-  if (key) bytes.write(key, KEY);
+  if (typeof key === 'string') bytes.write(key, KEY);
+  else if (key) bytes.set(key, KEY);
   if (typeof value === 'string') bytes.write(value, KEY + keyBytes);
   else if (value) bytes.set(value, KEY + keyBytes);
   bytes.writeUInt32LE(crc32(bytes.subarray(TIME)), 0);
@@ -31,11 +32,25 @@ export function writtenAtMs(bytes: Buffer): number {
 }
 
 /** The value is a view of `bytes`. */
-export function decodeRecord(offset: number, bytes: Buffer): LogRecord {
-  const keyEnd = KEY + bytes.readUInt32LE(KEY_LENGTH);
-  return {
-    offset,
-    key: bytes[FLAGS] & HAS_KEY ? bytes.toString('utf8', KEY, keyEnd) : null,
-    value: bytes[FLAGS] & HAS_VALUE ? bytes.subarray(keyEnd) : null,
-  };
+export class StoredRecord implements LogRecord {
+  readonly offset: number;
+  readonly key: string | null;
+  readonly value: Buffer | null;
+  readonly #bytes: Buffer;
+
+  constructor(offset: number, bytes: Buffer) {
+    const keyEnd = KEY + bytes.readUInt32LE(KEY_LENGTH);
+    this.offset = offset;
+    this.key = bytes[FLAGS] & HAS_KEY ? bytes.toString('utf8', KEY, keyEnd) : null;
+    this.value = bytes[FLAGS] & HAS_VALUE ? bytes.subarray(keyEnd) : null;
+    this.#bytes = bytes;
+  }
+
+  get keyBytes(): Buffer | null {
+    return this.key === null ? null : this.#bytes.subarray(KEY, KEY + this.#bytes.readUInt32LE(KEY_LENGTH));
+  }
+
+  get timestamp(): number {
+    return writtenAtMs(this.#bytes);
+  }
 }

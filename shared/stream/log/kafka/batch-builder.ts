@@ -39,11 +39,9 @@ export class BatchBuilder {
     this.varint(0); // time since the batch's
     this.varint(this.count++);
     this.varint(keyLength);
-    if (key) this.end += this.buffer.write(key, this.end);
+    this.copy(key, keyLength);
     this.varint(valueLength);
-    if (typeof value === 'string') this.buffer.write(value, this.end);
-    else if (value) this.buffer.set(value, this.end);
-    this.end += Math.max(valueLength, 0);
+    this.copy(value, valueLength);
     this.varint(0); // headers
   }
 
@@ -67,6 +65,12 @@ export class BatchBuilder {
     batch.writeInt32BE(this.count, BATCH.count);
     batch.writeUInt32BE(crc32c(batch.subarray(BATCH.attributes)), BATCH.crc);
     return batch;
+  }
+
+  private copy(content: Uint8Array | string | null | undefined, length: number): void {
+    if (typeof content === 'string') this.buffer.write(content, this.end);
+    else if (content) this.buffer.set(content, this.end);
+    this.end += Math.max(length, 0);
   }
 
   private reserve(more: number): void {

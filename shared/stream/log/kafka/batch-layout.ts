@@ -21,4 +21,4 @@ export const BATCH = {
 export const FORMAT = 2;
 
 /** Bits of a batch's attributes. */
-export const ATTRIBUTE = { codec: 0x07, transactional: 0x10, control: 0x20 } as const;
+export const ATTRIBUTE = { codec: 0x07, appendTime: 0x08, transactional: 0x10, control: 0x20 } as const;

@@ -4,6 +4,7 @@ import type { LogRecord } from '../port.js';
 import type { Fetched } from './api.js';
 import { ATTRIBUTE, BATCH, FORMAT } from './batch-layout.js';
 import { decompress } from './codecs.js';
+import { FetchedRecord, type BatchBody } from './fetched-record.js';
 
 const ABORT_MARKER = 0;
 
@@ -67,7 +68,7 @@ export class CommittedBatches {
     let records: LogRecord[];
     try {
       body = decompress(attributes & ATTRIBUTE.codec, batch.subarray(BATCH.records));
-      records = decodeRecords(body, { count, base, next }, isControl ? base : from);
+      records = decodeRecords(bodyOf(batch, body), { count, base, next }, isControl ? base : from);
     } catch (error) {
       if (isControl) throw error;
       const record = { offset: next - 1, key: null, value: null, problem: messageOf(error) };
@@ -81,12 +82,19 @@ export class CommittedBatches {
   }
 }
 
+function bodyOf(batch: Buffer, bytes: Buffer): BatchBody {
+  const isAppendTime = (batch.readInt16BE(BATCH.attributes) & ATTRIBUTE.appendTime) !== 0;
+  const timestamp = Number(batch.readBigInt64BE(isAppendTime ? BATCH.maxTimestamp : BATCH.firstTimestamp));
+  return { bytes, timestamp, isAppendTime };
+}
+
 /** Values are views of `body`. */
 function decodeRecords(
-  body: Buffer,
+  shared: BatchBody,
   { count, base, next }: Record<'count' | 'base' | 'next', number>,
   from: number,
 ): LogRecord[] {
+  const body = shared.bytes;
   let at = 0;
   const varint = (): number => {
     let zigzag = 0;
@@ -95,10 +103,11 @@ function decodeRecords(
   };
   const records: LogRecord[] = [];
   for (let i = 0, last = base - 1; i < count; i++) {
+    const start = at;
     const length = varint();
     const end = at + length;
     at++; // attributes
-    varint(); // time, which may be longer than 32 bits but is not needed
+    varint(); // time, which may be longer than 32 bits but is not needed here
     const delta = varint();
     // Brokers do not check what a producer numbers its records. Only compaction leaves gaps.
     const offset = base + (count === next - base ? i : delta);
@@ -110,7 +119,7 @@ function decodeRecords(
       throw new Error(`its record ${i + 1} of ${count} is malformed`);
     }
     last = offset;
-    if (offset >= from) records.push({ offset, key, value });
+    if (offset >= from) records.push(new FetchedRecord(offset, key, value, shared, start));
     at = end;
   }
   if (at !== body.length) throw new Error(`it holds more than the ${count} records that it declares`);
