@@ -1,6 +1,7 @@
 import type { Settings } from '../shared/config/settings.js';
 import { abandonedOn, openPool, type Executor } from '../shared/engine/executor.js';
 import { hasCode, messageOf } from '../shared/core/errors.js';
+import { withInputs } from '../shared/stream/feed/joined-inputs.js';
 import { openLog } from '../shared/stream/log/open.js';
 import { retryWhileUnavailable } from '../shared/stream/log/retry.js';
 import { topicsOf } from '../shared/stream/log/topics.js';
@@ -55,7 +56,7 @@ export async function runRoles(roles: ReadonlySet<RoleName>, settings: Settings,
     const server = createServer(metrics.registry, problems, certificate);
     closers.push(() => server.close());
     if (definition) {
-      const stream = { ...definition, log, logger, metrics, now: Date.now };
+      const stream = { ...definition, log: withInputs(log, settings), logger, metrics, now: Date.now };
       if (options.onStarted) await prepareStream(stream);
       parts.push(await processors(processing, stream, pool && abandonedOn(options.signal, pool)));
     }

@@ -124,6 +124,7 @@ class Coordinator implements Processor<CoordinatorState> {
         extents.map(({ end }) => end),
         now,
       );
+      if (progress.filtered) this.state.filtered = (this.state.filtered ?? 0) + progress.filtered;
       if (progress.rejected) this.#countRejected(progress.rejected, now);
     } else if (record.key === KEYS.rejected) {
       this.#countRejected(decodeRecord(record, reports), now);

@@ -12,6 +12,7 @@ import type { Stream } from '../../shared/stream/stream.js';
 import type { RunFigures } from '../../shared/stream/telemetry/stream-gauges.js';
 import { VERSION } from '../../shared/core/format-version.js';
 import { archiveStep } from './archive.js';
+import { FlatOutput } from './flat-output.js';
 import { actualsRecords, forecastRecords, nodeRecord, type Destination } from './node-records.js';
 import { outcomeRecords } from './outcomes.js';
 import { previousOf, readPrevious, type PreviousRun } from './previous-run.js';
@@ -30,6 +31,7 @@ export class Publisher {
   readonly #trail: AdjustmentTrail;
   readonly #settingMark: string;
   readonly #spreads: Record<string, number>;
+  readonly #flat: FlatOutput | undefined;
   #previous: PreviousRun | undefined;
   /** Offsets in `origins`: before the first nothing is needed, and before the second it has been released. */
   #archive = { needsFrom: 0, released: 0 };
@@ -41,6 +43,7 @@ export class Publisher {
     this.#context = context;
     this.#trail = new AdjustmentTrail(stream.log, stream.topics.adjustments);
     this.#settingMark = stream.adjustments.length > 0 ? fingerprintOf({ list: stream.adjustments }).list : '';
+    if (stream.settings.flatOutput) this.#flat = new FlatOutput(stream, context.signal);
   }
 
   /** Between runs: releases the past runs that are no longer kept, and reads adjustments, at least up to `known`. */
@@ -77,6 +80,7 @@ export class Publisher {
     const startedAt = now();
     const previous = this.#previous ?? (await readPrevious(stream, this.#context.signal));
     const run = adjustRun(made.run, [...stream.adjustments, ...this.#trail.inForce()], true);
+    const flat = (await this.#flat?.records(heading.run, run, await this.#destination(topics.flat))) ?? [];
     const keys = run.hierarchy.ids.map((id, node) => recordKey(run.hierarchy.levelOf(node), id));
     const { accuracy, alerts, unscored } = scoreRun(stream, previous, run, keys);
     const outcomes = outcomeRecords(stream, this.#trail, previous, run);
@@ -98,6 +102,7 @@ export class Publisher {
     function* records(): Generator<Outgoing> {
       yield* forecastRecords(stream, heading.run, run, keys, forecasts);
       yield* actualsRecords(stream, heading.run, run, keys, actuals);
+      yield* flat;
       for (const key of removed) yield* [nodeRecord(forecasts, key, null), nodeRecord(actuals, key, null)];
       for (const alert of alerts)
         yield { topic: topics.alerts, partition: 0, value: encodeRecord({ run: heading.run, ...alert }) };

@@ -4,6 +4,7 @@ import type { Extent } from '../../shared/stream/log/port.js';
 import type { RunReason } from '../../shared/stream/log/records.js';
 import {
   sentBoundsOf,
+  whyNoneAccepted,
   type CoordinatorState,
   type OpenRun,
   type Waiting,
@@ -54,10 +55,14 @@ export class Schedule {
     const state = this.#state;
     this.#watermark.hear(progress, ends, now);
     const { firstPeriod, lastPeriod = -Infinity, firstRegressorPeriod = Infinity } = progress;
-    if (firstPeriod === undefined) return;
     const { origin, bounds } = state;
-    state.firstPeriod = Math.min(state.firstPeriod ?? Infinity, firstPeriod);
     state.uncoveredBytes += progress.bytes;
+    if (progress.mayRevise && origin !== undefined) {
+      state.hasLateRows = true;
+      this.#because('late data');
+    }
+    if (firstPeriod === undefined) return;
+    state.firstPeriod = Math.min(state.firstPeriod ?? Infinity, firstPeriod);
     if (lastPeriod < (bounds.floor ?? -Infinity)) state.hasStaleRows = true;
     else if (origin !== undefined) {
       if (firstPeriod > origin && firstRegressorPeriod > origin + planAt(this.#stream.plan, origin).horizon) return;
@@ -152,9 +157,7 @@ export class Schedule {
     }
     const { closed, firstPeriod } = this.#state;
     if (firstPeriod === undefined) {
-      const hint = ends.some((end) => end > 0)
-        ? ' that can be accepted: see treecast tail rejected --from earliest'
-        : '';
+      const hint = ends.some((end) => end > 0) ? ` that can be accepted: ${whyNoneAccepted(this.#state)}` : '';
       return { for: 'data', detail: `the first observations${hint}` };
     }
     const period = this.#stream.calendar.label(Math.max((closed ?? -Infinity) + 1, firstPeriod));

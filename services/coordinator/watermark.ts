@@ -21,12 +21,13 @@ export class Watermark {
 
   /** `ends` are those of the input partitions now, and so at or past where they were when a close record was written. */
   hear(progress: Progress, ends: readonly number[], now: number): void {
-    const { partition, next, base, latestTime, close, reading, caution } = progress;
+    const { partition, next, base, latestTime, close, reading, caution, problem } = progress;
     const input = this.#inputOf(partition);
     // The ends that a close waits for were those of the old topic.
     if (base !== input.base) this.#state.closes = this.#state.closes.map(({ period }) => ({ period, ends }));
     input.next = next;
     input.base = base;
+    input.problem = problem;
     if (reading) input.reading = reading;
     if (caution !== undefined) input.caution = caution || undefined;
     if (latestTime !== undefined) {

@@ -1,5 +1,8 @@
 import { readCoordinatorState } from '../../shared/stream/client/status.js';
 import { latestStepOf } from '../../shared/stream/coordinator-state.js';
+import { Feed } from '../../shared/stream/feed/feed.js';
+import { placesOf } from '../../shared/stream/feed/joined-inputs.js';
+import { hasRows } from '../../shared/stream/fresh-start.js';
 import { toChunks } from '../../shared/stream/log/chunks.js';
 import type { LogRecord, Outgoing } from '../../shared/stream/log/port.js';
 import { encodeRecord } from '../../shared/stream/log/records.js';
@@ -14,8 +17,11 @@ import { RowBatch } from '../../shared/stream/rows/row-batch.js';
 import { RowReader } from '../../shared/stream/rows/row-reader.js';
 import { RecentTimes } from '../../shared/stream/rows/time-cautions.js';
 import type { Effects, Processor, ProcessorContext, Service, Stored } from '../../shared/stream/runner/processor.js';
+import { decodersFor, type Decoders } from '../../shared/stream/schemas/decoders.js';
 import type { Stream } from '../../shared/stream/stream.js';
+import { stampAfter, stamped } from '../../shared/stream/upsert/agreed-order.js';
 import { LargeRecordLock } from './large-record-lock.js';
+import { SchemaWait } from './schema-wait.js';
 
 /** A step ends at the first of these, even within a record, so that memory is bounded and heartbeats go on. */
 const STEP_BYTES = 16 * 2 ** 20;
@@ -25,8 +31,9 @@ const STEPS_FRESH_MS = 1000;
 
 /** Turns observations from anyone into checked Arrow batches, each on the shard that owns its series. */
 export function ingestService(stream: Stream): Service<IngestState> {
+  const decoders = decodersFor(stream.settings, stream.now);
   // A step fills and empties the batch without a pause, so all partitions can share one, and its memory of the leaves.
-  const shared = { batch: new RowBatch(stream), lock: new LargeRecordLock() };
+  const shared = { batch: new RowBatch(stream), lock: new LargeRecordLock(), decoders };
   return {
     role: 'ingest',
     input: stream.topics.observations,
@@ -39,6 +46,7 @@ export function ingestService(stream: Stream): Service<IngestState> {
 interface Shared {
   readonly batch: RowBatch;
   readonly lock: LargeRecordLock;
+  readonly decoders: Decoders | undefined;
 }
 
 /** Where a step ended before its records did: `row` of the record at `offset` is the next to read. */
@@ -54,6 +62,10 @@ class Ingest implements Processor<IngestState> {
   readonly #context: ProcessorContext;
   readonly #shared: Shared;
   readonly #recentTimes: RecentTimes;
+  readonly #feed: Feed;
+  readonly #schemas: SchemaWait;
+  /** Whether any shard may hold a row that an upsert could replace. */
+  #mayHaveRows: boolean;
   #caution: string | undefined;
   #hasNewReading: boolean;
   /** The rest of the record that is half read. After a restart it is decoded again. */
@@ -73,6 +85,14 @@ class Ingest implements Processor<IngestState> {
     this.#stream = stream;
     this.#context = context;
     this.#shared = shared;
+    this.#feed = new Feed(stream.settings, shared.decoders, placesOf(stream.log)[context.partition]?.topic);
+    this.#schemas = new SchemaWait(this.#feed, context, stream.now);
+    // A revision counts even before its row has come.
+    this.#mayHaveRows = stream.settings.duplicates !== 'upsert' || stream.settings.revisionColumn !== undefined;
+  }
+
+  get problem(): string | undefined {
+    return this.#schemas.problem;
   }
 
   async process(records: readonly LogRecord[], position: number): Promise<Effects | undefined> {
@@ -82,6 +102,9 @@ class Ingest implements Processor<IngestState> {
     // Moving past transaction markers is progress too: the coordinator waits for the very end of each partition.
     if (position === next && !this.#hasNewReading) return undefined;
     if (position === halfRead?.offset) return undefined;
+    await this.#schemas.prepare(records);
+    if (this.problem !== undefined && (halfRead || this.problem === this.state.problem)) return undefined;
+    this.#mayHaveRows ||= await hasRows(this.#stream);
     const latestStep = records.length > 0 ? await this.#latestStep() : this.state.latestStep;
     if (!lock.isFreeFor(this)) await lock.pause();
     return lock.isFreeFor(this) ? this.#step(records, position, latestStep) : undefined;
@@ -96,23 +119,29 @@ class Ingest implements Processor<IngestState> {
     const { partition, logger } = this.#context;
     const { batch, lock } = this.#shared;
     const done = metrics.stage.startTimer({ stage: 'ingest' });
-    const rejections = new Rejections(topics);
+    const rejections = new Rejections(topics, placesOf(this.#stream.log));
     batch.begin(this.#stream.now(), { latestStep, seen: this.state.halfRead?.seen });
     const stop = this.#read(records, rejections);
     this.stoppedAt = stop?.offset;
+    // With nothing in its shards, a stream whose paths were wrong can still start afresh.
+    if (batch.rows === 0 && !this.#mayHaveRows) batch.replacements.clear(false);
 
     // Rows from a half-read record wait in their shards, and are not reported, until the rest has followed.
     const halfRead = stop?.row ? { ...stop, seen: batch.summary() } : undefined;
     const next = halfRead ? this.state.next : (stop?.offset ?? position);
-    const { outgoing, bytes } = this.#routed(halfRead ? halfRead.offset + 1 : next);
+    const stamp = settings.duplicates === 'upsert' ? stampAfter(this.state.stamp, this.#stream.now()) : undefined;
+    const { outgoing, bytes } = this.#routed(halfRead ? halfRead.offset + 1 : next, stamp);
     const seen: RowsSeen = halfRead ? {} : batch.summary();
     const reading = this.#hasNewReading ? readingFingerprint(settings) : undefined;
     const rejected = rejections.summary;
     const caution = this.#newCaution();
-    const progress: Progress = { partition, next, base: this.state.base, bytes, reading, rejected, caution, ...seen };
+    const { problem } = this;
+    const filtered = batch.filtered || undefined;
+    const { base } = this.state;
+    const progress: Progress = { partition, next, base, bytes, reading, rejected, filtered, caution, problem, ...seen };
     outgoing.push({ topic: topics.reports, partition: 0, key: KEYS.progress, value: encodeRecord(progress) });
 
-    this.state = { ...this.state, next, halfRead, latestStep: batch.times.latestStep };
+    this.state = { ...this.state, next, halfRead, latestStep: batch.times.latestStep, stamp, problem };
     this.#hasNewReading = false;
     if (halfRead) lock.hold(this);
     else lock.release(this);
@@ -123,6 +152,7 @@ class Ingest implements Processor<IngestState> {
       committed: () => {
         metrics.inputRecords.inc(stop ? records.findIndex(({ offset }) => offset === stop.offset) : records.length);
         metrics.rowsAccepted.inc(accepted);
+        metrics.rowsFiltered.inc(filtered ?? 0);
         metrics.rowsRejected.inc(rejections.rows);
         if (rejected) logger.warn(rejected, 'rows rejected');
         if (caution) logger.warn(caution);
@@ -134,15 +164,17 @@ class Ingest implements Processor<IngestState> {
   #read(records: readonly LogRecord[], rejections: Rejections): Stop | undefined {
     const { batch } = this.#shared;
     const { halfRead } = this.state;
-    const reader = new RowReader(batch, rejections);
+    const reader = new RowReader(batch, rejections, this.#feed);
     const endAt = this.#stream.now() + STEP_MS;
     const isSpent = (): boolean => batch.bytes + rejections.bytes > STEP_BYTES || this.#stream.now() > endAt;
 
     for (let at = 0; at < records.length; at++) {
-      const { offset, value, problem } = records[at];
+      const stored = records[at];
+      const { offset, value, problem } = stored;
+      if (offset !== halfRead?.offset && !this.#feed.isReady(stored)) return { offset, row: 0 };
       // After a large record the step ends, which gives the other partitions their turn.
       if (at > 0 && (records[at - 1].offset === halfRead?.offset || isSpent())) return { offset, row: 0 };
-      const record = { partition: this.#context.partition, offset, value, problem };
+      const record = { partition: this.#context.partition, offset, value, problem, stored };
       const parts =
         this.#parts ?? reader.partsOf(record, offset === halfRead?.offset ? halfRead.row : 0)[Symbol.iterator]();
       this.#parts = undefined;
@@ -165,8 +197,8 @@ class Ingest implements Processor<IngestState> {
   }
 
   /** The batch as records for the shards, which take them in once a barrier's cut has reached `next`. */
-  #routed(next: number): { outgoing: Outgoing[]; bytes: number } {
-    const name = valueName('rows', this.#context.partition, (this.state.base ?? 0) + next);
+  #routed(next: number, stamp: number | undefined): { outgoing: Outgoing[]; bytes: number } {
+    const name = stamped(valueName('rows', this.#context.partition, (this.state.base ?? 0) + next), stamp);
     const outgoing: Outgoing[] = [];
     let bytes = 0;
     for (const [shard, rows] of this.#shared.batch.byShard()) {

@@ -1,5 +1,6 @@
 import type { Executor } from '../../shared/engine/executor.js';
 import { ShardForecaster } from '../../shared/engine/shard-forecaster.js';
+import { placesOf } from '../../shared/stream/feed/joined-inputs.js';
 import { toChunks } from '../../shared/stream/log/chunks.js';
 import type { LogRecord, Outgoing } from '../../shared/stream/log/port.js';
 import { encodeRecord } from '../../shared/stream/log/records.js';
@@ -72,7 +73,7 @@ class Worker implements Processor<FreshStart> {
     let answers = this.#hasGreeted ? [] : [this.#notice({})];
     this.#hasGreeted = true;
 
-    const rejections = new Rejections(topics);
+    const rejections = new Rejections(topics, placesOf(this.#stream.log));
     const intakes: AppliedCounts[] = [];
     // A later run's barrier means that the coordinator has given the earlier one up.
     const wanted = barriers.findLast(([barrier]) => barrier.run)?.[0];
@@ -135,6 +136,6 @@ class Worker implements Processor<FreshStart> {
     metrics.rowsRejected.inc(rejections.rows);
     if (rejections.summary) logger.warn(rejections.summary, 'rows rejected');
     metrics.leaves.set({ shard }, this.#shard.history.leaves.length);
-    metrics.historyBytes.set({ shard }, this.#shard.history.bytes);
+    metrics.historyBytes.set({ shard }, this.#shard.bytes);
   }
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Settings, settingsSchema } from '../config/settings.js';
+import { parseSettings, type Settings } from '../config/settings.js';
 import { parseOptions } from '../core/options.js';
 import type { Data } from '../table/table-result.js';
 
@@ -11,7 +11,7 @@ export function parseOwnOptions<Fields extends z.ZodRawShape>(
   const entries = Object.entries(options).filter(([, value]) => value !== undefined);
   const those = (areOwn: boolean): object =>
     Object.fromEntries(entries.filter(([name]) => Object.hasOwn(fields, name) === areOwn));
-  return { own: parseOptions(z.object(fields), those(true)), settings: parseOptions(settingsSchema, those(false)) };
+  return { own: parseOptions(z.object(fields), those(true)), settings: parseSettings(those(false)) };
 }
 
 export const tableField = z.custom<Data>(

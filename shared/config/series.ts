@@ -5,11 +5,16 @@ import { integer, list, text } from './fields.js';
 /** How rows become series. */
 export const seriesSettings = {
   duplicates: z
-    .enum(['sum', 'replace'])
+    .enum(['sum', 'replace', 'upsert'])
     .default('sum')
-    .describe('two rows for one series and period: sum (events) or replace (readings, corrections)'),
+    .describe(
+      'two rows for a series and period: sum (events), replace (readings), or upsert (sum the last of each id)',
+    ),
   idColumn: z.string().optional().describe('drop a row whose id its series has had before'),
-  revisionColumn: z.string().optional().describe('under replace, the highest revision wins (default: the later row)'),
+  revisionColumn: z
+    .string()
+    .optional()
+    .describe('under replace or upsert, the highest revision wins (default: the later row)'),
   missing: z
     .enum(['zero', 'interpolate'])
     .default('zero')
@@ -19,10 +24,10 @@ export const seriesSettings = {
 };
 
 export function checkRevisions({ revisionColumn, duplicates }: { revisionColumn?: string; duplicates: string }): void {
-  if (revisionColumn === undefined || duplicates === 'replace') return;
+  if (revisionColumn === undefined || duplicates !== 'sum') return;
   throw new TreecastError(
     'BAD_SETTING',
-    'revisionColumn picks one row out of several, so it needs duplicates: replace.',
+    'revisionColumn picks one row out of several, so it needs duplicates: replace or upsert.',
   );
 }
 

@@ -3,6 +3,7 @@ import { parseOptions } from '../core/options.js';
 import { adjustSettings } from './adjust.js';
 import { backtestSettings, scoreSettings, searchSettings } from './backtest.js';
 import { dataSettings } from './data.js';
+import { feedSettings, topicSettings, withImpliedUpsert } from './feed.js';
 import { hierarchySettings } from './hierarchy.js';
 import { httpSettings } from './http.js';
 import { logSettings } from './log.js';
@@ -15,6 +16,7 @@ import { serviceSettings, streamSettings } from './stream.js';
 export const SETTING_GROUPS = {
   Hierarchy: hierarchySettings,
   Data: dataSettings,
+  Feed: feedSettings,
   Series: seriesSettings,
   Forecast: forecastSettings,
   Model: modelSettings,
@@ -25,6 +27,7 @@ export const SETTING_GROUPS = {
   Search: searchSettings,
   Log: logSettings,
   Stream: streamSettings,
+  Topics: topicSettings,
   Service: serviceSettings,
   HTTP: httpSettings,
 };
@@ -35,6 +38,7 @@ export type SettingGroup = keyof typeof SETTING_GROUPS;
 export const settingsSchema = z.strictObject({
   ...hierarchySettings,
   ...dataSettings,
+  ...feedSettings,
   ...seriesSettings,
   ...forecastSettings,
   ...modelSettings,
@@ -45,6 +49,7 @@ export const settingsSchema = z.strictObject({
   ...searchSettings,
   ...logSettings,
   ...streamSettings,
+  ...topicSettings,
   ...serviceSettings,
   ...httpSettings,
 });
@@ -56,5 +61,5 @@ export type Options = z.input<typeof settingsSchema>;
 export type Settings = z.output<typeof settingsSchema>;
 
 export function parseSettings(options: unknown = {}): Settings {
-  return parseOptions(settingsSchema, options);
+  return withImpliedUpsert(parseOptions(settingsSchema, options));
 }

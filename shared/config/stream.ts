@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { durationMs, integer, number, text, toggle } from './fields.js';
 
-const topicName = z.string().regex(/^[\w.-]{1,200}$/, 'use letters, digits, dots, dashes and underscores');
+export const topicName = z.string().regex(/^[\w.-]{1,200}$/, 'use letters, digits, dots, dashes and underscores');
 
 export const TOPIC_ROLES = [
-  ...['observations', 'forecasts', 'runs', 'actuals', 'rejected', 'alerts', 'adjustments', 'origins'],
+  ...['observations', 'forecasts', 'runs', 'actuals', 'rejected', 'alerts', 'adjustments', 'origins', 'flat'],
   ...['shards', 'reports', 'state', 'registry'],
 ] as const;
 

@@ -1,3 +1,4 @@
+import { checkUpsert } from '../config/feed.js';
 import type { Calendar, CalendarSpec } from '../core/calendar/calendar.js';
 import { createCalendar } from '../core/calendar/create-calendar.js';
 import { reconcileSettings } from '../config/reconcile.js';
@@ -111,7 +112,8 @@ export function windowStart(plan: Plan, origin: number): number {
   return origin - plan.history - plan.refitEvery + 2;
 }
 
-function checkColumns({ regressors, sumRegressors, revisionColumn, duplicates }: Settings): void {
+function checkColumns(settings: Settings): void {
+  const { regressors, sumRegressors } = settings;
   const stray = sumRegressors.find((name) => !regressors.includes(name));
   if (stray !== undefined) {
     throw new TreecastError(
@@ -119,5 +121,6 @@ function checkColumns({ regressors, sumRegressors, revisionColumn, duplicates }:
       `sumRegressors names ${quote(stray)}, which is not in regressors. Add it there too.`,
     );
   }
-  checkRevisions({ revisionColumn, duplicates });
+  checkRevisions(settings);
+  checkUpsert(settings);
 }

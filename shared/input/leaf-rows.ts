@@ -44,6 +44,8 @@ export function countedRows(
 ): RowGroups {
   const { id, revision, values } = rows;
   const all = groupRows(rows.leaf, rows.leaves.length);
+  // The reader has already taken out the rows that were replaced.
+  if (duplicates === 'upsert') return all;
   const distinct = id ? dropRepeatedIds(all, id.codes, id.dictionary.length) : all;
   if (duplicates === 'sum') return distinct;
   // Equal revisions go to the larger value, so that the order of rows has no effect.

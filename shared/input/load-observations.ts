@@ -47,7 +47,7 @@ async function load(source: TableSource, settings: Settings): Promise<LoadedObse
     placement.hooks,
   );
   notes.push(...placement.notes, ...read.notes);
-  if (settings.idColumn !== undefined)
+  if (settings.idColumn !== undefined && settings.duplicates !== 'upsert')
     notes.push(...keyLikeIdNotes(settings.idColumn, observations.leaf, (row) => observations.id![row] || undefined));
   const sought = {
     time: 'ds',

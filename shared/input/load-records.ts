@@ -3,6 +3,7 @@ import { splitId } from '../core/hierarchy/node-id.js';
 import { TreeStructure } from '../core/hierarchy/tree-structure.js';
 import { takeRows, textColumn } from '../table/columns.js';
 import { sourceName } from '../table/read-table.js';
+import type { FileFeed } from './feed/file-feed.js';
 import { readRecords } from './read-records.js';
 import type { Column, Table, TableSource } from '../table/table.js';
 import { stripTotals } from './inner-totals.js';
@@ -17,11 +18,12 @@ import { Placement } from './placement.js';
 export async function loadRecords(
   source: TableSource,
   settings: Settings,
+  records?: FileFeed,
 ): Promise<{ table: Table; last: string | undefined; notes: string[] }> {
   const notes: string[] = [];
   const structure = await loadStructure(settings, notes);
   const placement = new Placement(structure, settings, sourceName(source));
-  const read = await readRecords(source, settings, { keys: structure.keyColumns, ...placement.hooks });
+  const read = await readRecords(source, settings, { keys: structure.keyColumns, ...placement.hooks, records });
   const { table, last, wide, place } = read;
   notes.push(...placement.notes, ...read.notes);
   // Without totals to look for, a row that fits nowhere is the stream's to reject, and the others still go.

@@ -2,9 +2,10 @@ import type { Settings } from '../config/settings.js';
 import { halfWidth } from '../core/half-width.js';
 import { numberColumn, retexted, textColumn } from '../table/columns.js';
 import { joinParts } from '../table/parts.js';
-import { readParts, type ReadTable } from '../table/read-table.js';
+import type { ReadTable } from '../table/read-table.js';
 import type { ColumnChoice, Place, PlacedTable } from '../table/reading.js';
 import type { Column, Table, TableSource, TextColumn } from '../table/table.js';
+import { type FeedRequest, readFeedParts } from './feed/read-feed.js';
 import { keyNotes, lostZeroNotes, withTwinsJoined } from './key-notes.js';
 import type { Roles } from './layout.js';
 import { type Grouping, groupRows } from './leaves.js';
@@ -38,6 +39,7 @@ export interface LongRequest extends Roles {
   readonly isAccounted?: (keys: readonly string[], wide: boolean) => boolean;
   /** Present if totals among the rows are to be found, and counted once. */
   readonly keyRules?: (wide: boolean) => KeyRules;
+  readonly records?: FeedRequest['records'];
 }
 
 /** What a caller with a structure tells the reader. */
@@ -58,7 +60,7 @@ export interface LongTable extends ReadTable {
 
 /** Reads series in any layout as a table with at least one row, and a row for each series and time. */
 export async function readLong(source: TableSource, settings: Settings, request: LongRequest): Promise<LongTable> {
-  const { keys, text = [], numbers = [], regressors = [] } = request;
+  const { keys, text = [], numbers = [], regressors = [], records } = request;
   const time = settings.time ?? 'ds';
   const values = request.values ?? [settings.value ?? 'y'];
   const bucketer = settings.frequency && !request.exactTimes ? new TimeBucketer(settings) : undefined;
@@ -70,8 +72,11 @@ export async function readLong(source: TableSource, settings: Settings, request:
     (plan = planPart(preview, name, settings, request, bucketer)).choice;
   const expected = { text: [...keys, ...text, time], numbers: [...values, ...numbers] };
   const report = reportRules([...expected.text, ...expected.numbers], keys);
-  const { parts, notes } = await readParts(source, settings, { ...expected, choose, readWord, report }, (part) =>
-    plan.lengthened(part),
+  const { parts, notes } = await readFeedParts(
+    source,
+    settings,
+    { ...expected, choose, readWord, report, records },
+    (part) => plan.lengthened(part),
   );
 
   const joined = joinParts(parts);

@@ -1,7 +1,7 @@
 import type { Settings } from '../config/settings.js';
 import { levelStructure } from '../core/hierarchy/levels.js';
 import { textColumn } from '../table/columns.js';
-import { type KeyHooks, type LongTable, readLong } from './read-long.js';
+import { type KeyHooks, type LongRequest, type LongTable, readLong } from './read-long.js';
 import { sideColumns } from './read-observations.js';
 import { canonicalTimes, readTimes } from './read-times.js';
 import { reviewTimes } from './review-times.js';
@@ -20,7 +20,7 @@ export interface Records extends LongTable {
 export async function readRecords(
   source: TableSource,
   settings: Settings,
-  request: KeyHooks & { readonly keys?: readonly string[] } = {},
+  request: KeyHooks & Partial<Pick<LongRequest, 'keys' | 'records'>> = {},
 ): Promise<Records> {
   const keys = request.keys ?? levelStructure(settings.levels).keyColumns;
   const long = await readLong(source, settings, {

@@ -16,6 +16,8 @@ export interface InputState {
   reading?: Fingerprint | undefined;
   /** A doubt about its latest times. */
   caution?: string | undefined;
+  /** Why its ingest cannot read on. */
+  problem?: string | undefined;
 }
 
 /** A run whose barrier is out. */
@@ -97,6 +99,8 @@ export interface CoordinatorState extends Partial<FreshStart> {
   disagreement?: string | undefined;
   /** All the rows that have been refused, with the time and one reason of the latest. */
   rejected?: RejectedRows & { readonly at: number };
+  /** All the rows that `where` and `each` have left out. */
+  filtered?: number;
 
   waiting: Waiting;
   /** For readers that have no calendar: `closed`, `watermark` and each partition's latest period as text. */
@@ -125,4 +129,10 @@ export const sentBoundsOf = ({ sentBounds, bounds }: CoordinatorState): Bounds =
 export function latestStepOf(state: CoordinatorState | undefined, calendar: Calendar): number | undefined {
   const times = state?.inputs.flatMap(({ latestTime }) => latestTime ?? []) ?? [];
   return times.length > 0 ? calendar.periodOf(Math.max(...times)) : undefined;
+}
+
+/** Where to look when the input has records, and no row has been accepted. */
+export function whyNoneAccepted({ filtered, rejected }: CoordinatorState): string {
+  if (!filtered || rejected) return 'see treecast tail rejected --from earliest';
+  return 'every row was filtered out, so check where and each with treecast inspect';
 }

@@ -15,6 +15,8 @@ export interface RowsSeen {
   readonly firstRegressorPeriod?: number;
   /** The last period that a close record declared complete. */
   readonly close?: number;
+  /** Set if rows from before may have been replaced or deleted. Only the workers know their periods. */
+  readonly mayRevise?: boolean;
 }
 
 /** Ingest to coordinator, in the transaction that carries the rows it describes. */
@@ -27,6 +29,10 @@ export interface Progress extends RowsSeen {
   /** The size of the rows that went to the shards. */
   readonly bytes: number;
   readonly rejected?: RejectedRows | undefined;
+  /** How many rows `where` and `each` left out. */
+  readonly filtered?: number | undefined;
+  /** Why ingest cannot read on. */
+  readonly problem?: string | undefined;
   /** A doubt about the latest times, or '' once there is none. Absent if nothing has changed. */
   readonly caution?: string | undefined;
   /** How this ingest reads rows: in its first report after a start that changed it. */

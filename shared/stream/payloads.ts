@@ -7,17 +7,21 @@ import { narrowed } from '../core/numeric/narrow.js';
 import type { NodeMatrix } from '../core/reconcile/types.js';
 import type { Observations } from '../input/observations.js';
 import type { QuietNode } from './silence.js';
+import type { ReplacementColumns } from './upsert/replacements.js';
 
 /** Rows on their way to a shard, each with the offset of the record it came in. */
 export interface RoutedRows extends Observations {
   readonly offset: Float64Array;
+  /** Under `upsert`: all those of the step, and for each row the index of its own, or -1. */
+  readonly replacements?: ReplacementColumns;
+  readonly replacementOf?: Int32Array;
 }
 
 /**
  * Bytes are what a row costs on its way. Rows that came in one record, or are sorted by time, share their offsets and
  * periods, which then travel once; leaves and values take the narrowest type that holds them exactly.
  */
-export function encodeRows({ leaves, regressors, ...given }: RoutedRows): Uint8Array {
+export function encodeRows({ leaves, regressors, replacements, ...given }: RoutedRows): Uint8Array {
   const [periods, offsets] = [given.period, given.offset].map(toRunLengths);
   const columns = {
     ...given,
@@ -30,12 +34,14 @@ export function encodeRows({ leaves, regressors, ...given }: RoutedRows): Uint8A
     { rows: leaves.length, columns: { leaves } },
     { rows: columns.leaf.length, columns: { ...columns, ...numberedColumns('regressor', regressors) } },
     ...[periods, offsets].map((frame) => frame ?? { rows: 0, columns: {} }),
+    ...(replacements ? [{ rows: replacements.revision.length, columns: { ...replacements } }] : []),
   ]);
 }
 
 export function decodeRows(bytes: Uint8Array): RoutedRows {
   const { meta, frames } = decodeFrames<{ regressors: number }>(bytes, 'A batch of rows');
   const [leaves, rows, periods, offsets] = frames;
+  const replacements = frames.at(4);
   let offset: Float64Array | undefined;
   return {
     leaves: leaves.texts('leaves'),
@@ -49,6 +55,15 @@ export function decodeRows(bytes: Uint8Array): RoutedRows {
     regressors: rows.numbered('regressor', meta.regressors),
     ...(rows.has('id') && { id: rows.texts('id') }),
     ...(rows.has('revision') && { revision: rows.numbers('revision') }),
+    ...(replacements && {
+      replacementOf: rows.integers('replacementOf'),
+      replacements: {
+        hashes: replacements.integers('hashes'),
+        revision: replacements.numbers('revision'),
+        position: replacements.numbers('position'),
+        isSnapshot: replacements.integers('isSnapshot'),
+      },
+    }),
   };
 }
 

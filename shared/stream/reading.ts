@@ -1,4 +1,5 @@
 /** How ingest reads rows. It stores this, so that `send` reads a file in the same way without being told. */
+import { feedRulesOf } from '../config/feed.js';
 import type { Settings } from '../config/settings.js';
 import { quote, TreecastError } from '../core/errors.js';
 import type { Log } from './log/port.js';
@@ -14,6 +15,7 @@ import type { RowRules } from './rows/fields.js';
 const READING_SETTINGS = [
   ...['time', 'value', 'frequency', 'timeZone', 'weekStart', 'dateOrder', 'fiscalYearStart'],
   ...['levels', 'innerValues', 'empty', 'acceptFrom', 'acceptUntil', 'history'],
+  ...['fields', 'each', 'where', 'changes', 'inputs', 'schemaRegistry'],
 ] as const;
 
 /** Those that say what becomes of its rows. */
@@ -42,6 +44,10 @@ export interface IngestState extends Partial<FreshStart> {
   readonly halfRead?: { readonly offset: number; readonly row: number; readonly seen: RowsSeen } | undefined;
   /** As in `AcceptedTimes`. */
   readonly latestStep?: number | undefined;
+  /** Under `upsert`, that of the last batch. */
+  readonly stamp?: number | undefined;
+  /** The last that was reported of why it cannot read on. */
+  readonly problem?: string | undefined;
 }
 
 export function readingOf({ settings, structure }: RowRules): Reading {
@@ -56,8 +62,9 @@ export function readingOf({ settings, structure }: RowRules): Reading {
 }
 
 /** What processes must agree on beyond the manifest, or the same row would mean one thing here and another there. */
-export function readingFingerprint({ time = 'ds', value = 'y', dateOrder, fiscalYearStart }: Settings): Fingerprint {
-  return fingerprintOf({ time, value, dateOrder, fiscalYearStart });
+export function readingFingerprint(settings: Settings): Fingerprint {
+  const { time = 'ds', value = 'y', dateOrder, fiscalYearStart, inputs } = settings;
+  return fingerprintOf({ time, value, dateOrder, fiscalYearStart, ...feedRulesOf(settings), inputs });
 }
 
 /** Undefined until ingest has run. */

@@ -1,6 +1,7 @@
 /** A process's start: it creates the topics, and agrees with the registry on what the stream is. */
 import { randomUUID } from 'node:crypto';
 import { hasCode, TreecastError } from '../core/errors.js';
+import { checkInputs } from './feed/joined-inputs.js';
 import { hasRows, startAfresh } from './fresh-start.js';
 import { ensureTopics } from './log/topics.js';
 import { differencesFrom, manifestOf, manifestRecord, readManifest, type Manifest } from './manifest.js';
@@ -12,6 +13,7 @@ const LAYOUT = ['shards', 'topics.shards', 'topics.reports', 'topics.state'];
 
 /** Creates the topics, and throws MISMATCH for settings that the stored state cannot follow. */
 export async function prepareStream(stream: Stream): Promise<void> {
+  await checkInputs(stream.log, stream.settings);
   // The manifest comes first: it can name the setting at fault, where a topic could only name its partitions.
   await ensureTopics(stream.log, stream.settings, ['registry']);
   while (!(await agreesWithManifest(stream)));

@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import type { Outgoing } from './log/port.js';
 import { textOf } from '../table/text/text-of.js';
 import { encodeRecord, type RejectedRecord } from './log/records.js';
+import type { TopicPartition } from './log/scan.js';
 import type { Topics } from './log/topics.js';
 
 /** JSON can take six bytes to write one, and the result must still fit a record. */
@@ -34,12 +35,19 @@ export class Rejections {
   /** About what the entries take. */
   bytes = 0;
   readonly #topics: Topics;
+  readonly #places: readonly TopicPartition[];
   readonly #entries: Entry[] = [];
   /** Of the entries for the last record. */
   #latest = { entries: 0, bytes: 0 };
 
-  constructor(topics: Topics) {
+  /** `places` says where the input's partitions are, if there are several topics. */
+  constructor(topics: Topics, places: readonly TopicPartition[] = []) {
     this.#topics = topics;
+    this.#places = places;
+  }
+
+  get entries(): readonly Readonly<Entry>[] {
+    return this.#entries;
   }
 
   get first(): Readonly<Entry> | undefined {
@@ -97,7 +105,10 @@ export class Rejections {
   }
 
   *records(): Generator<Outgoing> {
-    for (const entry of this.#entries) yield { topic: this.#topics.rejected, partition: 0, value: encodeRecord(entry) };
+    for (const entry of this.#entries) {
+      const source = { ...entry.source, ...this.#places.at(entry.source.partition) };
+      yield { topic: this.#topics.rejected, partition: 0, value: encodeRecord({ ...entry, source }) };
+    }
   }
 
   #isLatest({ partition, offset }: RowSource): boolean {

@@ -9,6 +9,8 @@ import { decodeRows, type RoutedRows } from './payloads.js';
 import type { Rejections } from './rejections.js';
 import { applyPatch, PATCH } from './repair/patch.js';
 import type { RowRules } from './rows/fields.js';
+import { inAgreedOrder } from './upsert/agreed-order.js';
+import { Ledger } from './upsert/ledger.js';
 
 /** How far the history has got. */
 interface Marks {
@@ -37,6 +39,8 @@ export class ShardState {
   readonly history: History;
   readonly #stream: RowRules;
   readonly #marks: Marks;
+  /** Under `upsert`. */
+  readonly #ledger: Ledger | undefined;
   #replayBytes = 0;
   /** The size of the last snapshot. Ids, names and regressors can make it many times that of the values. */
   #snapshotBytes: number;
@@ -47,6 +51,14 @@ export class ShardState {
     this.#snapshotBytes = snapshot?.length ?? 0;
     this.history = new History(stream.settings, stored?.content);
     this.#marks = stored?.extra ?? { cut: [], heldFrom: 0 };
+    const { duplicates, revisionColumn } = stream.settings;
+    if (duplicates === 'upsert')
+      this.#ledger = new Ledger(this.history, revisionColumn !== undefined, stored?.more ?? []);
+  }
+
+  /** About the memory that the values take, and the rows that can still be replaced. */
+  get bytes(): number {
+    return this.history.bytes + (this.#ledger?.bytes ?? 0);
   }
 
   get heldFrom(): number {
@@ -59,12 +71,12 @@ export class ShardState {
 
   /** Snapshots cost a fixed share of the input this way, and a restart reads at most twice the state. */
   get needsSnapshot(): boolean {
-    return this.#replayBytes > Math.max(this.history.bytes, this.#snapshotBytes, LEAST_REPLAY_BYTES);
+    return this.#replayBytes > Math.max(this.bytes, this.#snapshotBytes, LEAST_REPLAY_BYTES);
   }
 
   snapshot(): Uint8Array {
     this.#replayBytes = 0;
-    const bytes = encodeHistory(this.history.content(), this.#marks);
+    const bytes = encodeHistory(this.history.content(), this.#marks, this.#ledger?.frames());
     this.#snapshotBytes = bytes.length;
     return bytes;
   }
@@ -79,8 +91,13 @@ export class ShardState {
     );
     const repairs = barrier.repair ?? this.repairs;
     let heldFrom = offset + 1;
-    this.history.forget(barrier.bounds.floor ?? -Infinity, barrier.bounds.idFloor ?? -Infinity);
-    for await (const record of backlog.between(marks.heldFrom, offset)) {
+    const { floor = -Infinity, idFloor = -Infinity } = barrier.bounds;
+    this.history.forget(floor, idFloor);
+    this.#ledger?.forget(idFloor, marks.origin);
+    const records = this.#ledger
+      ? inAgreedOrder(backlog, marks.heldFrom, offset)
+      : backlog.between(marks.heldFrom, offset);
+    for await (const record of records) {
       const chunk = chunkOf(record);
       if (!chunk) continue;
       const [partition, next] = numbersOf(chunk.name);
@@ -94,6 +111,7 @@ export class ShardState {
         this.#add(decodeRows(bytes), partition, barrier, intake, rejections);
       }
     }
+    this.#ledger?.settle();
     if (repairs > this.repairs) await this.#patch(repairs, backlog.between(marks.heldFrom, offset));
     Object.assign(marks, { cut, heldFrom, repairs, origin: barrier.run?.origin ?? marks.origin });
     this.#replayBytes += BARRIER_BYTES;
@@ -106,7 +124,8 @@ export class ShardState {
       const bytes = record.key?.startsWith(`${PATCH}/${repair}/`) && joiner.add(record);
       if (!bytes) continue;
       this.#replayBytes += bytes.length;
-      applyPatch(this.history, bytes, this.#stream.settings.duplicates !== 'replace');
+      const changed = applyPatch(this.history, bytes, this.#stream.settings.duplicates !== 'replace');
+      this.#ledger?.adopt(changed);
       // A large repair must leave room for heartbeats.
       await setImmediate();
     }
@@ -133,6 +152,9 @@ export class ShardState {
       const period = rows.period[row];
       if (period < floor)
         return refuse(row, (tooOld ??= `Too old: the history now begins at ${calendar.label(floor)}.`));
+      if (period < idFloor && (rows.replacementOf?.[row] ?? -1) >= 0) {
+        return refuse(row, `Too old to replace a row: idWindow now begins at ${calendar.label(idFloor)}.`);
+      }
       if (period < idFloor && rows.id?.[row]) {
         return refuse(
           row,
@@ -149,6 +171,10 @@ export class ShardState {
       if (period <= origin) intake.late++;
       return true;
     };
+    if (this.#ledger) {
+      intake.repeated += this.#ledger.add(rows, admit);
+      return;
+    }
     // Most batches hold nothing late and have room for every leaf, so that no row needs judging.
     const isClear =
       history.leaves.length + rows.leaves.length <= maxSeries &&

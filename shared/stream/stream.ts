@@ -11,6 +11,7 @@ import { TreecastError } from '../core/errors.js';
 import type { Structure } from '../core/hierarchy/structure.js';
 import type { Log } from './log/port.js';
 import { topicsOf, type Topics } from './log/topics.js';
+import { RegistryClient } from './schemas/registry-client.js';
 import type { Logger } from './telemetry/logger.js';
 import type { Metrics } from './telemetry/metrics.js';
 import { loadStructure } from '../input/load-structure.js';
@@ -72,6 +73,7 @@ export async function defineStream(given: Settings, isDraining = false): Promise
     );
   }
   new AcceptedTimes({ calendar, settings }, Date.now()); // A bad range should stop the start, not be blamed on the rows.
+  checkRegistry(settings);
   const notes: string[] = [];
   const structure = await loadStructure(settings, notes);
   const batchPlan = await makePlan(settings, calendar, structure);
@@ -104,6 +106,12 @@ export async function defineByPlan(
   const adjustments = await loadAdjustments(settings.adjustments, calendar);
   const topics = topicsOf(settings);
   return { settings, topics, structure, calendar, plan, fingerprint, adjustments, actuals, isDraining, notes };
+}
+
+function checkRegistry({ schemaRegistry, flatOutput }: Settings): void {
+  if (schemaRegistry !== undefined) new RegistryClient(schemaRegistry);
+  else if (flatOutput === 'avro')
+    throw new TreecastError('BAD_SETTING', 'flatOutput: avro needs schemaRegistry, for its schemas.');
 }
 
 /** Three horizons, within reason. For days and longer, at least a year, a horizon and a month, to set beside last year. */

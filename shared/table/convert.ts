@@ -1,7 +1,7 @@
 /** Between tables and arrays of objects. */
 import { quote } from '../core/errors.js';
 import { ValueCells } from './columns.js';
-import { badInput, type Place } from './reading.js';
+import { badInput, type Place, type RecordCollector } from './reading.js';
 import type { Row, Table } from './table.js';
 
 /** An empty cell is null. */
@@ -23,6 +23,13 @@ export function fromRows(rows: readonly Row[], place: Place = (row) => `row ${ro
   const collector = new RowCollector(place);
   for (const row of rows) collector.add(row);
   return collector.finish();
+}
+
+/** Hands `rows` to `collector` if it wants them, and says whether it did. */
+export function offerRows(rows: readonly unknown[], collector: RecordCollector | undefined, place: Place): boolean {
+  if (!collector || rows.length === 0 || !collector.wants(rows[0])) return false;
+  rows.forEach((row, at) => collector.add(row, place(at)));
+  return true;
 }
 
 /** Builds a table from objects, one at a time. A property that an object lacks is an empty cell. */

@@ -14,8 +14,8 @@ export function constantColumn(name: string, text: string, rowCount: number): Te
 export async function withConstants(
   constants: ReadonlyMap<string, string>,
   reading: Reading,
-  read: (reading: Reading) => PlacedTable | Promise<PlacedTable>,
-): Promise<PlacedTable> {
+  read: (reading: Reading) => PlacedTable | Promise<PlacedTable | undefined>,
+): Promise<PlacedTable | undefined> {
   if (constants.size === 0) return read(reading);
   let added: string[] = [];
   let choice: ColumnChoice = reading.request;
@@ -33,7 +33,7 @@ export async function withConstants(
     return (choice = { ...asked, optional: [...(asked.text ?? []), ...(asked.numbers ?? [])] });
   };
   const own = await read({ ...reading, request: { ...reading.request, choose } });
-  if (added.length === 0) return own;
+  if (!own || added.length === 0) return own;
   const request = { ...reading.request, choose: () => choice };
   const { columns } = selectColumns({ table: tableOf(1), place: () => reading.source }, { ...reading, request }).table;
   const rows = new Int32Array(own.table.rowCount);

@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import type { Table as ArrowTable } from 'apache-arrow';
 import { hasCode, TreecastError } from '../core/errors.js';
 import { listNames, selectColumns } from './column-plan.js';
-import { fromRows } from './convert.js';
+import { fromRows, offerRows } from './convert.js';
 import { allBytes, beginsWith, heldBytes, type InputBytes, openBytes } from './input-bytes.js';
 import { inputFiles, isSideFile, isTableName, partitionsOf } from './input-files.js';
 import { textLines } from './input-text.js';
@@ -51,7 +51,14 @@ export async function readParts<Part>(
 ): Promise<{ parts: Part[]; notes: string[] }> {
   const notes: string[] = [];
   const whole: Reading = { source: sourceName(source), settings, request, notes };
-  if (!isPaths(source)) return { parts: [take(typed(await inMemory(source), whole))], notes };
+  const collected = (): Part[] => {
+    const part = request.records?.finish(whole.source, notes);
+    return part ? [take(selectColumns(part, whole))] : [];
+  };
+  if (!isPaths(source)) {
+    const isTaken = Array.isArray(source) && offerRows(source, request.records, placeInData);
+    return { parts: isTaken ? collected() : [take(typed(await inMemory(source), whole))], notes };
+  }
 
   const files = await inputFiles([source].flat(), notes);
   const parts: Part[] = [];
@@ -71,6 +78,7 @@ export async function readParts<Part>(
       await bytes.close();
     }
   }
+  parts.push(...collected());
   if (parts.length === 0) throw empty[0];
   const ofEmpty = empty.length > 0 ? ` Parts with no rows: ${empty.length}.` : '';
   if (files.length > 1) notes.unshift(`Read ${files.length} files as one table.${ofEmpty}`);
@@ -88,8 +96,10 @@ export function sourceName(source: TableSource): string {
   return (first === '-' ? 'standard input' : first) + (more.length > 0 ? ` and ${more.length} more` : '');
 }
 
+const placeInData = (row: number): string => `the data, row ${row + 1}`;
+
 async function inMemory(source: readonly Row[] | ArrowTable): Promise<Table> {
-  if (Array.isArray(source)) return fromRows(source, (row) => `the data, row ${row + 1}`);
+  if (Array.isArray(source)) return fromRows(source, placeInData);
   if (Array.isArray((source as Partial<ArrowTable> | undefined)?.batches)) {
     return (await import('./arrow/arrow.js')).fromArrow(source as ArrowTable);
   }
@@ -130,7 +140,7 @@ async function* readersOf(
   }
 }
 
-async function readBytes(bytes: InputBytes, reading: Reading): Promise<PlacedTable> {
+async function readBytes(bytes: InputBytes, reading: Reading): Promise<PlacedTable | undefined> {
   const { source } = reading;
   const is = (magic: string): boolean => beginsWith(bytes.head, magic);
   // A header may begin with the same letters as a binary format, but has no control characters after them.
@@ -146,7 +156,8 @@ async function readBytes(bytes: InputBytes, reading: Reading): Promise<PlacedTab
   const pieces = textLines(bytes, reading);
   const first = ((await pieces.next()).value as string | undefined) ?? '';
   if (/^\s*(\{\s*["}]|\[\s*([{[\]]|$))/.test(first) || /\.(json|jsonl|ndjson)(\.gz|\.zst)?$/i.test(source)) {
-    return selectColumns(await readJson(first, pieces, source), reading);
+    const part = await readJson(first, pieces, reading);
+    return part && selectColumns(part, reading);
   }
   if (/^\s*<(!doctype|html|\?xml)/i.test(first))
     throw badInput(source, 'it is HTML or XML. Save the table as CSV or xlsx.');

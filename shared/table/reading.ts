@@ -38,6 +38,18 @@ export interface TableRequest extends ColumnChoice {
    * named beside it then only help to find the header. `source` names the input, for errors.
    */
   readonly choose?: (preview: Table, source: string) => ColumnChoice;
+  readonly records?: RecordCollector | undefined;
+}
+
+/** Takes the JSON records, of every file or of an array, that are more than flat rows. They become the last part. */
+export interface RecordCollector {
+  /** Whether it takes the records that begin with this one. */
+  wants(first: unknown): boolean;
+  /** Whether a whole JSON document is one record, and not a table. */
+  isRecord(document: unknown): boolean;
+  add(record: unknown, place: string): void;
+  /** Undefined if it has taken none. */
+  finish(source: string, notes: string[]): PlacedTable | undefined;
 }
 
 /** Where a row came from, such as `sales.csv, line 7`. */
@@ -66,8 +78,8 @@ export interface PlacedTable {
   readonly clues?: MarkClues;
 }
 
-/** Reads one file or sheet. */
-export type PartReader = () => Promise<PlacedTable>;
+/** Reads one file or sheet. Undefined if the request's `records` has taken its rows. */
+export type PartReader = () => Promise<PlacedTable | undefined>;
 
 /** Among several parts, one with no rows is passed over. */
 export class NoRowsError extends TreecastError {

@@ -6,6 +6,7 @@ import { parseSettings } from '../../shared/config/settings.js';
 import { forecastTable } from '../../shared/engine/forecast-table.js';
 import { forecast } from '../../shared/api/forecast/forecast.js';
 import { runTask } from '../../shared/engine/tasks.js';
+import { withInputs } from '../../shared/stream/feed/joined-inputs.js';
 import { PublishedRuns } from '../../shared/stream/log/published.js';
 import { gridOfPublished } from '../../shared/stream/client/published-grid.js';
 import { prepareStream } from '../../shared/stream/registry.js';
@@ -54,12 +55,13 @@ export class TestStream {
   async restart(changes = {}, roles = Object.keys(SERVICES)) {
     const options = { shards: 3, idle: 0, revisionInterval: 0, ...this.options, ...changes };
     const definition = await defineStream(parseSettings(options));
-    const stream = { ...definition, log: this.log, logger: this.logger, metrics: this.metrics, now: () => this.time };
+    const log = withInputs(this.log, definition.settings);
+    const stream = { ...definition, log, logger: this.logger, metrics: this.metrics, now: () => this.time };
     await prepareStream(stream);
     Object.assign(this, { options, topics: stream.topics });
     for (const role of roles) {
       const service = SERVICES[role](stream, executor);
-      for (const partition of (await this.log.extents(service.input)).keys()) {
+      for (const partition of (await log.extents(service.input)).keys()) {
         const task = new PartitionTask(stream, service, partition, NEVER);
         await task.open();
         this.tasks.set(`${role}/${partition}`, task);

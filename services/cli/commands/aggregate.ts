@@ -27,7 +27,7 @@ export const command: CommandDefinition<Flags> = {
     'treecast aggregate sales.csv --levels State/Store --summing S.csv --tags tags.csv --out Y.csv',
     'treecast aggregate monthly.csv --levels State --factors year=12,quarter=3',
   ],
-  groups: ['Hierarchy', 'Data', 'Series'],
+  groups: ['Hierarchy', 'Data', 'Feed', 'Series'],
   declare(command) {
     command
       .argument('<data>', 'a table of observations, or - for standard input')

@@ -10,7 +10,7 @@ export const command: CommandDefinition<ScoreFlags & GridFlags & { forecasts?: s
     'treecast backtest sales.csv --levels Store --models ets,theta --reconcilers none,bottom_up,mint_shrink',
     'treecast backtest load.csv --folds 12 --fold-window sliding --min-train 2000 --by horizon --metrics mape,coverage',
   ],
-  groups: ['Backtest', 'Score', 'Hierarchy', 'Data', 'Series', 'Forecast', 'Model', 'Reconciliation'],
+  groups: ['Backtest', 'Score', 'Hierarchy', 'Data', 'Feed', 'Series', 'Forecast', 'Model', 'Reconciliation'],
   declare: (command) =>
     addGridFlags(addScoreFlags(command))
       .argument('<data>', 'bottom-level observations: a file, or - for standard input')

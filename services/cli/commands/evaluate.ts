@@ -9,7 +9,7 @@ export const command: CommandDefinition<ScoreFlags> = {
     'treecast evaluate forecasts.csv sales.csv --levels "State/Region * Purpose" --benchmark base',
     'treecast evaluate cross-validation.csv --metrics mae,wape,coverage --by horizon',
   ],
-  groups: ['Score', 'Hierarchy', 'Data', 'Series'],
+  groups: ['Score', 'Hierarchy', 'Data', 'Feed', 'Series'],
   declare: (command) =>
     addScoreFlags(command)
       .argument(

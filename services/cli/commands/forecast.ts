@@ -14,7 +14,7 @@ export const command: CommandDefinition<{ out?: string; findings?: string }> = {
     'treecast forecast load.parquet --levels Zone --frequency hour --missing interpolate',
     'treecast forecast sales.csv --config treecast.yaml --origin 2024-12',
   ],
-  groups: ['Hierarchy', 'Data', 'Series', 'Forecast', 'Model', 'Reconciliation', 'Adjustment'],
+  groups: ['Hierarchy', 'Data', 'Feed', 'Series', 'Forecast', 'Model', 'Reconciliation', 'Adjustment'],
   declare: (command) =>
     command
       .argument('<data>', 'bottom-level observations: a file, or - for standard input')

@@ -13,7 +13,7 @@ export const command: CommandDefinition<{ out?: string }> = {
     'treecast plot components visits.csv --model prophet --holidays US -o parts.svg',
     'treecast plot map sales.csv --levels Store --coordinates stores.csv --outline borders.geojson -o map.svg',
   ],
-  groups: ['Hierarchy', 'Data', 'Series', 'Forecast', 'Model', 'Reconciliation'],
+  groups: ['Hierarchy', 'Data', 'Feed', 'Series', 'Forecast', 'Model', 'Reconciliation'],
   declare: (command) =>
     addSceneFlags(command.addArgument(new Argument('<kind>', 'what to draw').choices(Object.keys(PLOT_KINDS))), 'SVG')
       .option('--node <id>', 'a unique_id, or its last keys (default: the top node; for ancestors, the largest leaf)')

@@ -8,7 +8,7 @@ export const command: CommandDefinition<{ out?: string }> = {
     'treecast report sales.csv --config winner.yaml --search search.csv -o report.html',
     'treecast report sales.csv --forecasts forecasts.csv --backtest scores.csv -o report.html',
   ],
-  groups: ['Hierarchy', 'Data', 'Series', 'Forecast', 'Model', 'Reconciliation', 'Backtest', 'Score'],
+  groups: ['Hierarchy', 'Data', 'Feed', 'Series', 'Forecast', 'Model', 'Reconciliation', 'Backtest', 'Score'],
   declare: (command) =>
     addSceneFlags(command, 'page')
       .option(

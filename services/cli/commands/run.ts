@@ -16,6 +16,7 @@ export const command: CommandDefinition<{ untilIdle?: boolean }> = {
   groups: [
     'Hierarchy',
     'Data',
+    'Feed',
     'Series',
     'Forecast',
     'Model',
@@ -23,6 +24,7 @@ export const command: CommandDefinition<{ untilIdle?: boolean }> = {
     'Adjustment',
     'Log',
     'Stream',
+    'Topics',
     'Service',
     'HTTP',
   ],

@@ -18,7 +18,10 @@ export const command: CommandDefinition<{ json?: boolean }> = {
       found;
     const lagging = partitions
       .filter((partition) => partition.lag > 0)
-      .map(({ partition, lag }) => `partition ${partition}: ${count(lag)}`);
+      .map(
+        ({ partition, source, lag }) =>
+          `${source ? `${source.topic} ` : ''}partition ${source?.partition ?? partition}: ${count(lag)}`,
+      );
     const lines = [
       ['Watermark', watermark ?? 'none yet'],
       ['Closed up to', closed ?? 'nothing yet'],
@@ -29,6 +32,7 @@ export const command: CommandDefinition<{ json?: boolean }> = {
       ...(rejected
         ? [['Rejected', `${count(rejected.rows, 'row')} in all, the latest at ${rejected.at}: ${rejected.reason}`]]
         : []),
+      ...(found.filtered > 0 ? [['Filtered out', `${count(found.filtered, 'row')} in all`]] : []),
       ...repairs
         .slice(-SHOWN_REPAIRS)
         .map(({ repair, at, by, reason, summary, isPending }) => [

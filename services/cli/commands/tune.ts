@@ -16,7 +16,7 @@ export const command: CommandDefinition<Outputs & GridFlags> = {
     'treecast tune sales.csv --levels Store --models ets,theta,arima --select-per level --winner treecast.yaml',
     'treecast tune views.csv --config examples/grid-search.yaml --budget 3 --forecasts forecasts.csv',
   ],
-  groups: ['Backtest', 'Score', 'Search', 'Hierarchy', 'Data', 'Series', 'Forecast', 'Model', 'Reconciliation'],
+  groups: ['Backtest', 'Score', 'Search', 'Hierarchy', 'Data', 'Feed', 'Series', 'Forecast', 'Model', 'Reconciliation'],
   declare: (command) =>
     addGridFlags(command)
       .argument('<data>', 'bottom-level observations: a file, or - for standard input')

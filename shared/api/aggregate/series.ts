@@ -80,7 +80,8 @@ export function countedWithNotes(rows: LeafRows, settings: Settings, notes: stri
   const dropped = mayDrop ? rows.leaf.reduce((count, leaf) => count + Number(leaf >= 0), 0) - byLeaf.rows.length : 0;
   if (dropped > 0) notes.push(`Rows left out as repeated or replaced: ${dropped.toLocaleString('en-US')}.`);
   const { id } = rows;
-  if (id) notes.push(...keyLikeIdNotes(settings.idColumn!, rows.leaf, (row) => id.dictionary[id.codes[row]]));
+  if (id && settings.duplicates !== 'upsert')
+    notes.push(...keyLikeIdNotes(settings.idColumn!, rows.leaf, (row) => id.dictionary[id.codes[row]]));
   let unknown = 0;
   for (const values of rows.values.filter((cells) => cells.includes(NaN))) {
     unknown += byLeaf.rows.length - STATISTICS.count(values, byLeaf.rows, 0, byLeaf.rows.length);

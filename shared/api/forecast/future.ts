@@ -1,3 +1,4 @@
+import { feedRulesOf } from '../../config/feed.js';
 import { isSubDaily } from '../../core/calendar/create-calendar.js';
 import type { Settings } from '../../config/settings.js';
 import { joinId, splitId } from '../../core/hierarchy/node-id.js';
@@ -32,7 +33,8 @@ export async function withFuture(
   // Read in the finest unit and then placed by the model's own calendar, which a few rows could not reproduce.
   const { unit } = calendar.spec;
   const frequency = unit === 'step' ? unit : isSubDaily(unit) ? 'second' : 'day';
-  const long: Settings = { ...settings, frequency, layout: 'long', idColumn: undefined, revisionColumn: undefined };
+  const flat = { ...feedRulesOf({}), idColumn: undefined, revisionColumn: undefined };
+  const long: Settings = { ...settings, ...flat, frequency, layout: 'long' };
 
   const keys = keysOfWide(table, structure, settings.time);
   const levels = keys?.length ? [keys] : undefined;

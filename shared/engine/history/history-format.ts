@@ -1,20 +1,28 @@
 /** A history as bytes: a shard's snapshot, and the heart of a saved model. */
-import { decodeFrames, encodeFrames, numberedColumns } from '../../table/arrow/frames.js';
+import { decodeFrames, encodeFrames, numberedColumns, type Frame, type FrameView } from '../../table/arrow/frames.js';
 import type { HistoryContent } from './history.js';
 
-/** A history, with whatever its owner needs beside it as `extra`. */
-export function encodeHistory({ leaves, pages, ids }: HistoryContent, extra: object): Uint8Array {
+/** A history, with whatever its owner needs beside it as `extra` and in `more` frames. */
+export function encodeHistory(
+  { leaves, pages, ids }: HistoryContent,
+  extra: object,
+  more: readonly Frame[] = [],
+): Uint8Array {
   const { regressors, ...columns } = pages;
   return encodeFrames({ extra, regressors: regressors.length, hasRevisions: pages.revisions !== undefined }, [
     { rows: leaves.length, columns: { leaves } },
     { rows: pages.owners.length, columns: { ...columns, ...numberedColumns('regressor', regressors) } },
     { rows: ids.periods.length, columns: { ...ids } },
+    ...more,
   ]);
 }
 
-export function decodeHistory<Extra>(bytes: Uint8Array, place: string): { content: HistoryContent; extra: Extra } {
+export function decodeHistory<Extra>(
+  bytes: Uint8Array,
+  place: string,
+): { content: HistoryContent; extra: Extra; more: FrameView[] } {
   const { meta, frames } = decodeFrames<{ extra: Extra; regressors: number; hasRevisions: boolean }>(bytes, place);
-  const [leaves, pages, ids] = frames;
+  const [leaves, pages, ids, ...more] = frames;
   const content = {
     leaves: leaves.texts('leaves'),
     pages: {
@@ -27,5 +35,5 @@ export function decodeHistory<Extra>(bytes: Uint8Array, place: string): { conten
     },
     ids: { hashes: ids.integers('hashes'), periods: ids.numbers('periods') },
   };
-  return { content, extra: meta.extra };
+  return { content, extra: meta.extra, more };
 }

@@ -11,7 +11,8 @@ export const MAX_MAGNITUDE = 1e100;
 
 /** The settings that decide what rows for one series and period amount to. */
 export interface MergeRules {
-  readonly duplicates: 'sum' | 'replace';
+  /** Under `upsert` rows are summed: whoever adds them takes out those that have been replaced. */
+  readonly duplicates: 'sum' | 'replace' | 'upsert';
   readonly revisionColumn?: string | undefined;
   readonly regressors: readonly string[];
 }
@@ -87,7 +88,8 @@ export class History {
   /** Merges in the rows, or only those that `admit` passes. */
   add(rows: Observations, admit?: (row: number) => boolean): void {
     const store = this.#store;
-    const { leaves, leaf, period, id } = rows;
+    const { leaves, leaf, period } = rows;
+    const id = this.#rules.duplicates === 'upsert' ? undefined : rows.id;
     const numbers = new Int32Array(leaves.length).fill(-1);
     const isPlain = !admit && !id && !store.revisions && rows.regressors.length === 0;
     for (let row = 0, latest = -1; row < leaf.length; row++) {
@@ -189,7 +191,7 @@ export class History {
     const value = isEmpty ? UNKNOWN : rows.value[row];
 
     // An empty value adds nothing to a sum, and a row that only brings regressors replaces no reading.
-    const sums = this.#rules.duplicates === 'sum';
+    const sums = this.#rules.duplicates !== 'replace';
     if (isEmpty && (sums || hasRegressor(rows, row))) {
       if (Number.isNaN(held)) values[cell] = UNKNOWN;
       return true;

@@ -1,7 +1,13 @@
 import { hashText } from '../../core/numeric/hash.js';
 
 /** 96 bits of hash an id: among a billion ids, the chance that any two are confused is below one in 10^11. */
-const WORDS = 3;
+export const ID_WORDS = 3;
+
+/** The hash of an id, which differs from that of the same id in another `scope`. */
+export function idWords(scope: string, id: string): [number, number, number] {
+  const word = (seed: number): number => hashText(id, hashText(scope, seed) ^ seed) | 0;
+  return [word(0x243f6a88), word(0x13198a2e), word(0x299f31d0)];
+}
 
 export interface SeenIdContent {
   /** Three words an id. */
@@ -25,8 +31,8 @@ export class SeenIds {
   /** Remembers an id. Returns false if this leaf had it already. */
   add(leaf: string, id: string, period: number): boolean {
     if (this.#count * 4 >= this.#periods.length * 3) this.#rebuild(this.content(), -Infinity);
-    const word = (seed: number): number => hashText(id, hashText(leaf, seed) ^ seed) | 0;
-    return this.#insert(word(0x243f6a88), word(0x13198a2e), word(0x299f31d0), period);
+    const [first, second, third] = idWords(leaf, id);
+    return this.#insert(first, second, third, period);
   }
 
   forgetBefore(period: number): void {
@@ -38,7 +44,7 @@ export class SeenIds {
     if (others.#count === 0) return;
     const { hashes, periods } = this.content();
     periods.forEach((_, entry) => {
-      const at = entry * WORDS;
+      const at = entry * ID_WORDS;
       if (!Number.isNaN(others.#periods[others.#slotOf(hashes[at], hashes[at + 1], hashes[at + 2])]))
         periods[entry] = NaN;
     });
@@ -46,11 +52,12 @@ export class SeenIds {
   }
 
   content(): SeenIdContent {
-    const content = { hashes: new Int32Array(this.#count * WORDS), periods: new Float64Array(this.#count) };
+    const content = { hashes: new Int32Array(this.#count * ID_WORDS), periods: new Float64Array(this.#count) };
     let entry = 0;
     this.#periods.forEach((period, slot) => {
       if (Number.isNaN(period)) return;
-      for (let word = 0; word < WORDS; word++) content.hashes[entry * WORDS + word] = this.#hashes[slot * WORDS + word];
+      for (let word = 0; word < ID_WORDS; word++)
+        content.hashes[entry * ID_WORDS + word] = this.#hashes[slot * ID_WORDS + word];
       content.periods[entry++] = period;
     });
     return content;
@@ -62,7 +69,7 @@ export class SeenIds {
     const mask = this.#periods.length - 1;
     let slot = first & mask;
     for (; !Number.isNaN(this.#periods[slot]); slot = (slot + 1) & mask) {
-      const at = slot * WORDS;
+      const at = slot * ID_WORDS;
       if (hashes[at] === first && hashes[at + 1] === second && hashes[at + 2] === third) break;
     }
     return slot;
@@ -72,9 +79,9 @@ export class SeenIds {
     const hashes = this.#hashes;
     const slot = this.#slotOf(first, second, third);
     if (!Number.isNaN(this.#periods[slot])) return false;
-    hashes[slot * WORDS] = first;
-    hashes[slot * WORDS + 1] = second;
-    hashes[slot * WORDS + 2] = third;
+    hashes[slot * ID_WORDS] = first;
+    hashes[slot * ID_WORDS + 1] = second;
+    hashes[slot * ID_WORDS + 2] = third;
     this.#periods[slot] = period;
     this.#oldest = Math.min(this.#oldest, period);
     this.#count++;
@@ -83,12 +90,12 @@ export class SeenIds {
 
   #rebuild({ hashes, periods }: SeenIdContent, floor: number): void {
     const slots = 2 ** Math.ceil(Math.log2(periods.length * 1.5 + 16));
-    this.#hashes = new Int32Array(slots * WORDS);
+    this.#hashes = new Int32Array(slots * ID_WORDS);
     this.#periods = new Float64Array(slots).fill(NaN);
     this.#count = 0;
     this.#oldest = Infinity;
     periods.forEach((period, entry) => {
-      const at = entry * WORDS;
+      const at = entry * ID_WORDS;
       if (period >= floor) this.#insert(hashes[at], hashes[at + 1], hashes[at + 2], period);
     });
   }

@@ -1,8 +1,8 @@
 /** Reads a table as the stream will, before any of it is sent. */
 import { TreecastError } from '../../core/errors.js';
 import { asText } from '../../table/columns.js';
-import type { Table } from '../../table/table.js';
 import { latestStepOf, type CoordinatorState } from '../coordinator-state.js';
+import { Feed } from '../feed/feed.js';
 import { topicsOf } from '../log/topics.js';
 import { Rejections } from '../rejections.js';
 import { tableParts } from '../rows/decode.js';
@@ -10,8 +10,11 @@ import { fieldsOf, type RowRules } from '../rows/fields.js';
 import { RowBatch } from '../rows/row-batch.js';
 import { RowReader } from '../rows/row-reader.js';
 import { timeCautions } from '../rows/time-cautions.js';
+import type { StreamTable } from './read-for-stream.js';
 
 const JUDGED_TIMES = 1000;
+
+type Rows = Pick<StreamTable, 'table' | 'values'>;
 
 export interface StreamPosition {
   readonly state: CoordinatorState | undefined;
@@ -20,8 +23,9 @@ export interface StreamPosition {
 }
 
 /** Returns notes for the sender. Throws BAD_INPUT if the stream would reject rows, unless that is allowed. */
-export function checkRows(table: Table, rules: RowRules, position: StreamPosition, allowRejects: boolean): string[] {
-  const { rejections, tooOld } = readAll(table, rules, position);
+export function checkRows(rows: Rows, rules: RowRules, position: StreamPosition, allowRejects: boolean): string[] {
+  const { table } = rows;
+  const { rejections, tooOld } = readAll(rows, rules, position);
   const { first } = rejections;
   const ofAll = (rows: number): string =>
     `${rows.toLocaleString('en-US')} of ${table.rowCount.toLocaleString('en-US')} rows`;
@@ -37,13 +41,13 @@ export function checkRows(table: Table, rules: RowRules, position: StreamPositio
   }
   const time = table.columns.find(({ name }) => name === fieldsOf(rules).time);
   return [
-    ...timeCautions(time ? asText(time).dictionary.slice(0, JUDGED_TIMES) : [], rules.settings),
+    ...(time ? timeCautions(asText(time).dictionary.slice(0, JUDGED_TIMES), rules.settings) : []),
     ...[fault, tooOld > 0 && age].flatMap((text) => (text ? `The stream will reject ${text}` : [])),
   ];
 }
 
 function readAll(
-  table: Table,
+  { table, values }: Rows,
   rules: RowRules,
   { state, isCaughtUp }: StreamPosition,
 ): { rejections: Rejections; tooOld: number } {
@@ -52,9 +56,10 @@ function readAll(
   const rejections = new Rejections(topicsOf(rules.settings));
   let latestStep = isCaughtUp ? latestStepOf(state, rules.calendar) : undefined;
   let tooOld = 0;
-  for (const part of tableParts(table)) {
+  const feed = new Feed(rules.settings);
+  for (const part of values?.flatMap((value) => [...feed.partsOf(value, 0)]) ?? tableParts(table)) {
     batch.begin(Date.now(), { latestStep });
-    new RowReader(batch, rejections).read({ partition: 0, offset: 0, value: null }, part);
+    new RowReader(batch, rejections, feed).read({ partition: 0, offset: 0, value: new Uint8Array() }, part);
     latestStep = batch.times.latestStep;
     for (const [, { period, id }] of batch.byShard())
       for (let row = 0; row < period.length; row++) if (period[row] < (id?.[row] ? idFloor : floor)) tooOld++;

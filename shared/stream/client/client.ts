@@ -54,7 +54,7 @@ export async function send(
   });
   try {
     const { settings, rules, notes, ...rows } = await readForStream(log, data, options);
-    if (rules) notes.push(...checkRows(rows.table, rules, await positionOf(log, topicsOf(settings)), allowRejects));
+    if (rules) notes.push(...checkRows(rows, rules, await positionOf(log, topicsOf(settings)), allowRejects));
     const result = await sendTable((log ??= await openLog(settings)), settings, rows, { close, force });
     return { ...result, notes: [...new Set([...notes, ...result.notes])] };
   } finally {

@@ -1,7 +1,6 @@
 import { parseSettings, type Options, type Settings } from '../../config/settings.js';
 import { createCalendar } from '../../core/calendar/create-calendar.js';
 import { calendarSpecOf } from '../../core/calendar/frequency.js';
-import { loadRecords } from '../../input/load-records.js';
 import { loadStructure } from '../../input/load-structure.js';
 import { sourceOf, type Data } from '../../table/table-result.js';
 import type { Table } from '../../table/table.js';
@@ -11,10 +10,13 @@ import { topicsOf } from '../log/topics.js';
 import { namedFor, storedReading } from '../reading.js';
 import type { RowRules } from '../rows/fields.js';
 import { findStream, storedRules } from './find-stream.js';
+import { loadForSending } from './load-for-sending.js';
 
 export interface StreamTable {
   /** With the column names that ingest looks for. */
   readonly table: Table;
+  /** Set if JSON records go in the table's place, which then has a row for each. */
+  readonly values?: readonly Uint8Array[] | undefined;
   /** The greatest time that has a value. */
   readonly last: string | undefined;
   /** The sender's own, with the stream's topics and its rule for duplicates. */
@@ -34,15 +36,16 @@ export async function readForStream(log: Log | undefined, data: Data, options: O
   const reading = log && !isUnsettled ? await storedReading(log, topics) : undefined;
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   const settings = reading ? parseSettings({ ...reading.settings, ...Object.fromEntries(given) }) : own;
-  const { table, last, notes } = await loadRecords(await sourceOf(data), settings);
+  const rules = reading ? reading.keeping && (await storedRules(found, reading, own)) : await ownRules(own);
+  const { table, values, last, notes } = await loadForSending(await sourceOf(data), settings, rules?.settings);
   if (!found.manifest) {
     notes.push(
       `No stream named ${own.name} has run here yet, so the rows wait in ${topics.observations}. If one is running, check --name.`,
     );
   }
-  const rules = reading ? reading.keeping && (await storedRules(found, reading, own)) : await ownRules(own);
   return {
-    table: reading ? namedFor(reading, table, settings) : table,
+    table: reading && !values ? namedFor(reading, table, settings) : table,
+    values,
     last,
     settings: { ...own, topics, duplicates: rules?.settings.duplicates ?? own.duplicates },
     rules,

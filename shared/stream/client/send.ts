@@ -9,6 +9,7 @@ import { encodeArrow } from '../../table/arrow/arrow.js';
 import { sliceRows } from '../../table/columns.js';
 import type { Table } from '../../table/table.js';
 import { readRepairs } from '../repair/record.js';
+import type { StreamTable } from './read-for-stream.js';
 import { digestOf, sendingsOf, SENT, type Sending } from './sendings.js';
 
 export interface SendFlags {
@@ -41,7 +42,7 @@ const MAX_VALUE_BYTES = MAX_RECORD_BYTES - 100;
 export async function sendTable(
   log: Log,
   settings: Settings,
-  { table, last }: { table: Table; last: string | undefined },
+  { table, values, last }: Pick<StreamTable, 'table' | 'values' | 'last'>,
   { close, force }: SendFlags,
 ): Promise<SendResult> {
   if (close && last === undefined) {
@@ -63,7 +64,7 @@ export async function sendTable(
     function* records(): Generator<Outgoing> {
       let count = 0;
       if (!earlier)
-        for (const value of encodeWithinLimit(table, rowsThatFit(table)))
+        for (const value of values ?? encodeWithinLimit(table, rowsThatFit(table)))
           yield { ...place, key: recordPrefix + count++, value };
       if (close) yield { ...place, key: `${recordPrefix}close`, value: JSON.stringify({ close: last }) };
     }

@@ -1,7 +1,9 @@
 import { TreecastError } from '../../core/errors.js';
+import { readPlaces } from '../feed/joined-inputs.js';
 import type { Log } from '../log/port.js';
 import { PublishedRuns } from '../log/published.js';
 import type { RunRecord } from '../log/records.js';
+import type { TopicPartition } from '../log/scan.js';
 import { partitionCount, STATE_PARTITION, type Topics } from '../log/topics.js';
 import { readRepairs, type RepairRecord } from '../repair/record.js';
 import { StateStore } from '../runner/checkpoint.js';
@@ -17,6 +19,8 @@ export interface PartitionStatus {
   /** Its latest period with a value, and whether that keeps a later period from closing. */
   readonly latest: string | null;
   readonly holdsWatermark: boolean;
+  /** With `inputs`, the partitions of all topics are numbered in one list. This is where one really is. */
+  readonly source?: TopicPartition;
 }
 
 export interface RepairStatus extends Pick<RepairRecord, 'repair' | 'at' | 'by' | 'reason' | 'summary'> {
@@ -41,7 +45,7 @@ export interface Status {
     readonly awaitedShards: readonly number[];
   } | null;
   readonly waiting: Waiting;
-  /** Processes that disagree, and why the last run failed if it did. */
+  /** Processes that disagree, what ingest waits for, and why the last run failed if it did. */
   readonly problems: readonly string[];
   /** All the rows that have been refused, with the time and one reason of the latest. */
   readonly rejected: { readonly rows: number; readonly at: string; readonly reason: string } | null;
@@ -49,6 +53,8 @@ export interface Status {
   readonly silent: readonly SilentNode[];
   /** Sentences on a stale origin, partitions that lag, silent subtrees, doubtful times and models that failed. */
   readonly warnings: readonly string[];
+  /** All the rows that `where` and `each` have left out. */
+  readonly filtered: number;
 }
 
 /** The coordinator's last committed state; undefined if none has run. */
@@ -79,11 +85,16 @@ export async function readStatus(log: Log, topics: Topics, now = Date.now()): Pr
   }
   const state = await readCoordinatorState(log, topics);
   const last = await new PublishedRuns(log, topics).last();
-  const partitions = (await log.extents(topics.observations)).map(({ start, end }, partition) => ({
+  const places = await readPlaces(log, topics);
+  const extents = await (places.length > 0
+    ? Promise.all(places.map(({ topic, partition }) => log.extent(topic, partition)))
+    : log.extents(topics.observations));
+  const partitions = extents.map(({ start, end }, partition) => ({
     ...{ partition, end },
     lag: Math.max(0, end - (state?.inputs.at(partition)?.next ?? start)),
     latest: state?.labels?.latest?.at(partition) ?? null,
     holdsWatermark: state?.holders?.includes(partition) ?? false,
+    ...(places.length > 0 && { source: places[partition] }),
   }));
   const lag = partitions.reduce((sum, partition) => sum + partition.lag, 0);
   let waiting: Waiting = state?.waiting ?? { for: 'ingest', detail: 'the services to start: treecast run' };
@@ -108,12 +119,13 @@ export async function readStatus(log: Log, topics: Topics, now = Date.now()): Pr
       ? { run: open.run, openedAt: new Date(open.openedAt).toISOString(), awaitedShards: open.awaited }
       : null,
     waiting,
-    problems: problemsOf(state),
+    problems: [...problemsOf(state), ...new Set(state?.inputs.flatMap(({ problem }) => problem ?? []))],
     rejected: rejected
       ? { rows: rejected.rows, at: new Date(rejected.at).toISOString(), reason: rejected.reason }
       : null,
     silent: state?.last?.silent ?? [],
     warnings: state ? warningsOf(state, now) : [],
+    filtered: state?.filtered ?? 0,
   };
 }
 

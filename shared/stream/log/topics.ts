@@ -24,7 +24,7 @@ const WEEK_MS = 7 * 24 * 60 * MINUTE_MS;
 export async function ensureTopics(
   log: Log,
   settings: Settings,
-  roles: readonly TopicRole[] = TOPIC_ROLES,
+  roles: readonly TopicRole[] = TOPIC_ROLES.filter((role) => role !== 'flat' || settings.flatOutput),
 ): Promise<string[]> {
   const names = topicsOf(settings);
   const spread = settings.partitions ?? (settings.brokers.length > 0 ? 4 : 1);
@@ -32,6 +32,7 @@ export async function ensureTopics(
     observations: { partitions: spread, cleanup: 'input', retentionMs: WEEK_MS },
     forecasts: { partitions: spread, cleanup: 'compact', retentionMs: settings.retention },
     actuals: { partitions: spread, cleanup: 'compact', retentionMs: settings.retention },
+    flat: { partitions: spread, cleanup: 'compact', retentionMs: settings.retention },
     // Compacted under one key, so that the last run outlives any quiet spell.
     runs: { partitions: 1, cleanup: 'compact', retentionMs: WEEK_MS },
     rejected: { partitions: 1, cleanup: 'age', retentionMs: 4 * WEEK_MS },

@@ -29,7 +29,8 @@ export const erase =
         'BAD_INPUT',
         `The history has no row of ${quote(series)}${span}. treecast export shows what it has.`,
       );
-    if (settings.idColumn !== undefined)
+    if (settings.duplicates === 'upsert') draft.notes.push('A row that is sent again, or changed, will count again.');
+    else if (settings.idColumn !== undefined)
       draft.notes.push(
         'The ids of these rows stay known, so that a replay does not bring them back. Send corrections under new ids.',
       );

@@ -1,5 +1,7 @@
 /** The rows of the observations topic once more, as ingest read them and as earlier repairs left them. */
 import type { Table } from '../../table/table.js';
+import { Feed } from '../feed/feed.js';
+import { placesOf } from '../feed/joined-inputs.js';
 import type { LogRecord } from '../log/port.js';
 import { scan } from '../log/scan.js';
 import type { RoutedRows } from '../payloads.js';
@@ -7,6 +9,7 @@ import { Rejections } from '../rejections.js';
 import { tableParts, type RecordPart } from '../rows/decode.js';
 import { RowBatch } from '../rows/row-batch.js';
 import { RowReader, type InputRecord } from '../rows/row-reader.js';
+import { decodersFor, type Decoders } from '../schemas/decoders.js';
 import type { InputRange } from './record.js';
 import { renamed, selects } from './selection.js';
 import type { StreamView } from './stream-view.js';
@@ -26,10 +29,15 @@ export class InputRows {
   readonly #view: StreamView;
   readonly #batch: RowBatch;
   readonly #retracted: readonly InputRange[];
+  readonly #decoders: Decoders | undefined;
+  /** That of the partition which is being read. */
+  #feed: Feed;
 
   constructor(view: StreamView) {
     const { settings, structure, calendar, repairs } = view;
     this.#view = view;
+    this.#decoders = decodersFor(settings, () => 0);
+    this.#feed = new Feed(settings);
     // One shard, so that rows stay in their order.
     this.#batch = new RowBatch({ structure, calendar, settings: { ...settings, shards: 1 } });
     this.#retracted = repairs.flatMap(({ action }) => (action.kind === 'retract' ? action.range : []));
@@ -37,15 +45,17 @@ export class InputRows {
 
   /** Reads the records in `range` that have not been retracted, each with the visitor that `visitorOf` gives it. */
   async read(range: InputRange, visitorOf: (record: LogRecord) => RowVisitor): Promise<void> {
-    const { log, topics } = this.#view;
+    const { log, topics, settings } = this.#view;
     const { partition, first, end } = range;
+    this.#feed = new Feed(settings, this.#decoders, placesOf(log).at(partition)?.topic);
     for await (const records of scan(log, { topic: topics.observations, partition }, first, end)) {
       let visitor: RowVisitor | undefined;
       let reader = this.#begin();
       for (const record of records) {
         if (!holds(range, partition, record) || this.#retracted.some((gone) => holds(gone, partition, record)))
           continue;
-        const [input, own] = [{ ...record, partition }, visitorOf(record)];
+        if (!this.#feed.isReady(record)) await this.#feed.prepare([record]);
+        const [input, own] = [{ ...record, partition, stored: record }, visitorOf(record)];
         if (visitor && visitor !== own) reader = this.#flush(partition, visitor);
         reader = this.#readParts(reader, input, reader.partsOf(input), (visitor = own));
       }
@@ -69,7 +79,7 @@ export class InputRows {
 
   #begin(): RowReader {
     this.#batch.begin(Date.now());
-    return new RowReader(this.#batch, new Rejections(this.#view.topics));
+    return new RowReader(this.#batch, new Rejections(this.#view.topics), this.#feed);
   }
 
   #flush(partition: number, visitor: RowVisitor): RowReader {

@@ -6,6 +6,7 @@ import { roundingError } from '../../core/numeric/exact-sum.js';
 import { hasValue, haveSameValue, isAbsent, type Cell } from '../../engine/history/cell.js';
 import type { History } from '../../engine/history/history.js';
 import { SeenIds, type SeenIdContent } from '../../engine/history/seen-ids.js';
+import type { Observations } from '../../input/observations.js';
 import { decodeFrames, encodeFrames } from '../../table/arrow/frames.js';
 
 export interface CellChange {
@@ -56,7 +57,12 @@ export function encodePatch(changes: readonly CellChange[], forgottenIds?: SeenI
   ]);
 }
 
-export function applyPatch(history: History, bytes: Uint8Array, sums: boolean): void {
+/** Returns the cells that it has set. */
+export function applyPatch(
+  history: History,
+  bytes: Uint8Array,
+  sums: boolean,
+): Pick<Observations, 'leaves' | 'leaf' | 'period'> {
   const [names, changes, ids] = decodeFrames(bytes, "A repair's patch").frames;
   const [leaves, leaf] = [names.texts('leaves'), changes.integers('leaf')];
   const [period, from, to] = ['period', 'from', 'to'].map((name) => changes.numbers(name));
@@ -70,4 +76,5 @@ export function applyPatch(history: History, bytes: Uint8Array, sums: boolean): 
     history.setCell(name, period[row], shifted(history.cellAt(name, period[row]), change, sums));
   }
   history.forgetIds(new SeenIds({ hashes: ids.integers('hashes'), periods: ids.numbers('periods') }));
+  return { leaves, leaf, period };
 }

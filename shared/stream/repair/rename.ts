@@ -4,11 +4,13 @@ import { isInnerLeaf } from '../../core/hierarchy/tree-structure.js';
 import { checkText } from '../rows/fields.js';
 import type { RepairPlanner } from './repair.js';
 import { parseSelection, renamed, selects } from './selection.js';
+import { refuseUnderUpsert } from './upsert.js';
 
 /** Gives some series other keys, with their history. One that meets an existing series merges into it. */
 export const rename =
   (series: string, name: string): RepairPlanner =>
   async (draft) => {
+    refuseUnderUpsert(draft.view, 'rename');
     const { structure, settings } = draft.view;
     const where = parseSelection(series, structure);
     const set = parseSelection(name, structure, where);

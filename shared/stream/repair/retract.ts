@@ -11,6 +11,7 @@ import type { InputRange } from './record.js';
 import type { RepairPlanner } from './repair.js';
 import type { StreamView } from './stream-view.js';
 import { takeBack } from './take-back.js';
+import { refuseUnderUpsert } from './upsert.js';
 
 const refuse = (message: string): TreecastError => new TreecastError('BAD_INPUT', message);
 
@@ -18,6 +19,7 @@ const refuse = (message: string): TreecastError => new TreecastError('BAD_INPUT'
 export const retractFile =
   (data: Data, options: Options): RepairPlanner =>
   async (draft) => {
+    refuseUnderUpsert(draft.view, 'retract');
     const { log, topics } = draft.view;
     const name = typeof data === 'string' ? data : 'a table';
     const { table } = await readForStream(log, data, options);
@@ -41,6 +43,7 @@ export const retractFile =
 export const retractOffsets =
   (range: InputRange): RepairPlanner =>
   async (draft) => {
+    refuseUnderUpsert(draft.view, 'retract');
     const { log, topics } = draft.view;
     const { partition, first, end } = range;
     const place = `${topics.observations} partition ${partition}`;

@@ -6,6 +6,7 @@ import type { History } from '../../engine/history/history.js';
 import { findStream, storedRules } from '../client/find-stream.js';
 import { readCoordinatorState } from '../client/status.js';
 import { sentBoundsOf, type CoordinatorState } from '../coordinator-state.js';
+import { withInputs } from '../feed/joined-inputs.js';
 import type { Log } from '../log/port.js';
 import { scan } from '../log/scan.js';
 import { STATE_PARTITION, type Topics } from '../log/topics.js';
@@ -49,11 +50,12 @@ export async function viewStream(log: Log, own: Settings, patienceMs: number): P
         : `No stream named ${own.name} has run at ${log.location}. Check --name.`,
     );
   }
-  const position = await awaitIngest(log, topics, patienceMs);
+  const rules = await storedRules(found, reading, own);
+  const joined = withInputs(log, rules.settings);
   return {
-    ...(await storedRules(found, reading, own)),
-    ...position,
-    log,
+    ...rules,
+    ...(await awaitIngest(joined, topics, patienceMs)),
+    log: joined,
     topics,
     state: await readCoordinatorState(log, topics),
     repairs: await readRepairs(log, topics),

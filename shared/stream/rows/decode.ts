@@ -16,6 +16,8 @@ const JSON_PART_BYTES = 2 ** 20;
 const TABLE_PART_BYTES = 16 * 2 ** 20;
 const TABLE_ROW_BYTES = 64;
 
+type Parse = (text: string) => unknown;
+
 /** Some consecutive rows of a record. */
 export type RecordPart = TablePart | JsonPart;
 
@@ -40,16 +42,20 @@ export interface JsonPart extends PartPlace {
  * The rows from `fromRow` on, which is 0 or where a part ended. Throws BAD_INPUT, before any part is given, for a record
  * that cannot be read.
  */
-export function decodeParts(value: Uint8Array | null, fromRow: number): Iterable<RecordPart> {
+export function decodeParts(
+  value: Uint8Array | null,
+  fromRow: number,
+  parse: Parse = JSON.parse,
+): Iterable<RecordPart> {
   if (!value?.length) throw badRow('The record is empty.');
   if (value.length > MAX_RECORD_BYTES)
     throw badRow(`The record has ${value.length} bytes, and the limit is ${MAX_RECORD_BYTES}.`);
   if (isArrow(value)) return tableParts(decodeArrow(value), fromRow);
   if (value.length <= JSON_PART_BYTES || !/^\ufeff?\s*\[/.test(textOf(value.subarray(0, 1000))))
-    return [jsonPart(value, 0, true)];
+    return [jsonPart(value, 0, true, parse)];
   const pieces = [...splitArray(value, JSON_PART_BYTES)];
-  for (const piece of pieces) parseJson(piece);
-  return jsonParts(pieces, fromRow);
+  for (const piece of pieces) parseJson(piece, parse);
+  return jsonParts(pieces, fromRow, parse);
 }
 
 /** An IPC stream starts with a continuation mark, and an IPC file with `ARROW1`. No JSON does either. */
@@ -81,17 +87,17 @@ function withOwnDictionary(column: Column): Column {
   return { ...column, ...cells.finish() };
 }
 
-function* jsonParts(pieces: readonly Uint8Array[], fromRow: number): Generator<JsonPart> {
+function* jsonParts(pieces: readonly Uint8Array[], fromRow: number, parse: Parse): Generator<JsonPart> {
   let firstRow = 0;
   for (const piece of pieces) {
-    const part = jsonPart(piece, firstRow, piece === pieces.at(-1));
+    const part = jsonPart(piece, firstRow, piece === pieces.at(-1), parse);
     if (firstRow >= fromRow) yield part;
     firstRow += part.rowCount;
   }
 }
 
-function jsonPart(bytes: Uint8Array, firstRow: number, isLast: boolean): JsonPart {
-  const parsed = parseJson(bytes);
+function jsonPart(bytes: Uint8Array, firstRow: number, isLast: boolean, parse: Parse): JsonPart {
+  const parsed = parseJson(bytes, parse);
   if (!Array.isArray(parsed)) return { items: [parsed], firstRow, rowCount: 1, isLast };
   let separators: number[] | undefined;
   const originalOf = (item: number): string => {
@@ -101,13 +107,13 @@ function jsonPart(bytes: Uint8Array, firstRow: number, isLast: boolean): JsonPar
   return { items: parsed, originalOf, firstRow, rowCount: parsed.length, isLast };
 }
 
-function parseJson(bytes: Uint8Array): unknown {
+function parseJson(bytes: Uint8Array, parse: Parse): unknown {
   if (bytes.length > MAX_JSON_ROW_BYTES)
     throw badRow(`One row has about ${bytes.length} bytes, and the limit is ${MAX_JSON_ROW_BYTES}.`);
   const text = textOf(bytes);
   if (text.includes('\uFFFD') && !isUtf8(bytes)) throw badRow('The record is neither UTF-8 JSON nor Arrow IPC.');
   try {
-    return JSON.parse(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text);
+    return parse(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text);
   } catch (error) {
     throw badRow(`The record is not valid JSON: ${messageOf(error)}.`);
   }

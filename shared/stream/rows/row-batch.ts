@@ -1,7 +1,9 @@
 import { MAX_MAGNITUDE } from '../../engine/history/history.js';
+import { NO_VERSION, versionOfRevision } from '../../input/feed/version.js';
 import type { RowsSeen } from '../messages.js';
 import type { RoutedRows } from '../payloads.js';
 import { doubled } from '../../table/columns.js';
+import { REPLACEMENT_BYTES, Replacements } from '../upsert/replacements.js';
 import { AcceptedTimes } from './accepted-times.js';
 import { badRow, checkText, type RowRules } from './fields.js';
 import { Leaves } from './leaves.js';
@@ -42,6 +44,7 @@ class ShardRows {
   offset = new Float64Array(64);
   ids: string[] = [];
   revisions: number[] = [];
+  replacements: number[] = [];
   /** A row's regressors after another's. */
   regressors: number[] = [];
 
@@ -55,7 +58,7 @@ class ShardRows {
   }
 
   clear(): void {
-    [this.count, this.ids, this.revisions, this.regressors] = [0, [], [], []];
+    [this.count, this.ids, this.revisions, this.replacements, this.regressors] = [0, [], [], [], []];
   }
 
   grow(): void {
@@ -71,8 +74,11 @@ export class RowBatch {
   readonly rules: RowRules;
   /** The first few times of this step, as they were written. */
   readonly sampledTimes = new Set<string>();
+  readonly replacements = new Replacements();
   times!: AcceptedTimes;
   rows = 0;
+  /** Rows that `where` and `each` left out. */
+  filtered = 0;
   readonly #shards: ShardRows[];
   #idBytes = 0;
   #seen = nothingSeen();
@@ -86,7 +92,8 @@ export class RowBatch {
 
   /** About the memory that the rows take. */
   get bytes(): number {
-    return this.rows * (ROW_BYTES + this.extras.regressors.byteLength) + this.#idBytes + this.leaves.stepBytes;
+    const ofRows = this.rows * (ROW_BYTES + this.extras.regressors.byteLength) + this.#idBytes;
+    return ofRows + this.leaves.stepBytes + this.replacements.count * REPLACEMENT_BYTES * this.#shards.length;
   }
 
   /** Empties the batch for a step at this wall-clock time. The summary goes on from `seen`. */
@@ -97,8 +104,10 @@ export class RowBatch {
     this.leaves.begin();
     this.sampledTimes.clear();
     this.times = new AcceptedTimes(this.rules, now, latestStep);
-    this.#seen = { ...nothingSeen(), ...seen };
-    this.rows = this.#idBytes = 0;
+    const { mayRevise = false, ...periods } = seen ?? {};
+    this.#seen = { ...nothingSeen(), ...periods };
+    this.replacements.clear(mayRevise);
+    this.rows = this.filtered = this.#idBytes = 0;
     for (const shard of this.#shards) shard.clear();
   }
 
@@ -112,7 +121,7 @@ export class RowBatch {
   /** Adds a row, with what `extras` now holds. `leaf` is a handle from `leaves`. A `value` of NaN is unknown. */
   add(offset: number, leaf: number, { time, period }: RowTime, value: number): void {
     const { regressors, id, revision } = this.extras;
-    const { idColumn, revisionColumn } = this.rules.settings;
+    const { duplicates, idColumn, revisionColumn } = this.rules.settings;
     let hasRegressor = false;
     for (let at = 0; at < regressors.length; at++)
       hasRegressor = !Number.isNaN(checkSize(regressors[at])) || hasRegressor;
@@ -122,6 +131,7 @@ export class RowBatch {
     const shard = this.#shards[this.leaves.shards[leaf]];
     if (idColumn !== undefined) shard.ids.push(checkText(id, idColumn));
     if (revisionColumn !== undefined) shard.revisions.push(revision);
+    if (duplicates === 'upsert') shard.replacements.push(this.#replacementOfRow());
     for (let at = 0; at < regressors.length; at++) shard.regressors.push(regressors[at]);
     shard.push(this.leaves.numbers[leaf], period, value, offset);
     this.rows++;
@@ -153,15 +163,17 @@ export class RowBatch {
 
   /** What the coordinator needs to know of these rows. */
   summary(): RowsSeen {
-    return Object.fromEntries(Object.entries(this.#seen).filter(([, value]) => Number.isFinite(value)));
+    const seen = Object.fromEntries(Object.entries(this.#seen).filter(([, value]) => Number.isFinite(value)));
+    return this.replacements.mayRevise ? { ...seen, mayRevise: true } : seen;
   }
 
-  /** The rows of each shard that got any, in their order of arrival. Valid until the next step begins. */
+  /** The rows of each shard that has anything to hear, in their order of arrival. Valid until the next step begins. */
   *byShard(): Generator<[shard: number, rows: RoutedRows]> {
     const { regressors, idColumn, revisionColumn } = this.rules.settings;
+    const replacements = this.replacements.count > 0 ? this.replacements.columns() : undefined;
     for (const [index, shard] of this.#shards.entries()) {
       const { count } = shard;
-      if (count === 0) continue;
+      if (count === 0 && !replacements) continue;
       const [period, value, offset] = [shard.period, shard.value, shard.offset].map((column) =>
         column.subarray(0, count),
       );
@@ -169,10 +181,20 @@ export class RowBatch {
         ...{ leaves: this.leaves.names[index], leaf: shard.leaf.subarray(0, count), period, value, offset },
         ...(revisionColumn !== undefined && { revision: Float64Array.from(shard.revisions) }),
         ...(idColumn !== undefined && { id: shard.ids }),
+        ...(replacements && { replacements, replacementOf: Int32Array.from(shard.replacements) }),
         regressors: regressors.map((_, at) => value.map((_, row) => shard.regressors[row * regressors.length + at])),
       };
       yield [index, rows];
     }
+  }
+
+  /** A table's row stands alone: it has no record that opened a replacement for it. */
+  #replacementOfRow(): number {
+    const { replacements } = this;
+    const { id, revision } = this.extras;
+    if (replacements.isOpen || id === '') return replacements.claim();
+    const version = this.rules.settings.revisionColumn === undefined ? NO_VERSION : versionOfRevision(revision);
+    return replacements.add({ id, ...version, isCertain: false });
   }
 
   #note(time: number, firstPeriod: number, lastPeriod: number): void {

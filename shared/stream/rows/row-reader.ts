@@ -1,14 +1,19 @@
 import { messageOf } from '../../core/errors.js';
+import { FeedRows } from '../feed/feed-rows.js';
+import { Feed } from '../feed/feed.js';
 import type { LogRecord } from '../log/port.js';
 import type { Rejections, RowSource } from '../rejections.js';
-import { decodeParts, type JsonPart, type RecordPart, type TablePart } from './decode.js';
+import type { JsonPart, RecordPart, TablePart } from './decode.js';
 import { badRow, fieldsOf, type Fields } from './fields.js';
 import { JsonRows } from './json-rows.js';
 import type { RowBatch } from './row-batch.js';
 import { describeRow, TableRows } from './table-rows.js';
 
 /** A record, and the partition that it came from. */
-export interface InputRecord extends Pick<LogRecord, 'value' | 'problem'>, RowSource {}
+export interface InputRecord extends Pick<LogRecord, 'value' | 'problem'>, RowSource {
+  /** For its key, time and headers. */
+  readonly stored?: LogRecord;
+}
 
 /**
  * Checks the rows of records into one filling of a batch. A bad row is refused alone, and a bad record alone: the good
@@ -19,19 +24,24 @@ export class RowReader {
   readonly #batch: RowBatch;
   readonly #rejections: Rejections;
   readonly #json: JsonRows;
+  readonly #feed: Feed;
+  readonly #feedRows: FeedRows;
 
-  constructor(batch: RowBatch, rejections: Rejections) {
+  constructor(batch: RowBatch, rejections: Rejections, feed = new Feed(batch.rules.settings)) {
     this.#fields = fieldsOf(batch.rules);
     this.#batch = batch;
     this.#rejections = rejections;
     this.#json = new JsonRows(this.#fields, batch);
+    this.#feed = feed;
+    this.#feedRows = new FeedRows(feed, this.#fields, batch, this.#json);
+    batch.replacements.topic = feed.input;
   }
 
   /** The parts to pass to `read`; none if the record is refused whole. */
   partsOf(record: InputRecord, fromRow = 0): Iterable<RecordPart> {
     try {
       if (record.problem) throw badRow(`The batch of records that ends here cannot be decoded: ${record.problem}.`);
-      return decodeParts(record.value, fromRow);
+      return this.#feed.partsOf(record.value, fromRow);
     } catch (error) {
       this.#refuseWhole(record, error, 1);
       return [];
@@ -50,16 +60,25 @@ export class RowReader {
     }
   }
 
-  #readJson(record: InputRecord, { items, originalOf, firstRow }: JsonPart): void {
+  #readJson(record: InputRecord, part: JsonPart): void {
+    const { items } = part;
+    const { offset, stored = record } = record;
     this.#json.lookAhead(items);
     for (let at = 0; at < items.length; at++) {
       try {
-        this.#json.read(items[at], record.offset);
+        if (!this.#feedRows.wants(items[at], stored)) this.#json.read(items[at], offset);
+        else
+          for (const reason of this.#feedRows.read(items[at], stored, offset))
+            this.#refuseItem(record, part, at, reason);
       } catch (error) {
-        if (!originalOf) this.#refuseWhole(record, error, 1);
-        else this.#rejections.add(record, messageOf(error), () => originalOf(at), { row: firstRow + at });
+        this.#refuseItem(record, part, at, messageOf(error));
       }
     }
+  }
+
+  #refuseItem(record: InputRecord, { originalOf, firstRow }: JsonPart, at: number, reason: string): void {
+    if (originalOf) this.#rejections.add(record, reason, () => originalOf(at), { row: firstRow + at });
+    else this.#rejections.add(record, reason, () => record.value ?? '');
   }
 
   #readTable(record: InputRecord, { table, firstRow, rowCount }: TablePart): void {

@@ -53,7 +53,9 @@ export class TableRows {
     this.#regressorsOf = regressors.map((column) => numbers(column, regressorOfText));
     this.#idOf = fields.id === undefined ? undefined : texts(find(fields.id));
     this.#revisionOf = fields.revision === undefined ? undefined : numbers(find(fields.revision), revisionOfText);
-    this.#isPlain = value?.kind === 'number' && regressors.length === 0 && !this.#idOf && !this.#revisionOf;
+    const hasExtras =
+      regressors.length > 0 || this.#idOf || this.#revisionOf || batch.rules.settings.duplicates === 'upsert';
+    this.#isPlain = value?.kind === 'number' && !hasExtras;
     this.#rows = {
       ...this.#timeColumns(),
       leaf: this.#leafColumn(keys, table.rowCount),

@@ -1,5 +1,6 @@
 /** Where a task goes on in its input, and whether what it had read is still there. */
 import { hasCode, TreecastError } from '../../core/errors.js';
+import { placesOf } from '../feed/joined-inputs.js';
 import { LogReplaced } from '../log/port-errors.js';
 import type { Log } from '../log/port.js';
 import type { TopicPartition } from '../log/scan.js';
@@ -31,7 +32,8 @@ export async function findStart(
     throw new TreecastError('LOG_GAP', `${event}. ${isIngest ? remedy : REBUILD}.`);
   }
 
-  const name = `${input.topic} partition ${input.partition}`;
+  const place = (isIngest && placesOf(log).at(input.partition)) || input;
+  const name = `${place.topic} partition ${place.partition}`;
   const { start, end } = await log.extent(input.topic, input.partition);
   // The user's topic may be older than this stream. Our own topics must be read from their very beginning.
   const position = checkpoint?.position ?? (isIngest ? start : 0);

@@ -5,7 +5,7 @@ import { readRepairs } from '../repair/record.js';
 import { StateStore, type Checkpoint } from './checkpoint.js';
 import type { Runner } from './runner.js';
 import { problemsOf, readCoordinatorState } from '../client/status.js';
-import type { CoordinatorState } from '../coordinator-state.js';
+import { whyNoneAccepted, type CoordinatorState } from '../coordinator-state.js';
 import type { IngestState } from '../reading.js';
 import type { Stream } from '../stream.js';
 
@@ -45,7 +45,7 @@ export async function untilIdle(stream: Stream, runners: readonly Runner[], sign
     if (state.firstPeriod === undefined && repairs.length === 0 && ends.some((end) => end > 0)) {
       throw new TreecastError(
         'BAD_INPUT',
-        `${topics.observations} holds no observation that could be accepted. See why: treecast tail rejected --from earliest.`,
+        `${topics.observations} holds no observation that could be accepted: ${whyNoneAccepted(state)}.`,
       );
     }
     return logger.info({ run: state.last?.run }, `idle: the next run waits for ${state.waiting.detail}`);

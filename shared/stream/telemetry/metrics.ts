@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { addStreamGauges, type StreamView } from './stream-gauges.js';
 
-type RowCounter = 'rowsAccepted' | 'rowsRejected' | 'rowsApplied' | 'rowsLate' | 'rowsRepeated';
+type RowCounter = 'rowsAccepted' | 'rowsFiltered' | 'rowsRejected' | 'rowsApplied' | 'rowsLate' | 'rowsRepeated';
 type EventCounter = 'inputRecords' | 'runs' | 'runFailures' | 'alerts' | 'unscored' | 'restarts';
 
 /** The metrics that the services set. */
@@ -51,6 +51,7 @@ export function createMetrics(): Metrics {
     coordinator,
     inputRecords: counter('input_records', 'Records of the observations topic that ingest has read.'),
     rowsAccepted: counter('rows_accepted', 'Observations that ingest passed on.'),
+    rowsFiltered: counter('rows_filtered', 'Rows that where or each left out.'),
     rowsRejected: counter('rows_rejected', 'Observations written to the rejected topic.'),
     rowsApplied: counter('rows_applied', 'Observations that workers took into their state.'),
     rowsLate: counter('rows_late', 'Observations for a period that had already been forecast from.'),

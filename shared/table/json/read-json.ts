@@ -1,8 +1,8 @@
 import { DAY_MS, isoDate, isoDateTime } from '../../core/calendar/civil.js';
 import { messageOf, TreecastError } from '../../core/errors.js';
-import { fromRows, RowCollector } from '../convert.js';
+import { fromRows, offerRows, RowCollector } from '../convert.js';
 import { LONGEST_DOCUMENT } from '../input-text.js';
-import { badInput, Lines, type PlacedTable } from '../reading.js';
+import { badInput, Lines, type PlacedTable, type Reading, type RecordCollector } from '../reading.js';
 import type { Row } from '../table.js';
 
 const NEEDS_REPAIR = /[:,[]\s*(?:-?\d{16}|NaN|-?Infinity)/;
@@ -10,16 +10,23 @@ const NEEDS_REPAIR = /[:,[]\s*(?:-?\d{16}|NaN|-?Infinity)/;
 const INDEX_TIME = /^-?\d{9,13}$|^\d{4}-\d\d/;
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?(?:\d[\d.eE+-]*|Infinity)|NaN/g;
 
-/** Reads JSON Lines as they come, or one JSON document whole, from pieces of whole lines. */
-export async function readJson(first: string, rest: AsyncIterable<string>, source: string): Promise<PlacedTable> {
-  if (isLines(first.trimStart())) return readLines(first, rest, source);
+/** Reads JSON Lines as they come, or one JSON document whole, from pieces of whole lines. Undefined as for a `PartReader`. */
+export async function readJson(
+  first: string,
+  rest: AsyncIterable<string>,
+  reading: Reading,
+): Promise<PlacedTable | undefined> {
+  const { source, request } = reading;
+  if (isLines(first.trimStart())) return readLines(first, rest, reading);
   let text = first;
   for await (const more of rest) {
     if ((text += more).length <= LONGEST_DOCUMENT) continue;
     throw new TreecastError('LIMIT', `${source}: a JSON document may be 500 MB. Use JSON Lines, which has no limit.`);
   }
   const place = (row: number): string => `${source}, row ${row + 1}`;
-  return { table: fromRows(rowsIn(parse(text, source), source) as Row[], place), place };
+  const document = parse(text, source);
+  const rows = request.records?.isRecord(document) ? [document] : rowsIn(document, source);
+  return offerRows(rows, request.records, place) ? undefined : { table: fromRows(rows as Row[], place), place };
 }
 
 /** Whether the first line is a whole object, and a row rather than a table on one line. */
@@ -30,22 +37,30 @@ function isLines(text: string): boolean {
   return text.slice(end).trim() !== '' || !/:\s*[[{]/.test(line);
 }
 
-async function readLines(first: string, rest: AsyncIterable<string>, source: string): Promise<PlacedTable> {
+async function readLines(
+  first: string,
+  rest: AsyncIterable<string>,
+  { source, request }: Reading,
+): Promise<PlacedTable | undefined> {
   const lines = new Lines();
   const place = (row: number): string => `${source}, line ${lines.of(row)}`;
   const rows = new RowCollector(place);
   let line = 0;
+  let collector: RecordCollector | undefined;
   const read = (text: string): void => {
     for (const record of text.slice(0, -1).split('\n')) {
       line++;
       if (record.trim() === '') continue;
+      const row = parse(record, source, line);
+      if (lines.rowCount === 0 && request.records?.wants(row)) collector = request.records;
       lines.add(line);
-      rows.add(parse(record, source, line));
+      if (collector) collector.add(row, `${source}, line ${line}`);
+      else rows.add(row);
     }
   };
   read(first);
   for await (const text of rest) read(text);
-  return { table: rows.finish(), place };
+  return collector ? undefined : { table: rows.finish(), place };
 }
 
 /** Python writes NaN and Infinity, which JSON lacks, and `JSON.parse` would round the digits off a long id. */
@@ -54,8 +69,13 @@ function repair(token: string): string {
   return /^-?(\d{16,}|Infinity)$/.test(token) && !Number.isSafeInteger(+token) ? `"${token}"` : token;
 }
 
+const repaired = (text: string): string => (NEEDS_REPAIR.test(text) ? text.replace(TOKEN, repair) : text);
+
+/** As `JSON.parse`, but a whole number past 2^53 comes as text, with all its digits. */
+export const parseExactly = (text: string): unknown => JSON.parse(repaired(text));
+
 function parse(text: string, source: string, line?: number): unknown {
-  const json = NEEDS_REPAIR.test(text) ? text.replace(TOKEN, repair) : text;
+  const json = repaired(text);
   try {
     return JSON.parse(json);
   } catch (cause) {
