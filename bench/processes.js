@@ -27,9 +27,10 @@ export function scratchFolder() {
 }
 
 /** Starts a command. `ended` gives its peak memory in MB, and `lines` fills with its JSON log. */
-function start(args, settings) {
-  const flags = Object.entries(settings).flatMap(([name, value]) => [`--${kebabCase(name)}`, String(value)]);
-  const child = spawn(process.execPath, ['--import', REPORT_PEAK, CLI, ...args, ...flags], {
+function start(args, settings, cli = CLI) {
+  const text = (value) => (value.constructor === Object ? JSON.stringify(value) : String(value));
+  const flags = Object.entries(settings).flatMap(([name, value]) => [`--${kebabCase(name)}`, text(value)]);
+  const child = spawn(process.execPath, ['--import', REPORT_PEAK, cli, ...args, ...flags], {
     stdio: ['ignore', 'ignore', 'pipe'],
   });
   const kill = () => child.kill('SIGKILL');
@@ -76,8 +77,8 @@ export async function withKafka(work) {
   }
 }
 
-/** A stream under a new name, to feed and to watch. */
-export async function openStream(given) {
+/** A stream under a new name, to feed and to watch. `cli` may name another build to run it. */
+export async function openStream(given, cli) {
   const options = { name: `bench-${Date.now()}`, port: 0, ...given };
   const settings = parseSettings(options);
   const log = await openLog(settings);
@@ -86,16 +87,17 @@ export async function openStream(given) {
     ...{ log, settings, topics: topicsOf(settings) },
     /** One process for these roles, once it is ready. */
     async start(...roles) {
-      const { child, lines, ended } = start(['run', ...roles], options);
+      const { child, lines, ended } = start(['run', ...roles], options, cli);
       const { url } = await until(() => lines.find((line) => line.url));
       await until(async () => (await fetch(`${url}/readyz`)).ok);
-      const metric = async (name) =>
-        Number(
-          new RegExp(`^(?:treecast_)?${name}\\{.*\\} (.+)$`, 'm').exec(
-            await (await fetch(`${url}/metrics`)).text(),
-          )?.[1] ?? 0,
+      const metrics = async (...names) => {
+        const text = await (await fetch(`${url}/metrics`)).text();
+        return names.map((name) =>
+          Number(new RegExp(`^(?:treecast_)?${name}\\{.*\\} (.+)$`, 'm').exec(text)?.[1] ?? 0),
         );
-      return { url, lines, metric, stop: () => (child.kill('SIGTERM'), ended) };
+      };
+      const metric = async (name) => (await metrics(name))[0];
+      return { url, lines, metric, metrics, stop: () => (child.kill('SIGTERM'), ended) };
     },
     sendDays: (leaves, from, to, { close = true, bySeries = false } = {}) =>
       sendTable(

@@ -82,7 +82,7 @@ async function planNodes(folder, count, firstPort, secure) {
 }
 
 /** A temporary folder and the Java processes that run in it, all under the eye of reaper.js. */
-function makeSite(classPath) {
+export function makeSite(classPath) {
   const folder = mkdtempSync(join(tmpdir(), 'treecast-kafka-'));
   const reaper = spawn(process.execPath, [fileURLToPath(new URL('reaper.js', import.meta.url)), folder], {
     detached: true,

@@ -10,16 +10,16 @@ const POM = fileURLToPath(new URL('pom.xml', import.meta.url));
 const COPY_JARS = 'org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies';
 const LEAST_JAVA = 17;
 
-const pom = readFileSync(POM, 'utf8');
 // Later releases can leave a transaction hanging when a lone broker is killed: see docs/kafka.md.
 export const KAFKA_VERSION = process.env.KAFKA_VERSION || '4.0.2';
 export const JAVA = process.env.JAVA_HOME ? join(process.env.JAVA_HOME, 'bin', 'java') : 'java';
 
-const JARS = join(
-  process.env.XDG_CACHE_HOME || join(homedir(), '.cache'),
-  'treecast',
-  `kafka-${KAFKA_VERSION}-${createHash('sha256').update(pom).digest('hex').slice(0, 8)}`,
-);
+const folderFor = (name, pom) =>
+  join(
+    process.env.XDG_CACHE_HOME || join(homedir(), '.cache'),
+    'treecast',
+    `${name}-${KAFKA_VERSION}-${createHash('sha256').update(readFileSync(pom)).digest('hex').slice(0, 8)}`,
+  );
 
 /** Why no broker can run on this machine, or undefined if one can. */
 export function missingTool() {
@@ -29,7 +29,7 @@ export function missingTool() {
     const found = version ? `${JAVA} is Java ${version}` : `${JAVA} was not found`;
     return `Kafka needs Java ${LEAST_JAVA} or later, and ${found}. Install it, or point JAVA_HOME at it.`;
   }
-  if (!existsSync(JARS) && spawnSync('mvn', ['--version']).status !== 0) {
+  if (!existsSync(folderFor('kafka', POM)) && spawnSync('mvn', ['--version']).status !== 0) {
     return "Maven fetches Kafka's jars the first time, and mvn was not found. Install Maven.";
   }
   return undefined;
@@ -39,30 +39,36 @@ export function missingTool() {
 export async function installKafka(onDownload, signal) {
   const problem = missingTool();
   if (problem) throw new Error(problem);
-  if (!existsSync(JARS)) {
-    onDownload?.(JARS);
-    mkdirSync(dirname(JARS), { recursive: true });
+  return join(await fetchJars('kafka', POM, onDownload, signal), '*');
+}
+
+/** The folder that holds the dependencies of `pom`, which are downloaded the first time. */
+export async function fetchJars(name, pom, onDownload, signal) {
+  const folder = folderFor(name, pom);
+  if (!existsSync(folder)) {
+    onDownload?.(folder);
+    mkdirSync(dirname(folder), { recursive: true });
     // The folder gets its name only when whole, so an interrupted or concurrent download harms nothing.
-    const partial = mkdtempSync(`${JARS}.partial-`);
+    const partial = mkdtempSync(`${folder}.partial-`);
     try {
       const options = [
         '-B',
         '-q',
         '-f',
-        POM,
+        pom,
         COPY_JARS,
         '-DincludeScope=runtime',
         `-Dkafka.version=${KAFKA_VERSION}`,
         `-DoutputDirectory=${partial}`,
       ];
       await promisify(execFile)('mvn', options, { signal });
-      renameSync(partial, JARS);
+      renameSync(partial, folder);
     } catch (cause) {
       const said = cause.stdout?.split('\n').find((line) => line.includes('ERROR')) ?? cause.message;
-      if (!existsSync(JARS)) throw new Error(`Maven could not fetch Kafka ${KAFKA_VERSION}: ${said}`, { cause });
+      if (!existsSync(folder)) throw new Error(`Maven could not fetch the jars of ${name}: ${said}`, { cause });
     } finally {
       rmSync(partial, { recursive: true, force: true });
     }
   }
-  return join(JARS, '*');
+  return folder;
 }
