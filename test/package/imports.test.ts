@@ -53,7 +53,7 @@ describe('imports', () => {
     );
     expect(packages).toContain('zod');
     expect(
-      packages.filter((name) => /kafkajs|fastify|lmdb|pino|prom-client|piscina|arrow|plot|linkedom/.test(name)),
+      packages.filter((name) => /kafkajs|fastify|lmdb|pino|prom-client|piscina|arrow|plot|linkedom|avsc|protobufjs/.test(name)),
     ).toEqual([]);
   });
 });
