@@ -14,8 +14,8 @@ import { networkFaults } from './network-faults.js';
 
 const ROLES = ['ingest', 'worker', 'coordinator'];
 const PARTITIONS = 3;
-const SESSION_MS = 3000;
-const PATIENCE_MS = 180_000;
+/** How long to wait for progress, in session timeouts. */
+const PATIENCE = 60;
 const FORECAST = {
   levels: 'shop * item',
   frequency: 'step',
@@ -33,13 +33,12 @@ const STREAM = {
   idle: '1s',
   catchUp: '1s',
   revisionInterval: '200ms',
-  sessionTimeout: `${SESSION_MS}ms`,
   transactionTimeout: '20s',
   port: 0,
 };
 
 /** What can befall a process or a broker, by name. */
-function processFaults(fleet, cluster, random) {
+function processFaults(fleet, cluster, random, sessionMs) {
   const faults = {};
   for (const role of ROLES) {
     faults[`SIGKILL ${role}`] = async () => {
@@ -49,7 +48,7 @@ function processFaults(fleet, cluster, random) {
     faults[`SIGSTOP ${role}`] = async () => {
       const [{ child }] = fleet.of(role);
       child.kill('SIGSTOP');
-      await sleep(2 * SESSION_MS);
+      await sleep(2 * sessionMs);
       child.kill('SIGCONT');
     };
   }
@@ -78,13 +77,23 @@ function planFaults(groups, count, random) {
 }
 
 /** `kinds` lists the faults to do; without it, `count` are done, half of them on the network. Resolves to what happened. */
-export async function runChaos({ brokers = 1, count = 0, kinds = undefined, seed = 1, say = () => {} }) {
+export async function runChaos({
+  brokers = 1,
+  count = 0,
+  kinds = undefined,
+  seed = 1,
+  sessionMs = 3000,
+  say = () => {},
+}) {
   const random = new Random(seed);
   const cluster = await startCluster({ brokers });
   const connection = { name: STREAM.name, brokers: cluster.addresses };
   const proxy = new KafkaProxy(cluster.addresses);
   const fleet = new Fleet(
-    Object.entries({ ...FORECAST, ...STREAM }).flatMap(([name, value]) => [`--${kebabCase(name)}`, String(value)]),
+    Object.entries({ ...FORECAST, ...STREAM, sessionTimeout: `${sessionMs}ms` }).flatMap(([name, value]) => [
+      `--${kebabCase(name)}`,
+      String(value),
+    ]),
     proxy,
   );
   const log = await openLog(parseSettings(connection));
@@ -92,7 +101,7 @@ export async function runChaos({ brokers = 1, count = 0, kinds = undefined, seed
   const background = [];
   const inBackground = (work) => background.push(work().catch((error) => (fleet.failure ??= error)));
   const until = async (what, isSo) => {
-    for (const deadline = Date.now() + PATIENCE_MS; !(await isSo()); await sleep(100)) {
+    for (const deadline = Date.now() + PATIENCE * sessionMs; !(await isSo()); await sleep(100)) {
       if (fleet.failure) throw fleet.failure;
       assert.ok(Date.now() < deadline, `Gave up waiting for ${what}.\n${fleet.logs()}`);
     }
@@ -126,7 +135,7 @@ export async function runChaos({ brokers = 1, count = 0, kinds = undefined, seed
     };
     await progress('the start');
 
-    const groups = [processFaults(fleet, cluster, random), networkFaults(proxy, ROLES, random, SESSION_MS)];
+    const groups = [processFaults(fleet, cluster, random, sessionMs), networkFaults(proxy, ROLES, random, sessionMs)];
     const faults = Object.assign({}, ...groups);
     const plan = kinds ?? planFaults(groups, count, random);
     for (const [at, kind] of plan.entries()) {
