@@ -1,11 +1,15 @@
 /** Three real brokers. The tests run in order, and each leaves the cluster as the next needs it. */
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
 import { ConfigResourceTypes } from 'kafkajs';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { startCluster } from '../../../scripts/kafka/cluster.js';
+import { installKafka, JAVA } from '../../../scripts/kafka/install.js';
+import { Cluster } from '../../../shared/stream/log/kafka/cluster.js';
 import { codeOf } from '../../../shared/stream/log/kafka/kafkajs.js';
 import { sales, startGateway } from '../../services/gateway/harness.js';
 import { canStartKafka } from '../../support/kafka.js';
-import { failureOf, readAll, texts, topicSpec, uniqueName } from './helpers.js';
+import { connect, failureOf, readAll, texts, topicSpec, uniqueName } from './helpers.js';
 import { intercept, useClients } from './kafka-admin.js';
 
 const eventually = (check) => vi.waitFor(check, { timeout: 150_000, interval: 200 });
@@ -57,15 +61,18 @@ describe.skipIf(!canStartKafka)('a cluster of three', { timeout: 300_000 }, () =
     await clients.admin.createTopics({ topics, waitForLeaders: false });
     for (const { topic } of topics) await eventually(() => clients.log.extents(topic));
     await cluster.brokers[2].stop();
-    await eventually(async () => expect((await clients.admin.describeCluster()).brokers).toHaveLength(2));
+    // kafkajs's admin fails while any partition has no leader.
+    const asker = new Cluster(kafka.addresses, {});
+    onTestFinished(() => asker.pool.close());
+    await eventually(async () => expect((await asker.metadata(split)).brokers).toHaveLength(2));
 
     const spec = topicSpec('release');
     expect(await clients.log.ensureTopics([spec])).toEqual([]);
     await eventually(async () => {
-      const { topics } = await clients.admin.fetchTopicMetadata({ topics: [spec.name] });
-      expect(topics[0].partitions[0].replicas).toHaveLength(3);
-      const resources = [{ type: ConfigResourceTypes.TOPIC, name: spec.name, configNames: ['min.insync.replicas'] }];
-      expect((await clients.admin.describeConfigs({ resources })).resources[0].configEntries[0].configValue).toBe('2');
+      expect((await asker.metadata(spec.name)).partitions[0].replicas).toBe(3);
+      const resource = { type: ConfigResourceTypes.TOPIC, name: spec.name, configNames: ['min.insync.replicas'] };
+      const { resources } = await asker.askAny('DescribeConfigs', { resources: [resource] });
+      expect(resources[0].configEntries[0].configValue).toBe('2');
     });
   });
 
@@ -94,5 +101,26 @@ describe.skipIf(!canStartKafka)('a cluster of three', { timeout: 300_000 }, () =
     const error = await failureOf(log.reader(fragile, 0, reader.position, reader.lineage).poll(0));
     expect([error.code, error.resumeAt]).toEqual(['LOG_GAP', 0]);
     expect(error.message).toContain('lacked the records from offset 0');
+  });
+
+  test('a client over its quota writes and reads everything, and says why it is slow', async () => {
+    const spec = topicSpec('release');
+    const topic = spec.name;
+    await clients.log.ensureTopics([spec]);
+    const quota = '--entity-type clients --entity-name treecast --alter --add-config';
+    await promisify(execFile)(JAVA, [
+      ...['-XX:TieredStopAtLevel=1', '-cp', await installKafka(), 'kafka.admin.ConfigCommand'],
+      ...['--bootstrap-server', kafka.addresses[0], ...quota.split(' ')],
+      'producer_byte_rate=10000,consumer_byte_rate=40000',
+    ]);
+    const logger = { debug() {}, warn: vi.fn() };
+    const log = await connect({ brokers: kafka.addresses }, { logger });
+    onTestFinished(() => log.close());
+    const writer = await log.writer(topic);
+    // Each is 30 s of the quota, of which the first ten are free.
+    const values = ['a', 'b'].map((letter) => letter.repeat(300_000));
+    for (const value of values) await writer.commit({ records: [{ topic, partition: 0, value }] });
+    expect(texts(await readAll(log, topic))).toEqual(values);
+    expect(logger.warn.mock.calls[0][0].ms).toBeGreaterThan(15_000);
   });
 });
