@@ -21,7 +21,6 @@ export default defineConfig(
   { ignores: ['dist', '.cache', '.treecast'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: ['error', 'smart'] } },
-  { files: ['services/gateway/dashboard/**'], languageOptions: { globals: globals.browser } },
   { files: ['**/*.ts'], extends: [typescript.configs.recommended] },
   {
     files: ['services/**/*.ts', 'shared/**/*.ts'],

@@ -15,5 +15,5 @@ execFileSync(process.execPath, [tsc, '--noCheck'], { cwd: root, stdio: 'inherit'
 for (const folder of ['services', 'shared']) {
   cpSync(join(root, folder), join(root, 'dist', folder), { recursive: true, filter: (path) => !path.endsWith('.ts') });
 }
-await bundle(join(root, 'dist'));
+await bundle(root);
 chmodSync(join(root, 'dist/services/cli/main.js'), 0o755);

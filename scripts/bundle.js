@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { rolldown } from 'rolldown';
 
 const ENTRIES = {
-  'dashboard.js': 'services/gateway/dashboard/main.js',
+  'dashboard.js': 'services/gateway/dashboard/main.ts',
   'lookup.js': 'shared/render/report/assets/lookup.js',
 };
 
@@ -16,14 +16,14 @@ function licencesOf(modules) {
   return `/*! Holds parts of Observable Plot and D3.\n${[...texts].join('\n')}\n*/\n`;
 }
 
-/** Reads the compiled code in `dist`, and writes to `dist/browser`. */
-export async function bundle(dist) {
-  mkdirSync(join(dist, 'browser'), { recursive: true });
+/** Reads the sources under `root`, and writes to `dist/browser`. */
+export async function bundle(root) {
+  mkdirSync(join(root, 'dist/browser'), { recursive: true });
   for (const [name, entry] of Object.entries(ENTRIES)) {
-    const build = await rolldown({ input: join(dist, entry), platform: 'browser' });
+    const build = await rolldown({ input: join(root, entry), platform: 'browser' });
     const [{ code, modules }] = (await build.generate({ minify: true })).output;
     await build.close();
     const used = Object.keys(modules).filter((path) => modules[path].renderedLength > 0);
-    writeFileSync(join(dist, 'browser', name), code + licencesOf(used));
+    writeFileSync(join(root, 'dist/browser', name), code + licencesOf(used));
   }
 }

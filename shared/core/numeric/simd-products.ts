@@ -12,7 +12,7 @@ export interface Kernel {
 }
 
 /** Node's types leave WebAssembly out, and `--jitless` leaves it out of Node. */
-const { WebAssembly: wasm } = globalThis as {
+const { WebAssembly: wasm } = globalThis as unknown as {
   WebAssembly?: {
     validate(bytes: Uint8Array): boolean;
     Module: new (bytes: Uint8Array) => object;

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { periodName } from '../../../services/gateway/dashboard/format.js';
+import { dateName } from '../../../services/gateway/dashboard/format.js';
 import { nodeName } from '../../../services/gateway/dashboard/names.js';
 import { hasBrowser, useBrowser } from '../../support/browser.js';
 import { scratch } from '../../support/cli.js';
@@ -17,6 +17,8 @@ import {
   STREAM,
 } from './harness.js';
 
+const HOME = 'What needs attention';
+
 const heading = (page, name) => page.getByRole('heading', { level: 1, name, exact: true }).waitFor();
 const rowNames = (page) => page.locator('.nodes tbody th').allTextContents();
 const isFocused = (locator) => locator.evaluate((element) => element === element.ownerDocument.activeElement);
@@ -31,6 +33,9 @@ describe.skipIf(!hasBrowser)('in Chromium', () => {
     const { page, errors } = await open(gateway.url);
     await heading(page, 'No forecast yet');
     await gateway.post([...sales(0, 24), { close: month(23) }]);
+    await heading(page, HOME);
+    await page.getByText('There is no earlier forecast yet').waitFor();
+    await page.getByRole('link', { name: 'Open the forecast' }).click();
     await heading(page, 'Total');
     expect(await rowNames(page)).toEqual(['South', MARKUP, 'North']);
 
@@ -55,13 +60,13 @@ describe.skipIf(!hasBrowser)('in Chromium', () => {
       .getByText(/Jan 2022: .* far above/)
       .waitFor();
     await page.getByRole('region', { name: 'Rejected input' }).getByText('<img').first().waitFor();
-    await page.locator('.dot.alert').waitFor();
+    await page.getByText('A ring marks an actual').waitFor();
 
     // The new run has left the focus and the open table as they were.
     expect(await page.getByRole('rowheader', { name: 'Apr 2022' }).isVisible()).toBe(true);
     await page.keyboard.press('ArrowLeft');
-    expect(await page.getByRole('slider').getAttribute('aria-valuetext')).toBe(
-      `Jan 2022: Actual ${y.toLocaleString('en-US')}`,
+    expect(await page.getByRole('slider').getAttribute('aria-valuetext')).toContain(
+      `Jan 2022: Actual ${y.toLocaleString('en-US')}, Previous forecast `,
     );
     await page.reload();
     await heading(page, 'South · Nice · tea');
@@ -76,20 +81,21 @@ describe.skipIf(!hasBrowser)('in Chromium', () => {
     const gateway = await startGateway(stream);
     const phone = { viewport: { width: 360, height: 740 }, hasTouch: true, colorScheme: 'dark' };
     const { page, errors } = await open(gateway.url, phone);
-    await heading(page, 'Total');
+    await heading(page, HOME);
+    expect(await overflow(page)).toBe(0);
     await page.keyboard.press('/');
     await page.keyboard.type('<img tea');
     await heading(page, 'Search: <img tea');
-    expect(await rowNames(page)).toEqual([`${MARKUP} · tea`, `${MARKUP} · ${FORMULA} · tea`]);
+    expect(await rowNames(page)).toEqual([`${MARKUP} · tea`, `${MARKUP} · Store ${FORMULA} · tea`]);
     expect(await overflow(page)).toBe(0);
     for (const key of ['ArrowDown', 'ArrowDown', 'Enter']) await page.keyboard.press(key);
-    await heading(page, `${MARKUP} · ${FORMULA} · tea`);
+    await heading(page, `${MARKUP} · Store ${FORMULA} · tea`);
     await eventually(async () => expect(await isFocused(page.locator('h1'))).toBe(true));
     expect(await page.title()).toContain(MARKUP);
     expect(await page.locator('main img, aside img').count()).toBe(0);
     expect(await overflow(page)).toBe(0);
 
-    await page.locator('.chart').tap({ position: { x: 1, y: 50 } });
+    await page.getByRole('slider').tap({ position: { x: 1, y: 50 } });
     expect(await page.locator('.readout .period dd').textContent()).toBe('Jan 2020');
     await page.getByRole('searchbox').fill('oslo');
     await page.keyboard.press('Enter');
@@ -119,14 +125,14 @@ describe.skipIf(!hasBrowser)('in Chromium', () => {
     await page.getByText('did not accept that token').waitFor();
     await enter(token);
     await heading(page, 'North');
-    const [file] = await Promise.all([page.waitForEvent('download'), page.getByText('Download CSV').click()]);
+    const [file] = await Promise.all([page.waitForEvent('download'), page.locator('main').getByText('CSV').click()]);
     expect(file.suggestedFilename()).toBe('forecasts-run-1.csv');
     expect(readFileSync(await file.path(), 'utf8')).toMatch(/^level,.*\n(Region,North,.*\n){3}$/);
 
     await page.goto(`${gateway.url}/#level=Region&id=Atlantis`);
     await heading(page, 'This link leads nowhere');
-    await page.getByText('Go to the top').click();
-    await heading(page, 'Total');
+    await page.getByText('Go to the first page').click();
+    await heading(page, HOME);
     await gateway.stop();
     await page.getByText(/The gateway does not answer. Trying again. This is run 1/).waitFor();
     await publish(stream, sales(24, 25));
@@ -134,6 +140,36 @@ describe.skipIf(!hasBrowser)('in Chromium', () => {
     await page.getByText('Live · Run 2').waitFor();
     expect([...urls, page.url()].filter((url) => url.includes(token))).toEqual([]);
     expect(errors.filter((error) => !error.startsWith('Failed to load resource'))).toEqual([]);
+  });
+
+  it('marks pins, and leads from a count to its list', async () => {
+    const pins = [{ level: 'Region', id: 'North', ds: month(25), value: 1000 }];
+    const stream = newStream({ pins, model: 'holt_winters' });
+    const young = { Region: 'North', Store: 'Bodø', Product: 'tea', ds: month(23), y: 50 };
+    await publish(stream, [...sales(0, 24), young]);
+    const gateway = await startGateway(stream);
+    const { page, errors } = await open(`${gateway.url}/#level=total`);
+    await page.getByRole('rowheader', { name: 'North Pinned' }).getByRole('link').click();
+    await page.getByText('A diamond marks a period that a pin fixes').waitFor();
+    await page.getByText('Forecast by period').click();
+    await page.getByRole('row', { name: 'Feb 2022 Pinned 1,000' }).waitFor();
+
+    await page.getByRole('region', { name: 'This run' }).getByRole('link', { name: 'nodes' }).click();
+    await heading(page, 'Fallbacks');
+    await page.getByRole('link', { name: 'North · Bodø · tea' }).click();
+    await page.getByRole('region', { name: 'Findings' }).getByText('not the one asked for').waitFor();
+    expect(errors).toEqual([]);
+  });
+
+  it('offers no adjusting to a token that can only read', async () => {
+    const [stream, token, readToken] = [newStream(), 'correct-horse-battery-staple', 'only-for-looking-at-it'];
+    await publish(stream, sales(0, 24));
+    const gateway = await startGateway(stream, { token, readToken });
+    const { page } = await open(`${gateway.url}/#id=North`);
+    await page.getByLabel('Token').fill(readToken);
+    await page.keyboard.press('Enter');
+    await heading(page, 'North');
+    expect(await page.getByRole('button', { name: 'Adjust' }).count()).toBe(0);
   });
 
   it('draws flat, negative, tiny and huge series', async () => {
@@ -149,7 +185,7 @@ describe.skipIf(!hasBrowser)('in Chromium', () => {
       await page.goto(`${gateway.url}/#id=${kind}`);
       await heading(page, kind);
       expect(await page.locator('main').innerHTML()).not.toMatch(/NaN|Infinity|undefined/);
-      const ticks = await page.locator('.chart [text-anchor=end]').allTextContents();
+      const ticks = await page.locator('[aria-label="y-axis tick label"] text').allTextContents();
       expect(new Set(ticks).size, `${ticks}`).toBe(Math.max(ticks.length, 3));
     }
     expect(errors).toEqual([]);
@@ -157,12 +193,14 @@ describe.skipIf(!hasBrowser)('in Chromium', () => {
 });
 
 it('names periods and nodes as a planner would', () => {
-  const name = (ds, unit, anchor = 0) => periodName(ds, { calendar: { unit, multiple: 1, anchor } });
-  expect(name('2018-10-01', 'quarter')).toBe('Q4 2018');
+  const name = (ds, unit, anchor = 0) =>
+    dateName(ds, { calendar: { unit, multiple: 1, anchor, timeZone: 'Europe/Oslo' } });
+  expect(name('2018-10-01', 'quarter')).toBe('2018 Q4');
   expect(name('2018-02-01', 'quarter', 1)).toBe('Feb 2018');
   expect(name('2018-04-01', 'year', 3)).toBe('Apr 2018');
-  expect(name('2018-03-25T03:00:00+02:00', 'hour')).toBe('25 Mar 2018, 03:00');
-  expect(name('17', 'step')).toBe('17');
+  expect(name('2018-03-25T03:00:00+02:00', 'hour')).toBe('25 Mar 2018 03:00');
+  expect(name('17', 'step')).toBe('step 17');
+  expect(nodeName({ level: 'Type/Store/City', unique_id: 'a/72/Ås' })).toBe('Type a · Store 72 · Ås');
   expect(nodeName({ level: 'Region', unique_id: 'total' }, 'total')).toBe('total');
   expect(nodeName({ level: 'total', unique_id: 'Acme' }, undefined)).toBe('Acme');
   expect(nodeName({ level: 'depth_2', unique_id: 'Sales/(own)' }, 'depth_1')).toBe('(own)');

@@ -1,19 +1,17 @@
 /** Elements are built, never parsed, so no id can become markup. */
 
-/** @typedef {Node | string | false | null | undefined | { readonly [at: number]: Child, length: number }} Child */
-/** @typedef {Record<string, string | number | boolean | undefined>} Attributes */
+export type Child = Node | string | false | null | undefined | readonly Child[];
+export type Attributes = Readonly<Record<string, string | number | boolean | undefined>>;
 
-const SVG_TAGS = new Set(['svg', 'g', 'path', 'line', 'rect', 'circle', 'text']);
+const SVG_TAGS = new Set(['svg', 'rect']);
 
-/** @type {(child: Child) => Node[]} */
-function nodesOf(child) {
+function nodesOf(child: Child): Node[] {
   if (!child) return [];
   if (typeof child === 'string') return [new Text(child)];
-  return child instanceof Node ? [child] : Array.from(child).flatMap(nodesOf);
+  return child instanceof Node ? [child] : child.flatMap(nodesOf);
 }
 
-/** @type {(tag: string, attributes?: Attributes, ...children: Child[]) => Element} */
-export function h(tag, attributes = {}, ...children) {
+export function h(tag: string, attributes: Attributes = {}, ...children: Child[]): Element {
   const element = SVG_TAGS.has(tag)
     ? document.createElementNS('http://www.w3.org/2000/svg', tag)
     : document.createElement(tag);
@@ -27,9 +25,8 @@ export function h(tag, attributes = {}, ...children) {
 /**
  * Gives `parent` this content by changing only what differs. A new run then disturbs no focus, selection, scrolling
  * or open section, and a click that spans it still lands.
- * @type {(parent: Element, content: Child) => void}
  */
-export function show(parent, content) {
+export function show(parent: Element, content: Child): void {
   const wanted = nodesOf(content);
   wanted.forEach((node, at) => {
     const shown = parent.childNodes[at];
@@ -41,8 +38,7 @@ export function show(parent, content) {
   while (parent.childNodes.length > wanted.length) parent.lastChild?.remove();
 }
 
-/** @type {(shown: Element, wanted: Element) => void} */
-function update(shown, wanted) {
+function update(shown: Element, wanted: Element): void {
   for (const name of shown.getAttributeNames()) {
     if (name !== 'open' && !wanted.hasAttribute(name)) shown.removeAttribute(name);
   }
@@ -52,15 +48,14 @@ function update(shown, wanted) {
   show(shown, [...wanted.childNodes]);
 }
 
-/** @type {(selector: string) => HTMLElement} */
-export const find = (selector) => /** @type {HTMLElement} */ (document.querySelector(selector));
+export const find = <Found extends HTMLElement>(selector: string): Found => document.querySelector<Found>(selector)!;
 
-/**
- * Handles events of the elements that match, now and later.
- * @type {<Type extends keyof DocumentEventMap>(
- *   type: Type, selector: string, handle: (event: DocumentEventMap[Type], target: Element) => void) => void}
- */
-export function on(type, selector, handle) {
+/** Handles events of the elements that match, now and later. */
+export function on<Type extends keyof DocumentEventMap>(
+  type: Type,
+  selector: string,
+  handle: (event: DocumentEventMap[Type], target: Element) => unknown,
+): void {
   document.addEventListener(type, (event) => {
     const target = event.target instanceof Element && event.target.closest(selector);
     if (target) handle(event, target);

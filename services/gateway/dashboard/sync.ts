@@ -1,44 +1,53 @@
-/**
- * Keeps the state current: on events, on a timer and when the address changes.
- * @import { Page, State } from './state.js'
- */
-import { asApiError, get, listen, token } from './api.js';
-import { currentPlace, linkTo, PAGE_SIZE } from './place.js';
+/** Keeps the state current: on events, on a timer and when the address changes. */
+import { asApiError, get, listen, token, type ApiError, type Query } from './api.js';
+import { currentPlace, linkTo, PAGE_SIZE, viewOf, type Place } from './place.js';
 import { render } from './render.js';
-import { state } from './state.js';
+import { state, type Page, type State, type Status } from './state.js';
 
 const STATUS_MS = 3000;
 const RECONNECT_MS = 2000;
 /** A replay can publish many runs a second. Nobody reads that fast. */
 const CALM_MS = 400;
 
-/** @type {(ms: number) => Promise<void>} */
-const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+const pause = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
 
-const isWatched = () => state.access === 'open' && !document.hidden;
+const isWatched = (): boolean => state.access === 'open' && !document.hidden;
 
-/** @type {(place: import('./place.js').Place) => Promise<Page>} */
-async function fetchPage(place) {
-  const { q, level, id, by, sort, page = 1 } = place;
+type Requests = Partial<Record<keyof Page, [path: string, query?: Query]>>;
+
+function requestsFor(place: Place): Requests {
+  const { kind, q, level, id, by, sort, page = 1 } = place;
   const paging = { offset: (page - 1) * PAGE_SIZE, limit: PAGE_SIZE };
-  const isList = q !== undefined;
-  for (;;) {
-    /** @type {[Page['run'], Page['levels'], Page['node'], Page['children'], Page['found']]} */
-    const parts = await Promise.all([
-      get('run'),
-      get('levels'),
-      isList ? undefined : get('node', { level, id }),
-      isList ? undefined : get('children', { level, id, by, sort, ...paging }),
-      isList ? get('nodes', { q, level, ...paging }) : undefined,
-    ]);
-    const [run, levels, node, children, found] = parts;
-    // A run may have come between the answers, and the children would then not add up to their parent.
-    if (parts.every((part) => !part || part.run === run.run)) return { place, run, levels, node, children, found };
+  switch (viewOf(place)) {
+    case 'home':
+      return { attention: ['attention', { level }], node: ['node'], past: ['past'] };
+    case 'attention':
+      return { attention: ['attention', { kind, level, ...paging }] };
+    case 'adjustments':
+      return { adjustments: ['adjustments', paging] };
+    case 'list':
+      return { found: ['nodes', { q, level, ...paging }] };
+    case 'node':
+      return {
+        node: ['node', { level, id }],
+        past: ['past', { level, id }],
+        children: ['children', { level, id, by, sort, ...paging }],
+        adjustments: ['adjustments', id === undefined ? { limit: 10 } : { level, id, reach: true, limit: 10 }],
+      };
   }
 }
 
-/** @type {(error: unknown) => import('./api.js').ApiError} */
-function noted(error) {
+async function fetchPage(place: Place): Promise<Page> {
+  const requests = Object.entries({ run: ['run'], levels: ['levels'], ...requestsFor(place) } satisfies Requests);
+  for (;;) {
+    const parts = await Promise.all(requests.map(([, [path, query]]) => get<{ run?: number }>(path, query)));
+    // A run may have come between the answers, and the children would then not add up to their parent.
+    if (parts.some(({ run }) => run !== undefined && run !== parts[0].run)) continue;
+    return { place, ...Object.fromEntries(requests.map(([name], at) => [name, parts[at]])) } as Page;
+  }
+}
+
+function noted(error: unknown): ApiError {
   const failure = asApiError(error);
   if (failure.code === 'NO_TOKEN') {
     token.forget();
@@ -50,7 +59,7 @@ function noted(error) {
 let loads = 0;
 
 /** Shows the place in the address. Resolves to false if a later call overtook it. */
-export async function loadPage() {
+export async function loadPage(): Promise<boolean> {
   const [load, place] = [++loads, currentPlace()];
   if (!state.status?.run) return false;
   try {
@@ -66,13 +75,12 @@ export async function loadPage() {
   return load === loads;
 }
 
-async function refreshOnce() {
+async function refreshOnce(): Promise<void> {
   try {
-    /** @type {[NonNullable<State['status']>, State['alerts'], State['rejections']]} */
     const [status, alerts, rejections] = await Promise.all([
-      get('status'),
-      get('alerts', { limit: 30 }),
-      get('rejections', { limit: 10 }),
+      get<Status>('status'),
+      get<State['alerts']>('alerts', { limit: 30 }),
+      get<State['rejections']>('rejections', { limit: 10 }),
     ]);
     const hasNewRun = status.run !== (state.failure ? state.status?.run : state.page?.run.run);
     const mayPass = state.failure && !['NOT_FOUND', 'BAD_INPUT'].includes(state.failure.code);
@@ -90,7 +98,7 @@ async function refreshOnce() {
 let [isRefreshing, isWanted] = [false, false];
 
 /** Calls that come while one is under way share the next. */
-async function refresh() {
+async function refresh(): Promise<void> {
   isWanted = true;
   if (isRefreshing) return;
   for (isRefreshing = true; isWanted && isWatched(); await pause(CALM_MS)) {
@@ -103,21 +111,21 @@ async function refresh() {
 let listening = new AbortController();
 
 /** A hidden tab lets go of its stream: a browser allows one server only six connections. */
-export async function connect() {
+export async function connect(): Promise<void> {
   listening.abort();
   const { signal } = (listening = new AbortController());
-  const onOpen = () => {
+  const onOpen = (): void => {
     state.connection = 'live';
-    refresh();
+    void refresh();
   };
   while (isWatched() && !signal.aborted) {
-    await listen(signal, onOpen, refresh).catch(noted);
+    await listen(signal, onOpen, () => void refresh()).catch(noted);
     if (signal.aborted) return;
     state.connection = 'lost';
     render(state);
-    refresh();
+    void refresh();
     await pause(RECONNECT_MS);
   }
 }
 
-setInterval(refresh, STATUS_MS);
+setInterval(() => void refresh(), STATUS_MS);
