@@ -6,7 +6,7 @@ import { join } from 'node:path';
 
 const folder = join(import.meta.dirname, 'cases');
 const known = readdirSync(folder).map((file) => file.replace(/\.js$/, ''));
-const SLOW = ['grid-search', 'planning', 'stream-million'];
+const SLOW = ['coverage', 'grid-search', 'planning', 'stream-million'];
 const asked = process.argv.slice(2);
 const unknown = asked.filter((name) => !known.includes(name));
 if (unknown.length > 0) {

@@ -1,5 +1,5 @@
 /** The rows of the library's results. A column that depends on the input, such as a key, is there as `unknown`. */
-import type { BoundName } from '../core/bound-names.js';
+import type { BoundName, CumulativeName } from '../core/bound-names.js';
 import type { Statistic } from '../core/hierarchy/statistics.js';
 import type { MetricName } from '../core/scoring/metrics.js';
 import type { Row } from '../table/table.js';
@@ -21,7 +21,9 @@ export interface ForecastRow extends PeriodRow {
   forecast: number;
   base: number;
   model: string;
-  [bound: BoundName]: number;
+  /** Under the setting of that name. */
+  cumulative?: number;
+  [bound: BoundName | CumulativeName]: number;
 }
 
 export interface ModelRow extends NodeRow {

@@ -55,11 +55,14 @@ export const reconcileSettings = {
   quantiles: list(number(z.number().gt(0).lt(1)))
     .optional()
     .describe('probabilities, such as 0.1,0.5,0.9, for the columns q-0.1 and so on'),
+  cumulative: toggle()
+    .optional()
+    .describe('add the sum up to each period, with its own intervals and quantiles: the demand over a lead time'),
   samples: integer(0, 10_000).optional().describe('coherent sample paths, as the columns sample-0 and so on'),
   distribution: z
-    .enum(['normality', 'bootstrap', 'permbu', 'conformal'])
+    .enum(['auto', 'normality', 'bootstrap', 'permbu', 'conformal'])
     .optional()
-    .describe('normality, bootstrap, permbu or conformal (default: normality)'),
+    .describe('auto, normality, bootstrap, permbu or conformal (default: auto; normality for reconcile)'),
   seed: integer(0, 2 ** 32 - 1)
     .optional()
     .describe('for sample paths and permbu (default: 0)'),

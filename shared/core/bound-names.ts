@@ -8,6 +8,8 @@ export interface Bound {
 
 /** A bound or a sample path, as TypeScript sees its name. */
 export type BoundName = `${Bound['kind'] | 'sample'}-${number}`;
+/** A bound of a sum over periods. */
+export type CumulativeName = `cumulative-${Bound['kind']}-${number}`;
 
 export const boundName = ({ kind, figure }: Bound): BoundName => `${kind}-${figure}`;
 
@@ -41,3 +43,6 @@ export function intervalsIn(names: Iterable<string>): number[] {
     .flatMap(({ kind, figure }) => (kind === 'lo' && all.has(`hi-${figure}`) ? figure : []))
     .sort((a, b) => a - b);
 }
+
+/** The column of the sums up to each period. Its bounds are `cumulative-lo-80` and so on. */
+export const CUMULATIVE = 'cumulative';

@@ -1,6 +1,8 @@
 import { modulo } from '../core/calendar/civil.js';
 import { type MarkedSeries, sliceSeries } from '../core/models/review/reviewing.js';
 import { hashNumbers, hashPair, hashText } from '../core/numeric/hash.js';
+import { measuredPeriods } from '../core/spread/measure.js';
+import { NO_SPREAD } from '../core/spread/row.js';
 import type { CachedFit } from './fit-cache.js';
 import type { Plan } from './plan.js';
 import type { SafeFit, SafeModel } from './model-setup.js';
@@ -31,7 +33,7 @@ export interface NodeWork {
  * review, as after a spike, the model is estimated at the origin instead.
  */
 export function fitNode(
-  plan: Pick<Plan, 'history' | 'refitEvery' | 'carry'>,
+  plan: Pick<Plan, 'history' | 'refitEvery' | 'carry' | 'seasons'>,
   { key, model, series, cached, salt, fitted }: NodeWork,
 ): NodeFit {
   const { history, refitEvery } = plan;
@@ -41,6 +43,8 @@ export function fitNode(
   // A young series changes too much with each period to live on old parameters.
   const end = length - sinceRefit < Math.min(refitEvery, history) ? length : length - sinceRefit;
 
+  const kept = Math.max(plan.carry.residuals, plan.carry.spread === NO_SPREAD ? 0 : measuredPeriods(plan.seasons));
+
   function estimatedAt(end: number): CachedFit {
     const begin = Math.max(0, end - history);
     const seen = sliceSeries(series, begin, end);
@@ -49,7 +53,7 @@ export function fitNode(
     const entry = cached.find((earlier) => earlier.hash === hash);
     if (entry) fitted.set(entry.fitted, end - entry.fitted.length);
     const fit = entry?.fit ?? model.fit(seen, fitted.subarray(begin, end));
-    return entry ?? { hash, fit, fitted: fitted.slice(Math.max(begin, end - plan.carry.residuals), end) };
+    return entry ?? { hash, fit, fitted: fitted.slice(Math.max(begin, end - kept), end) };
   }
 
   const entry = estimatedAt(end);

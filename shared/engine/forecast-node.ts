@@ -4,6 +4,8 @@ import { quote, TreecastError } from '../core/errors.js';
 import { launchOf } from '../core/models/review/idle.js';
 import type { Finding, MarkedSeries } from '../core/models/review/reviewing.js';
 import { writeStanding } from '../core/reconcile/standing.js';
+import { leadsFor } from '../core/spread/leads.js';
+import { measuredPeriods, measureSpread } from '../core/spread/measure.js';
 import { type CachedFit, nodeKey } from './fit-cache.js';
 import { fitNode } from './fit-node.js';
 import type { ModelSet, SafeFit } from './model-setup.js';
@@ -75,6 +77,17 @@ export function forecastNode(context: StepContext, node: NodeInput): NodeOutcome
   const future = { start: start + length, regressors: series.regressors.map((column) => column.subarray(length)) };
   const used = model.forecast(fit, { ...future, mean, sd });
 
+  if (out.spread.width > 0) {
+    const from = Math.max(0, length - measuredPeriods(plan.seasons));
+    const past = {
+      values: values.subarray(from),
+      fitted: fitted.subarray(from),
+      accidents: accidentsOf(series, fit, fitted, from),
+    };
+    const risks = model.risks(used, future, leadsFor(mean.length), mean.length);
+    measureSpread({ ...past, mean, sd, risks }, rowOf(out.spread, row));
+  }
+
   const { explained } = plan;
   const components =
     explained === 'ahead'
@@ -103,6 +116,25 @@ export function forecastNode(context: StepContext, node: NodeInput): NodeOutcome
     entries: [...entries, ...coarseEntries],
     isEstimated: entries.some((entry) => !cached.includes(entry)),
   };
+}
+
+/** The values from the period `from` on that the node itself set aside, each with its estimate. */
+function accidentsOf(
+  { start, values, gaps }: MarkedSeries,
+  { verdict }: SafeFit,
+  fitted: Float64Array,
+  from: number,
+): [number, number][] {
+  const { corrections = [] } = verdict ?? {};
+  const accidents: [number, number][] = [];
+  for (let at = 0; at < corrections.length; at += 2) {
+    const t = corrections[at] - start;
+    // A run of periods is one accident.
+    const isFirst = corrections[at - 2] !== corrections[at] - 1;
+    if (isFirst && t >= from && Number.isNaN(fitted[t]) && !gaps?.[t])
+      accidents.push([values[t], values[t] + corrections[at + 1]]);
+  }
+  return accidents;
 }
 
 /** The series with estimates in place of what its review set aside. */

@@ -2,6 +2,7 @@
 import type { Finding } from '../core/models/review/reviewing.js';
 import { STANDING } from '../core/reconcile/standing.js';
 import type { NodeMatrix } from '../core/reconcile/types.js';
+import { spreadWidth } from '../core/spread/row.js';
 import type { Filled } from './history/fill.js';
 import type { Plan } from './plan.js';
 import type { Workspace } from './workspace.js';
@@ -14,9 +15,9 @@ export interface NodeList {
 
 /**
  * Residuals and actuals end at the origin, and start with NaN where a node is younger. `coarse` is as in TemporalRow, and
- * has no width without `temporal`. `standing` is as in STANDING.
+ * has no width without `temporal`. `standing` is as in STANDING, and `spread` as in SPREAD.
  */
-export const BASE_MATRICES = ['mean', 'sd', 'residuals', 'actuals', 'coarse', 'standing'] as const;
+export const BASE_MATRICES = ['mean', 'sd', 'residuals', 'actuals', 'coarse', 'standing', 'spread'] as const;
 export type BaseRows = Readonly<Record<(typeof BASE_MATRICES)[number], NodeMatrix>>;
 
 /**
@@ -55,6 +56,7 @@ export function emptyForecasts(workspace: Workspace, plan: Plan, nodes: NodeList
     actuals: matrix('actuals', Math.min(plan.carry.actuals, periods)),
     coarse: matrix('coarse', 2 * plan.windows.length),
     standing: matrix('standing', STANDING.width),
+    spread: matrix('spread', spreadWidth(plan.carry.spread, plan.horizon)),
     ...textsOf(() => new Array<string>(count).fill('')),
     facts: { missing: 0, unknown: 0 },
     estimated: 0,

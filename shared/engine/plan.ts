@@ -7,6 +7,7 @@ import type { Settings } from '../config/settings.js';
 import { quote, TreecastError } from '../core/errors.js';
 import type { Structure } from '../core/hierarchy/structure.js';
 import { cyclesOf, milestonesOf } from '../core/models/effects/cycles.js';
+import { wantedSpread } from '../core/reconcile/bounds.js';
 import { checkReconcileOptions, reconcileNeeds } from '../core/reconcile/reconcile.js';
 import { loadEvents } from './events.js';
 import type { MissingPolicy } from './history/fill.js';
@@ -44,8 +45,8 @@ export interface Plan {
   readonly temporal: readonly CoarseLevel[];
   /** The coarse levels' windows. They depend on the origin, so only `planAt` fills them in. */
   readonly windows: readonly CoarseWindow[];
-  /** How many of each node's latest residuals and actuals travel with its base forecast. */
-  readonly carry: { readonly residuals: number; readonly actuals: number };
+  /** How many of each node's latest residuals and actuals travel with its base forecast, and which spread. */
+  readonly carry: { readonly residuals: number; readonly actuals: number; readonly spread: number };
 }
 
 /** Loading the events of one day shows whether the countries and tables exist. */
@@ -73,6 +74,9 @@ export async function makePlan(settings: Settings, calendar: Calendar, structure
       `history must hold two windows of ${longest.name}. Raise it to ${Math.ceil(2 * longest.factor)} or more.`,
     );
   }
+  if (longest && settings.cumulative) {
+    throw new TreecastError('BAD_SETTING', 'cumulative and temporal both give sums over time. Choose one of them.');
+  }
   const needs = reconcileNeeds(reconcile);
 
   const { history, residuals, refitEvery, retireAfter, missing, regressors, sumRegressors, holidays } = settings;
@@ -84,7 +88,11 @@ export async function makePlan(settings: Settings, calendar: Calendar, structure
     ignore: await ignoredSpans(settings.ignore, calendar, structure.levels),
     ...{ models, reviews, reconcile, temporal, windows: [] },
     milestones: milestonesOf(cyclesOf(context)),
-    carry: { residuals: needs.residuals ? residuals : 0, actuals: needs.actuals ? residuals : 0 },
+    carry: {
+      residuals: needs.residuals ? residuals : 0,
+      actuals: needs.actuals ? residuals : 0,
+      spread: wantedSpread(reconcile),
+    },
   };
 }
 
@@ -95,11 +103,15 @@ export function planAt(plan: Plan, origin: number): Plan {
 }
 
 /** The same plan, carrying at least this many residuals and actuals. */
-export function carrying(plan: Plan, { residuals = 0, actuals = 0 }: Partial<Plan['carry']>): Plan {
+export function carrying(plan: Plan, { residuals = 0, actuals = 0, spread = 0 }: Partial<Plan['carry']>): Plan {
   const { carry } = plan;
   return {
     ...plan,
-    carry: { residuals: Math.max(carry.residuals, residuals), actuals: Math.max(carry.actuals, actuals) },
+    carry: {
+      residuals: Math.max(carry.residuals, residuals),
+      actuals: Math.max(carry.actuals, actuals),
+      spread: Math.max(carry.spread, spread),
+    },
   };
 }
 

@@ -1,4 +1,6 @@
 import type { Hierarchy } from '../core/hierarchy/hierarchy.js';
+import { wantedSpread } from '../core/reconcile/bounds.js';
+import { NO_SPREAD } from '../core/spread/row.js';
 import { reconcileNeeds } from '../core/reconcile/reconcile.js';
 import type { BaseForecasts, NodeMatrix } from '../core/reconcile/types.js';
 import { sharedArray } from '../core/numeric/shared-array.js';
@@ -55,7 +57,7 @@ export async function reconcileRun(
 
 /** What a reconciler may see. It must be the same however much else the run carries, or stream and batch would differ. */
 export function reconcilable(
-  { hierarchy, mean, sd, residuals, actuals, standing }: BaseRun,
+  { hierarchy, mean, sd, residuals, actuals, standing, spread }: BaseRun,
   plan: Plan,
 ): BaseForecasts {
   const latest = (matrix: NodeMatrix): NodeMatrix | undefined => {
@@ -68,6 +70,7 @@ export function reconcilable(
   const { summing, nodeLevels } = hierarchy;
   return {
     ...{ summing, nodeLevels, mean, sd, standing },
+    spread: wantedSpread(plan.reconcile) === NO_SPREAD ? undefined : spread,
     residuals: needs.residuals ? latest(residuals) : undefined,
     actuals: needs.actuals ? latest(actuals) : undefined,
   };

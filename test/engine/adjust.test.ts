@@ -167,7 +167,7 @@ describe('any adjustments', () => {
     const rows = flat({ Oslo: 10, Bergen: 30, Iceland: 5 });
     const tree = { World: ['Norway', 'Iceland'], Norway: ['Oslo', 'Bergen'] };
     const options = { ...OPTIONS, levels: undefined, horizon: 1, tree, nodeColumn: 'Store' };
-    const result = await forecast(rows, { ...options, adjustments: [{ unique_id: 'World/Norway', value: 80 }] });
+    const result = await forecast(rows, { ...options, adjustments: [{ unique_id: 'Norway', value: 80 }] });
     const byName = Object.fromEntries(result.rows.map((row) => [row.unique_id.split('/').at(-1), row.forecast]));
     expect(byName).toMatchObject({ World: 85, Norway: 80, Oslo: 20, Bergen: 60, Iceland: 5 });
   });

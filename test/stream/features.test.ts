@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { MODELS } from '../../shared/core/models/registry.js';
 import { expectCoherent } from '../support/coherence.js';
+import { drawing, labelAt } from '../support/series.js';
 import { month, rowsOf, sales, TestStream } from './harness.js';
 
 const LEAVES = ['a/x', 'a/y', 'b/x', 'c/z'];
@@ -35,6 +36,7 @@ describe('stream equals batch', () => {
     ...['wls_struct', 'mint_cov', 'emint', 'erm_reg_bu'].map((reconcile) => ({ reconcile })),
     { reconcile: 'middle_out', middleLevel: 'shop', levels: 'shop/item' },
     { distribution: 'bootstrap', quantiles: [0.1], samples: 2, nonNegative: 'exact' },
+    { cumulative: true, samples: 2, residuals: 10 },
     { distribution: 'conformal', residuals: 20 },
     { pins: [{ id: 'total', ds: month(42), value: 100 }] },
     { transform: 'box_cox', modelByLevel: { total: 'arima' } },
@@ -100,6 +102,23 @@ describe('forecasts that check themselves', () => {
     const alerts = stream.read('alerts');
     expect(alerts).toMatchObject([{ run: 2, ds: month(40), unique_id: 'total', nodes: 4 }]);
     expect(alerts[0].related.map(({ unique_id }) => unique_id).sort()).toEqual(['a', 'a/y', 'y']);
+  });
+
+  it('raises none for nine weeks of noise under the default model, and one for a store that halves', async () => {
+    const { rows } = drawing(3, 'day');
+    const stores = (from, to, share = 1) =>
+      [...'abcdefghijkl'].flatMap((store) =>
+        rows(from, to, (t) => (t % 7 > 4 ? 150 : 100) * (store === 'a' ? share : 1), { store, noise: 0.07 }),
+      );
+    const stream = await TestStream.start({ levels: 'store', frequency: 'day', horizon: 7, shards: 1 });
+    for (let to = 120, from = 0; to <= 183; from = to, to += 7) {
+      await stream.send([stores(from, to), { close: labelAt('day', to - 1) }]);
+      await stream.settle();
+    }
+    expect(stream.read('alerts')).toEqual([]);
+    await stream.send([stores(183, 184, 0.5), { close: labelAt('day', 183) }]);
+    await stream.settle();
+    expect(stream.read('alerts')).toMatchObject([{ unique_id: 'a' }]);
   });
 
   it('raises none with alertThreshold 0', async () => {

@@ -50,7 +50,12 @@ export async function reconcileInSample(base: BaseRun, given: Plan, executor: Ex
     ...given,
     reconcile: { ...given.reconcile, intervals: [], quantiles: undefined, samples: undefined, pins: undefined },
   };
-  const past = { ...reconcilable(base, plan), mean: { width: actuals.width, values }, sd: undefined };
+  const past = {
+    ...reconcilable(base, plan),
+    mean: { width: actuals.width, values },
+    sd: undefined,
+    spread: undefined,
+  };
   const { reconciled } = await executor.run({
     kind: 'reconcile',
     input: { plan, origin, base: past, ids: hierarchy.ids, coarse },

@@ -3,6 +3,7 @@ import { activePeriods } from './activity.js';
 import type { Fit, Future, Model, ModelContext, Series, Span } from './model.js';
 import { type NaiveFit, naiveModel, TRUSTED_ERRORS } from './naive.js';
 import type { MarkedSeries, ReviewingModel, Verdict } from './review/reviewing.js';
+import { persistenceOf, type Risks } from './risks.js';
 import { mainSeason } from './seasonality.js';
 
 /** Why a node has a naive model in place of the chosen one. */
@@ -29,6 +30,8 @@ export interface SafeModel extends Model<SafeFit> {
   fit(series: MarkedSeries, fitted: Float64Array): SafeFit;
   /** Returns the fit that made the forecast: `fit` itself, or its fallback if the model failed only now. */
   forecast(fit: SafeFit, future: Future): SafeFit;
+  /** For the `length` periods of which `span` is the start. Undefined if the model fails at that. */
+  risks(fit: SafeFit, span: Span, length: number, horizon: number): Risks | undefined;
   /** Empty for a fallback, and for a model with no such parts. */
   components(fit: SafeFit, span: Span, length: number): Record<string, Float64Array>;
 }
@@ -74,7 +77,7 @@ export function safeModel(
     return fallen(naive.fit(zeros, fitted.subarray(stop)) as NaiveFit, 'stopped');
   }
 
-  const steps: Pick<SafeModel, 'fit' | 'advance' | 'forecast' | 'components'> = {
+  const steps: Pick<SafeModel, 'fit' | 'advance' | 'forecast' | 'risks' | 'components'> = {
     fit(series, fitted) {
       const { values } = series;
       // A few equal values may still take a season from an ancestor.
@@ -132,6 +135,21 @@ export function safeModel(
       // Values beyond 1e154 have no finite square.
       for (let step = 0; step < sd.length; step++) if (!(sd[step] < Infinity)) sd[step] = Math.abs(mean[step]);
       return fit.state ? fallen(fit.reserve, 'failed', problem) : fit;
+    },
+
+    risks(fit, span, length, horizon) {
+      try {
+        if (fit.state && reviewer?.risks) return reviewer.risks(fit.state, span, length, horizon);
+        const persistence = persistenceOf(
+          fit.state ? model : reserveModel(fit),
+          fit.state ?? fit.reserve,
+          span,
+          length,
+        );
+        return persistence.every(Number.isFinite) ? { persistence } : undefined;
+      } catch {
+        return undefined;
+      }
     },
 
     components: ({ state }, span, length) => (state && model.components?.(state, span, length)) ?? {},

@@ -1,4 +1,5 @@
 /** What least squares is given in place of the base forecasts of models that review their series. */
+import { sumLeaves } from './parts.js';
 import type { Problem } from './problem.js';
 import { type Covariance, Projection } from './projection.js';
 import { standingAt, withNews } from './standing.js';
@@ -27,4 +28,18 @@ export function believableBase(problem: Problem, { variances, floor, lowRank }: 
     }
   }
   return { width, values };
+}
+
+/** Puts the leaves that are known to be closed back to zero, in place. Least squares gives each a little of the gaps. */
+export function keepClosed({ base: { summing, mean, sd, standing }, parts }: Problem, values: Float64Array): void {
+  let isChanged = false;
+  for (const node of summing.leafNodes) {
+    if (!sd || !standing || Number.isNaN(standingAt(standing, node, 'age'))) continue;
+    for (let at = node * mean.width; at < (node + 1) * mean.width; at++) {
+      if (mean.values[at] !== 0 || sd.values[at] !== 0 || values[at] === 0) continue;
+      values[at] = 0;
+      isChanged = true;
+    }
+  }
+  if (isChanged) sumLeaves(parts, values, mean.width);
 }

@@ -10,8 +10,10 @@ export interface Uncertainty extends Spread {
 
 /** How outcomes deviate from the point forecasts. */
 export interface Distribution {
-  /** For each probability, new arrays of the deviations' quantiles, shaped like the means. */
-  quantiles(probabilities: readonly number[]): Float64Array[];
+  /** For each probability, new arrays of the deviations' quantiles, shaped like the means. Some are intervals' bounds. */
+  quantiles(probabilities: readonly number[], areBounds: readonly boolean[]): Float64Array[];
+  /** Whether the quantiles are those of the outcomes instead, as whole numbers must be. */
+  readonly areValues?: boolean;
   /** Starts `count` paths. The result gives their coherent deviations, nodes × `count`, for each period ahead in turn. */
   paths(count: number, random: Random): (column: number) => Float64Array;
 }

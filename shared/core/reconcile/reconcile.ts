@@ -1,6 +1,7 @@
 import { quote, TreecastError } from '../errors.js';
 import { boundsOf, wantsBounds, wantsPastErrors } from './bounds.js';
 import { constrainedForecasts } from './constrain.js';
+import { cumulativeColumns } from './cumulative.js';
 import { diagnose } from './diagnostics.js';
 import { reconcileFitted } from './in-sample.js';
 import { Problem } from './problem.js';
@@ -35,6 +36,9 @@ export function checkReconcileOptions(options: ReconcileOptions, levels?: readon
     refuse(
       `${pins.length > 0 ? 'pins need' : 'permbu needs'} forecasts that add up, and reconcile is none. Choose another method.`,
     );
+  }
+  if (options.cumulative && (options.distribution ?? 'auto') !== 'auto') {
+    refuse(`cumulative needs distribution auto. Under ${options.distribution}, ask for samples and sum those.`);
   }
   const negative = pins.find(({ value = 0 }) => value < 0);
   if (negative && options.nonNegative === 'exact') {
@@ -78,8 +82,10 @@ export function reconcileForecasts(base: BaseForecasts, options: ReconcileOption
   const problem = new Problem(base, options, names, method.family !== 'none');
   const reconciler = method.fit(problem);
   const mean = constrainedForecasts(problem, reconciler);
-  const spread = wantsBounds(options) ? spreadOf(problem, reconciler, wantsPastErrors(options)) : undefined;
+  const spread = wantsBounds(options) ? spreadOf(problem, reconciler, mean, wantsPastErrors(options)) : undefined;
   const bounds = spread ? boundsOf({ problem, ...spread }, mean) : new Map<string, Float64Array>();
+  if (spread && options.cumulative)
+    for (const [column, values] of cumulativeColumns({ problem, ...spread }, mean)) bounds.set(column, values);
   const fitted = base.fitted && reconcileFitted(problem, reconciler, base.fitted);
   return { mean, sd: spread?.sd, bounds, fitted, diagnostics: diagnose(problem, name, mean.values) };
 }

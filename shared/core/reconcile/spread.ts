@@ -1,6 +1,7 @@
 import type { Reconciler } from './method.js';
 import { partsAt, sumLeaves } from './parts.js';
 import { pastErrors } from './past-errors.js';
+import { pooledSd } from './pooled.js';
 import type { Problem } from './problem.js';
 import type { NodeMatrix } from './types.js';
 
@@ -14,13 +15,29 @@ export interface Spread {
   readonly past?: { readonly errors: NodeMatrix; readonly sd: Float64Array };
 }
 
+/** From the spread that was measured at each lead, if there is one, and else from what the base forecasts state. */
+export function spreadOf(
+  problem: Problem,
+  reconciler: Reconciler,
+  reconciled: NodeMatrix,
+  keepErrors: boolean,
+): Spread | undefined {
+  if (!problem.base.spread) return statedSpread(problem, reconciler, keepErrors);
+  // Far ahead the nodes miss the same turn, so no gain is claimed. If a base forecast was right, moving it is an error.
+  const sd = pooledSd(problem);
+  const { values } = problem.base.mean;
+  for (let at = 0; at < values.length; at++)
+    sd.values[at] = Math.sqrt(sd.values[at] ** 2 + (reconciled.values[at] - values[at]) ** 2);
+  return { sd, past: keepErrors ? statedSpread(problem, reconciler, true)?.past : undefined };
+}
+
 /**
  * Base errors share the same future, so they are nearly coherent already and reconciling removes little of them. A
  * shrunk or diagonal covariance hides that, and gives aggregates intervals that are far too narrow. So the one-step
  * variance is measured, by reconciling past residuals, and then grows with the horizon as the base variances do. With
  * no residuals no gain is claimed. Undefined if nothing is known about the errors.
  */
-export function spreadOf(problem: Problem, reconciler: Reconciler, keepErrors: boolean): Spread | undefined {
+function statedSpread(problem: Problem, reconciler: Reconciler, keepErrors: boolean): Spread | undefined {
   const { mean, sd, meanSquares } = problem.base;
   const isMeasured = problem.history.residuals.width >= LEAST_PERIODS;
   if (!isMeasured && !sd && !meanSquares) return undefined;

@@ -25,6 +25,8 @@ export interface BaseForecasts {
   readonly fitted?: NodeMatrix;
   /** As in STANDING, for forecasts that the engine made. */
   readonly standing?: NodeMatrix;
+  /** As in SPREAD, for `distribution: auto`. */
+  readonly spread?: NodeMatrix | undefined;
   /** For others: whether any history holds a negative value, which turns `nonNegative: auto` off. */
   readonly hasNegatives?: boolean;
 }
@@ -99,9 +101,11 @@ export interface ReconcileOptions {
   readonly ermPenalty?: number;
   readonly weights?: readonly Weight[];
   readonly pins?: readonly Pin[];
-  readonly distribution?: 'normality' | 'bootstrap' | 'permbu' | 'conformal';
+  readonly distribution?: 'auto' | 'normality' | 'bootstrap' | 'permbu' | 'conformal';
   /** Probabilities. */
   readonly quantiles?: readonly number[];
+  /** Whether to add the sum of the forecasts up to each period, with its own intervals and quantiles. */
+  readonly cumulative?: boolean;
   /** How many sample paths to return. */
   readonly samples?: number;
   readonly seed?: number;

@@ -35,7 +35,12 @@ export function surpriseOf({
     const sales = known.filter((value) => value !== 0);
     const isIntermittent = sales.length > 0 && sales.length <= known.length * (1 - INTERMITTENT_ZEROS);
     const spread = Math.max(
-      Math.max(high - forecast[at], forecast[at] - low) / z,
+      // Each side has its own width, as a positive series may double more easily than it halves.
+      (actual > high
+        ? high - forecast[at]
+        : low === 0
+          ? Math.max(forecast[at], high - forecast[at])
+          : forecast[at] - low) / z,
       LEAST_RELATIVE_SPREAD * Math.abs(forecast[at]),
       known.every(Number.isInteger) ? 1 : 0,
       isIntermittent ? Math.sqrt(sales.reduce((sum, value) => sum + value * value, 0) / sales.length) : 0,

@@ -1,8 +1,9 @@
 import { describeAdjustment, isShare, UNADJUSTED, type Adjustment } from '../../core/adjust/adjustment.js';
 import { applyEdits, type Edit } from '../../core/adjust/apply.js';
-import { parseBound } from '../../core/bound-names.js';
+import { CUMULATIVE, parseBound } from '../../core/bound-names.js';
 import { createCalendar } from '../../core/calendar/create-calendar.js';
 import { hasCode, TreecastError } from '../../core/errors.js';
+import { runningSums } from '../../core/reconcile/cumulative.js';
 import { nodeFinder } from '../../core/reconcile/names.js';
 import { signedNodes } from '../../core/reconcile/standing.js';
 import type { Run } from '../run.js';
@@ -36,7 +37,8 @@ export function adjustRun(run: Run, adjustments: readonly Adjustment[], lenient 
     1,
   );
   const isCoherent = diagnostics.method !== 'none';
-  const forecasts = { ...reconciled, summing: hierarchy.summing, isCoherent, isNonNegative };
+  const ofPeriods = new Map([...reconciled.bounds].filter(([name]) => !name.startsWith(CUMULATIVE)));
+  const forecasts = { ...reconciled, bounds: ofPeriods, summing: hierarchy.summing, isCoherent, isNonNegative };
   const { mean, bounds, floored, overruled } = applyEdits(forecasts, [...edits.keys()]);
   const named = (some: Iterable<Edit>): Adjustment[] => Array.from(some, (edit) => edits.get(edit)!);
   warnings.push(
@@ -49,7 +51,7 @@ export function adjustRun(run: Run, adjustments: readonly Adjustment[], lenient 
     reconciled: {
       ...reconciled,
       mean: { width: plan.horizon, values: mean },
-      bounds: new Map([...bounds, [UNADJUSTED, reconciled.mean.values]]),
+      bounds: new Map([...bounds, ...movedSums(reconciled, mean, isNonNegative), [UNADJUSTED, reconciled.mean.values]]),
       diagnostics,
     },
     windowForecasts: run.windowForecasts && movedWindows(run, run.windowForecasts, mean, bounds, isNonNegative),
@@ -103,6 +105,19 @@ function warningOn(adjustments: readonly Adjustment[], what: string): string[] {
     .map((each) => `The adjustment ${describeAdjustment(each)} was ${what}.`);
   const more = adjustments.length - MOST_NAMED;
   return more > 0 ? [...named.slice(0, -1), `${named.at(-1)} The same goes for ${more} more.`] : named;
+}
+
+/** The cumulative columns move by as much as the periods up to each did. */
+function movedSums(
+  { mean: { width, values }, bounds }: Run['reconciled'],
+  mean: Float64Array,
+  isNonNegative: boolean,
+): [string, Float64Array][] {
+  if (!bounds.has(CUMULATIVE)) return [];
+  const changes = runningSums({ width, values: mean.map((value, at) => value - values[at]) });
+  return [...bounds]
+    .filter(([name]) => name.startsWith(CUMULATIVE))
+    .map(([name, sums]) => [name, sums.map((sum, at) => Math.max(isNonNegative ? 0 : -Infinity, sum + changes[at]))]);
 }
 
 /** Each coarser window moves by as much as its periods did. */

@@ -2,6 +2,7 @@ import type { Calendar } from '../../core/calendar/calendar.js';
 import type { Series } from '../../core/models/model.js';
 import { temporalReconciler } from '../../core/reconcile/temporal.js';
 import type { CachedFit } from '../fit-cache.js';
+import { NO_SPREAD } from '../../core/spread/row.js';
 import { fitNode } from '../fit-node.js';
 import { loadModels } from '../model-setup.js';
 import type { TaskPeriods } from '../node-sums.js';
@@ -42,7 +43,12 @@ export async function temporalStep(plan: Plan, fine: Calendar, { start, length }
   const known = new Float64Array(origin + 1 - range.from);
   const future = windows.length + known.length;
   const base = { mean: new Float64Array(future + horizon), sd: new Float64Array(future + horizon) };
-  const schedule = { history: plan.history, refitEvery: 1, carry: { residuals: 0, actuals: 0 } };
+  const schedule = {
+    history: plan.history,
+    refitEvery: 1,
+    seasons: [],
+    carry: { residuals: 0, actuals: 0, spread: NO_SPREAD },
+  };
 
   const levels = await Promise.all(
     plan.temporal.map(async (level, index) => {

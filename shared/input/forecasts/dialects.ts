@@ -1,5 +1,5 @@
 /** How forecasting tools name their columns. */
-import { parseBound, type Bound } from '../../core/bound-names.js';
+import { CUMULATIVE, parseBound, type Bound } from '../../core/bound-names.js';
 
 export interface Dialect {
   /** The one column of forecasts, if the tool has a fixed name for it. Otherwise every column of numbers is a model. */
@@ -36,6 +36,8 @@ export function hasBareBounds(names: readonly string[]): boolean {
   return kinds.has('q') || (kinds.has('lo') && kinds.has('hi'));
 }
 
+const SUMS = new RegExp(`^${CUMULATIVE}(-|$)`);
+
 /** Bounds follow their model's name. Those of `bareOwner` may also stand alone, and are written so. */
 export function suffixed(bareOwner?: string): Dialect {
   const isBare = (model: string): boolean => bareOwner !== undefined && lower(model) === lower(bareOwner);
@@ -45,7 +47,8 @@ export function suffixed(bareOwner?: string): Dialect {
   };
   return {
     boundOf: (column, model) => parseBound(suffix(column, model)),
-    describes: (column, model) => column !== model && UNCERTAINTY.test(suffix(column, model)),
+    describes: (column, model) =>
+      column !== model && (UNCERTAINTY.test(suffix(column, model)) || (isBare(model) && SUMS.test(column))),
     columnFor: (bound, model) => (isBare(model) ? bound : `${model}-${bound}`),
   };
 }

@@ -4,12 +4,14 @@ import type { Future, Model, ModelContext, Span } from '../model.js';
 import { Review } from '../review/review.js';
 import { NO_VALUE, type ReviewingModel } from '../review/reviewing.js';
 import { verdictAfter, verdictOf } from '../review/verdict.js';
+import { persistenceOf } from '../risks.js';
 import { hasDailyCycle } from '../seasonality.js';
 import { componentsOf, outlineOf } from './components.js';
 import { doubtedFactor, doubtOf } from './doubt.js';
 import type { AutoFit, Smoothing } from './fit.js';
 import { hasFewScatteredSales, levelModel } from './level.js';
 import { isFullyTrusted, remainderOf, withoutFactor } from './remainder.js';
+import { spentShare, trendCycle, trendRate } from './risks.js';
 import { smoother } from './smoother.js';
 
 export interface Treatment {
@@ -36,6 +38,10 @@ export function autoModel(context: ModelContext, { setsAside, onScale }: Treatme
     seasonal: onScale(labelled(smoother({ ...context, seasons: effects.seasons }))),
     plain: onScale(labelled(smoother({ ...context, seasons: [] }))),
     level: labelled(levelModel),
+  };
+  const unmixed = {
+    ...smoothers,
+    seasonal: onScale(labelled(smoother({ ...context, seasons: effects.seasons }, false))),
   };
   const withoutSeasons = effects.all.filter((effect) => !effects.ofSeasons.includes(effect));
   const takenOut = (smoothing: Smoothing): Effect[] => (smoothing === 'seasonal' ? withoutSeasons : effects.all);
@@ -148,6 +154,27 @@ export function autoModel(context: ModelContext, { setsAside, onScale }: Treatme
           : 0;
         sd[step] = Math.hypot(own.sd[step], doubted) * orClosed(factors[step]) * fit.uplift;
       }
+    },
+
+    risks(fit, span, length, horizon) {
+      const { smoothing, state, next, verdict, uplift, doubt } = fit;
+      const cycle = trendCycle(smoothing === 'seasonal' ? effects.seasons : []);
+      const own = smoothed(fit, span.start, Math.max(horizon, 3 * cycle)).mean.map((value) => value + verdict.shift);
+      const ofCalendar = productOf([effects.ofAncestor, ...effects.ofCalendar], verdict.estimates, span, horizon);
+      return {
+        persistence: persistenceOf(unmixed[smoothing], state, { start: next, regressors: [] }, length),
+        estimation: {
+          spent: spentShare(fit, context),
+          trend: trendRate(own, cycle),
+          calendar: ofCalendar.map((factor) => Math.min(1, Math.abs(1 - 1 / factor))),
+        },
+        side: doubt?.returns === 1 ? Math.sign(doubt.ratio - 1) : 0,
+        doubt:
+          doubt &&
+          factorsOf(fit, span, horizon).map(
+            (factor, step) => doubtedFactor(doubt, span.start + step).sd * own[step] * orClosed(factor) * uplift,
+          ),
+      };
     },
 
     components(fit, span, length) {

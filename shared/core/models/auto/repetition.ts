@@ -26,9 +26,10 @@ function meanCycle(before: readonly number[], values: Float64Array): number[] {
 /**
  * Mixes the mean of the last few cycles into `model`'s forecast, where repeating a cycle is about as good a season
  * ahead: weather passes, but its kind lasts for some days. The next few periods follow from the latest values instead,
- * so its weight starts at zero, and the fitted values are those of `model` alone.
+ * so its weight starts at zero, and the fitted values are those of `model` alone. Without `isMixed` the
+ * forecasts are too, for following how its errors last.
  */
-export function withRepetition(model: Model, seasons: readonly number[]): Model<RepeatingFit> {
+export function withRepetition(model: Model, seasons: readonly number[], isMixed: boolean): Model<RepeatingFit> {
   const [shortest] = seasons;
   const meanSquare = ({ squares, count }: NaiveFit): number => squares / count;
   const buffers = (length: number) => ({ mean: new Float64Array(length), sd: new Float64Array(length) });
@@ -65,7 +66,7 @@ export function withRepetition(model: Model, seasons: readonly number[]): Model<
 
     forecast({ main, repeat }, future) {
       model.forecast(main, future);
-      if (!repeat) return;
+      if (!repeat || !isMixed) return;
       const { mean, sd } = future;
       const own = { ...future, ...buffers(mean.length) };
       naiveModel(repeat.usual.length).forecast(repeat.fit, own);

@@ -19,7 +19,7 @@ interface SmootherFit extends Fit {
 }
 
 /** Averages unlike models, whose errors partly cancel. The kind of series says which. */
-export function smoother(context: ModelContext): Model {
+export function smoother(context: ModelContext, isRepeating = true): Model {
   const seasons = wholeSeasons(context);
   const [byEts, byMstl] = [ets, mstl].map((definition) => definition.create({}, context));
   const byMultistep = multistepModel(seasons, steadySlope);
@@ -29,7 +29,7 @@ export function smoother(context: ModelContext): Model {
     // Mostly zeros are far from the normal errors by which ETS chooses its form.
     intermittent: combination([byTheta, byMultistep]),
     severalSeasons: combination([byEts, byMstl, byMultistep]),
-    dailyCycle: withRepetition(combination([byMstl, byMultistep]), seasons),
+    dailyCycle: withRepetition(combination([byMstl, byMultistep]), seasons, isRepeating),
   };
 
   function kindOf(values: Float64Array): Kind {

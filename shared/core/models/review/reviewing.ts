@@ -1,6 +1,7 @@
 /** What passes between the engine and a model that reviews a series before it fits it. */
 import type { Estimates } from '../effects/effect.js';
-import type { Fit, Model, Series } from '../model.js';
+import type { Fit, Model, Series, Span } from '../model.js';
+import type { Risks } from '../risks.js';
 
 /** A period that had no row and so counts as zero, and one whose value is unknown and has been interpolated. */
 export const [NO_ROW, NO_VALUE] = [1, 2];
@@ -48,6 +49,8 @@ export interface ReviewingModel<State extends Fit = Fit> extends Model<State> {
   fit(series: MarkedSeries, fitted: Float64Array): State | undefined;
   advance(fit: State, series: MarkedSeries, fitted: Float64Array): State;
   verdictOf(fit: State): Verdict;
+  /** The persistence has `length` periods, and the rest `horizon`. */
+  risks?(fit: State, span: Span, length: number, horizon: number): Risks;
 }
 
 /** A part of a series, over the same memory. */

@@ -1,5 +1,6 @@
 import { multiply } from '../../numeric/matrix-product.js';
 import { normalQuantile } from '../../numeric/normal.js';
+import type { Random } from '../../numeric/random.js';
 import { widen, type Distribution, type Uncertainty } from '../distribution.js';
 import { columnsOf } from '../node-matrix.js';
 import { sumLeaves } from '../parts.js';
@@ -7,7 +8,7 @@ import type { NodeMatrix } from '../types.js';
 
 /** Normal errors. Quantiles are exact; a path is a normal mix of past errors, if there are any. */
 export function normality(uncertainty: Uncertainty): Distribution {
-  const { problem, sd, past } = uncertainty;
+  const { sd, past } = uncertainty;
   return {
     quantiles: (probabilities) =>
       probabilities.map(normalQuantile).map((z) => {
@@ -17,20 +18,38 @@ export function normality(uncertainty: Uncertainty): Distribution {
       }),
 
     paths(count, random) {
-      const draws = new Float64Array((past ? past.errors.width : problem.parts.nodeCount + 1) * count);
-      const carried = persistence(sd);
-      const deviationsOf = (column: number): Float64Array => {
-        if (!past) return equallyCorrelated(uncertainty, draws, count, column);
-        const { width, values } = past.errors;
-        const mix = draws.map((draw) => draw / Math.sqrt(width));
-        return widen(uncertainty, multiply(values, mix, width, count), count, column);
-      };
-      return (column) => {
-        const fresh = Math.sqrt(1 - carried[column] ** 2);
-        for (let at = 0; at < draws.length; at++) draws[at] = carried[column] * draws[at] + fresh * random.normal();
-        return deviationsOf(column);
-      };
+      const deviationsAt = mixes(uncertainty, count, random);
+      return (column) => (past ? widen(uncertainty, deviationsAt(column), count, column) : deviationsAt(column));
     },
+  };
+}
+
+/** Standard normal scores, nodes × `count`, for each period ahead in turn. They depend on each other as past errors do. */
+export function normalScores(
+  uncertainty: Uncertainty,
+  count: number,
+  random: Random,
+): (column: number) => Float64Array {
+  const { sd, past } = uncertainty;
+  const deviationsAt = mixes(uncertainty, count, random);
+  return (column) => {
+    const sizes = past?.sd ?? columnsOf(sd, column, 1);
+    return deviationsAt(column).map((deviation, at) => deviation / sizes[Math.floor(at / count)] || 0);
+  };
+}
+
+/** Normal mixes of the past errors, at their own size; or with none, normal deviations at the size of the period. */
+function mixes(uncertainty: Uncertainty, count: number, random: Random): (column: number) => Float64Array {
+  const { problem, sd, past } = uncertainty;
+  const draws = new Float64Array((past ? past.errors.width : problem.parts.nodeCount + 1) * count);
+  const carried = persistence(sd);
+  return (column) => {
+    const fresh = Math.sqrt(1 - carried[column] ** 2);
+    for (let at = 0; at < draws.length; at++) draws[at] = carried[column] * draws[at] + fresh * random.normal();
+    if (!past) return equallyCorrelated(uncertainty, draws, count, column);
+    const { width, values } = past.errors;
+    const mix = draws.map((draw) => draw / Math.sqrt(width));
+    return multiply(values, mix, width, count);
   };
 }
 
