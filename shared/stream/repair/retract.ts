@@ -1,6 +1,7 @@
 import type { Options } from '../../config/settings.js';
 import { TreecastError } from '../../core/errors.js';
 import { decodeArrow } from '../../table/arrow/arrow.js';
+import { sourceName } from '../../table/read-table.js';
 import type { Data } from '../../table/table-result.js';
 import type { Table } from '../../table/table.js';
 import { readForStream } from '../client/read-for-stream.js';
@@ -21,7 +22,7 @@ export const retractFile =
   async (draft) => {
     refuseUnderUpsert(draft.view, 'retract');
     const { log, topics } = draft.view;
-    const name = typeof data === 'string' ? data : 'a table';
+    const name = typeof data === 'string' ? sourceName(data) : 'a table';
     const { table } = await readForStream(log, data, options);
     const sendings = await sendingsOf(log, topics, table, digestOf(table));
     if (sendings.length === 0) {
