@@ -7,9 +7,10 @@ export const SHAPE = { levels: 'shop * item', frequency: 'day', horizon: 5, regr
 
 const promo = (t) => Number((7 * t) % 23 < 3);
 const usual = (t) => (t % 7 > 4 ? 150 : 100) * (1 + promo(t)) * (t % 365 === 358 ? 0.1 : 1);
-/** A new item, a late spike, a silent feed, a slow mover and a stock-out, in different shops. */
+/** A closed Sunday, a new item, a late spike, a silent feed, a slow mover and a stock-out, in different shops. */
 const LEAVES = {
   'a/x': usual,
+  'a/z': (t) => (t % 7 === 6 ? 0 : usual(t)),
   'a/y': (t) => (t < DAYS - 9 ? undefined : usual(t)),
   'b/x': (t) => usual(t) * (t === DAYS - 2 ? 12 : 1),
   'b/y': (t) => (t >= DAYS - 3 ? undefined : usual(t)),

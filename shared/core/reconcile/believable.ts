@@ -30,14 +30,19 @@ export function believableBase(problem: Problem, { variances, floor, lowRank }: 
   return { width, values };
 }
 
-/** Puts the leaves that are known to be closed back to zero, in place. Least squares gives each a little of the gaps. */
-export function keepClosed({ base: { summing, mean, sd, standing }, parts }: Problem, values: Float64Array): void {
+/**
+ * Least squares gives a leaf gaps of the size of its past errors. This takes back, in place, what would open a closed
+ * day, or wipe out a leaf that has shrunk to under half.
+ */
+export function restrainLeaves({ base: { summing, mean, sd, standing }, parts }: Problem, values: Float64Array): void {
+  if (!sd || !standing) return;
   let isChanged = false;
   for (const node of summing.leafNodes) {
-    if (!sd || !standing || Number.isNaN(standingAt(standing, node, 'age'))) continue;
-    for (let at = node * mean.width; at < (node + 1) * mean.width; at++) {
-      if (mean.values[at] !== 0 || sd.values[at] !== 0 || values[at] === 0) continue;
-      values[at] = 0;
+    const share = 2 * standingAt(standing, node, 'remaining');
+    for (let at = node * mean.width; at < (node + 1) * mean.width && !Number.isNaN(share); at++) {
+      const kept = mean.values[at] === 0 && sd.values[at] === 0 ? 0 : share;
+      if (kept >= 1 || values[at] === mean.values[at]) continue;
+      values[at] = mean.values[at] + kept * (values[at] - mean.values[at]);
       isChanged = true;
     }
   }

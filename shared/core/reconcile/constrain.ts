@@ -1,4 +1,4 @@
-import { believableBase, keepClosed } from './believable.js';
+import { believableBase, restrainLeaves } from './believable.js';
 import type { Reconciler } from './method.js';
 import { columnsOf, setColumns } from './node-matrix.js';
 import { clipLeaves, pivotToNonNegative, type SolveHolding } from './non-negative.js';
@@ -16,7 +16,7 @@ export function constrainedForecasts(problem: Problem, reconciler: Reconciler): 
   const { covariance } = reconciler;
   const mean = covariance ? believableBase(problem, covariance) : problem.base.mean;
   const result = { width: mean.width, values: reconciler.apply(mean.values, mean.width) };
-  if (covariance) keepClosed(problem, result.values);
+  if (covariance) restrainLeaves(problem, result.values);
   const isExact = problem.options.nonNegative === 'exact' && covariance !== undefined;
   if (problem.isNonNegative && !isExact && clipLeaves(problem, result.values, result.width))
     report(problem, 'clipped', 0);

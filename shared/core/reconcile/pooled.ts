@@ -11,7 +11,7 @@ const HARDER = 0.75;
 /** So many of a level's nodes show it well enough. */
 const MOST_SAMPLED = 256;
 /** A larger share of a forecast says only that the forecast is near zero. */
-const MOST_SHARE = 3;
+const MOST_SHARE = 0.75;
 
 /** The measured deviations. A node with few errors goes by its level's, as shares of their forecasts. */
 export function pooledSd({ base: { spread, mean, nodeLevels }, parts }: Problem): NodeMatrix {
@@ -33,7 +33,7 @@ export function pooledSd({ base: { spread, mean, nodeLevels }, parts }: Problem)
         (node) => values[node * width + step] / mean.values[node * width + step],
       );
       return quantileOf(
-        shares.filter((share) => share > 0 && share < MOST_SHARE),
+        shares.filter((share) => share > 0 && share < Infinity),
         HARDER,
       );
     });
@@ -47,7 +47,9 @@ export function pooledSd({ base: { spread, mean, nodeLevels }, parts }: Problem)
     usual.get(level)!.forEach((share, step) => {
       const at = node * width + step;
       if (values[at] > 0 && share > 0)
-        values[at] = Math.sqrt(own * values[at] ** 2 + (1 - own) * (share * mean.values[at]) ** 2);
+        values[at] = Math.sqrt(
+          own * values[at] ** 2 + (1 - own) * (Math.min(share, MOST_SHARE) * mean.values[at]) ** 2,
+        );
     });
   });
   if (usual.size === 0) return { width, values };

@@ -3,11 +3,12 @@ import { partsAt, type Parts } from './parts.js';
 import type { BaseForecasts, NodeMatrix, ReconcileOptions } from './types.js';
 
 /**
- * The columns of a node's standing. `age`: the periods since its launch. `idle`: the zeros at its
- * end, if they are unlike it, and `usual`: its level before them. `doubted`: as in Verdict. These four are NaN under a model that does not review
- * its series. `signed`: 1 if values below zero are part of its nature.
+ * The columns of a node's standing. `age`: the periods since its launch. `idle`: the zeros at its end, if they are unlike
+ * it, and `usual`: its level before them. `doubted`: as in Verdict. `remaining`: its latest level as a share of the one
+ * at which it made its errors. These are NaN under a model that does not review its series. `signed`: 1 if values below
+ * zero are part of its nature.
  */
-export const STANDING = { age: 0, idle: 1, usual: 2, doubted: 3, signed: 4, width: 5 } as const;
+export const STANDING = { age: 0, idle: 1, usual: 2, doubted: 3, remaining: 4, signed: 5, width: 6 } as const;
 
 /** The periods before an idle end that show what is usual. */
 const USUAL_PERIODS = 28;
@@ -15,6 +16,14 @@ const USUAL_PERIODS = 28;
 const SIGNED_SHARE = 0.01;
 /** After this many periods, an ancestor has half taken in that a node began or stopped. */
 const NEWS_PERIODS = 12;
+
+const [LATEST_PERIODS, ERROR_PERIODS] = [12, 256];
+
+function sizeOf(values: Float64Array): number {
+  let sum = 0;
+  for (let t = 0; t < values.length; t++) sum += Math.abs(values[t]);
+  return sum / values.length;
+}
 
 /** `first` is where the series was launched, or undefined if it was not reviewed. */
 export function writeStanding(
@@ -35,9 +44,12 @@ export function writeStanding(
   const before = values.subarray(Math.max(first, end - USUAL_PERIODS), end);
   const isIdle = values.length - end > before.reduce((zeros, value) => zeros + Number(value === 0), 0);
   row[STANDING.doubted] = doubted;
+  row[STANDING.remaining] =
+    sizeOf(values.subarray(Math.max(first, end - LATEST_PERIODS), end)) /
+    sizeOf(values.subarray(Math.max(first, end - ERROR_PERIODS), end));
   row[STANDING.age] = values.length - first;
   row[STANDING.idle] = isIdle ? values.length - end : 0;
-  row[STANDING.usual] = before.reduce((sum, value) => sum + Math.abs(value), 0) / before.length;
+  row[STANDING.usual] = sizeOf(before);
 }
 
 export const standingAt = ({ values }: NodeMatrix, node: number, column: keyof typeof STANDING): number =>

@@ -31,8 +31,8 @@ const LEAST_MEMORY = 36;
 export const measuredPeriods = ([season = 1]: readonly number[]): number => Math.max(256, Math.min(1024, 42 * season));
 
 /** Fills a row as in SPREAD. */
-export function measureSpread(given: Evidence, row: Float64Array): void {
-  const evidence = withinReason(given);
+export function measureSpread(evidence: Evidence, row: Float64Array): void {
+  const most = mostBelieved(evidence);
   const { values, mean, sd, risks } = evidence;
   const [ofPeriods, ofSums] = [row.subarray(SPREAD.sd, SPREAD.sd + mean.length), row.subarray(SPREAD.sd + mean.length)];
   const { errors, forecasts } = pastErrors(evidence);
@@ -40,9 +40,9 @@ export function measureSpread(given: Evidence, row: Float64Array): void {
   row.fill(0)[SPREAD.errors] = n;
   row[SPREAD.whole] = Number(isCounted(values));
   if (n < LEAST_ERRORS || !risks || !errors.some(Boolean)) {
-    ofPeriods.set(sd);
+    ofPeriods.set(sd.map((stated, step) => Math.min(stated, most[step])));
     // With nothing to go by, the periods are taken to err together.
-    for (let step = 0, sum = 0; step < ofSums.length; step++) ofSums[step] = sum += sd[step];
+    for (let step = 0, sum = 0; step < ofSums.length; step++) ofSums[step] = sum += ofPeriods[step];
     return;
   }
 
@@ -52,7 +52,7 @@ export function measureSpread(given: Evidence, row: Float64Array): void {
   const sizes = mean.map((forecast, step) =>
     forecast === 0 && sd[step] === 0 ? 0 : standard.recent * scaleAt(forecast),
   );
-  writeWidths({ ...evidence, risks, standard, sizes }, ofPeriods, ofSums);
+  writeWidths({ ...evidence, risks, standard, sizes, most }, ofPeriods, ofSums);
 
   // Accidents that recur belong in the tails, though not in the mean.
   const accidents = evidence.accidents.length > 1 ? evidence.accidents : [];
@@ -76,19 +76,18 @@ export function measureSpread(given: Evidence, row: Float64Array): void {
   row[SPREAD.fading] = 1 / Math.hypot(1, risks.persistence[1]);
 }
 
-/** A multiplicative model can state a deviation of millions for a series of hundreds, and magnify an error likewise. */
-function withinReason(evidence: Evidence): Evidence {
-  const { values, mean, sd, risks } = evidence;
-  let largest = 0;
-  for (let t = 0; t < values.length; t++) largest = Math.max(largest, Math.abs(values[t]));
-  const mostAt = (step: number): number =>
-    Math.max(largest, Math.abs(mean[step])) * Math.max(1, Math.sqrt((4 * (step + 1)) / values.length));
-  const persistence = risks?.persistence.map((share, step) => Math.max(-1 - step, Math.min(1 + step, share)));
-  return {
-    ...evidence,
-    sd: sd.map((stated, step) => Math.min(stated, mostAt(step))),
-    risks: persistence && { ...risks, persistence },
-  };
+/**
+ * The largest deviation that is believed of each period ahead. From a few wild periods, a model can state one of millions
+ * for a series of hundreds. Only what may go below zero can wander further than it has ever been.
+ */
+function mostBelieved({ values, mean }: Evidence): Float64Array {
+  let [least, most] = [0, 0];
+  for (let t = 0; t < values.length; t++) {
+    least = Math.min(least, values[t]);
+    most = Math.max(most, values[t]);
+  }
+  const growthAt = (step: number): number => (least < 0 ? Math.max(1, Math.sqrt((4 * (step + 1)) / values.length)) : 1);
+  return mean.map((forecast, step) => Math.max(most - least, Math.abs(forecast)) * growthAt(step));
 }
 
 function isCounted(values: Float64Array): boolean {

@@ -8,6 +8,8 @@ export interface Sources {
   readonly mean: Float64Array;
   readonly sd: Float64Array;
   readonly sizes: Float64Array;
+  /** No deviation is larger. */
+  readonly most: Float64Array;
   readonly risks: Risks;
 }
 
@@ -21,7 +23,7 @@ const [TREND_DOUBT, CALENDAR_DOUBT] = [0.8, 0.25];
 
 /** `ofSums` may be empty. */
 export function writeWidths(
-  { standard, mean, sd, sizes, risks }: Sources,
+  { standard, mean, sd, sizes, most, risks }: Sources,
   ofPeriods: Float64Array,
   ofSums: Float64Array,
 ): void {
@@ -40,7 +42,7 @@ export function writeWidths(
     const ofCalendar = CALENDAR_DOUBT * (estimation?.calendar[step] ?? 0) * mean[step];
     common[step] = variance * ofLevel + ofTrend ** 2 + (doubt?.[step] ?? 0) ** 2;
     const measured = variance * (growth[step] + spent) + ofCalendar ** 2 + common[step];
-    ofPeriods[step] = Math.sqrt(estimation ? measured : (measured + sd[step] ** 2) / 2);
+    ofPeriods[step] = Math.min(most[step], Math.sqrt(estimation ? measured : (measured + sd[step] ** 2) / 2));
   }
   if (ofSums.length === 0) return;
 

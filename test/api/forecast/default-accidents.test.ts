@@ -103,6 +103,22 @@ describe('what is not demand', () => {
   );
 });
 
+describe('reconciling', () => {
+  it.each(draws('day'))(
+    `wipes out no leaf that has shrunk, and opens no closed day: ${NAME}`,
+    async ({ rows, forecast, n }) => {
+      const data = [
+        ...rows(0, n, (t) => (t < n - 30 ? 5000 : 50), { item: 'shrunk', noise: 0.3 }),
+        ...rows(0, n, (t) => (t % 7 === 6 ? 0 : 1000 + 5 * t), { item: 'shut', noise: 0.1 }),
+        ...rows(0, n, () => 3000, { item: 'open', noise: 0.1 }),
+      ];
+      const { of } = await forecast(data, { levels: 'item', horizon: 7 });
+      expectWithin(of('shrunk'), 20, 100);
+      expect(of('shut')[6 - (n % 7)]).toBe(0);
+    },
+  );
+});
+
 describe('zeros and silence', () => {
   it.each(draws('day'))(`a stock-out is not the end, but two months are: ${NAME}`, async ({ rows, forecast, n }) => {
     const paused = await forecast(

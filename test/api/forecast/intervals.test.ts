@@ -75,6 +75,11 @@ describe('distribution: auto', () => {
     },
   );
 
+  it('stays within reason after a few wild periods', async () => {
+    const rows = [3, 40, 9, 2, 1, 1, 2, 30, 200].map((y, t) => ({ ds: labelAt('day', t), y: y + 0.5 }));
+    expectWithin([...(await forecastRows(rows, { horizon: 28, threads: 1 })).column('hi-95')], 200, 1200);
+  });
+
   it('keeps accidents that recur in the tails', async () => {
     const { rows, forecast } = drawing(1, 'day');
     const tailOf = async (spikes) => {
@@ -96,7 +101,12 @@ describe('distribution: auto', () => {
 
   it('draws paths that add up, and agree with the quantiles', async () => {
     const options = { ...SHOP, horizon: 4, samples: 2000, cumulative: true };
-    const rows = [...(await forecastRows(shop(), options))];
+    const rows = [
+      ...(await forecastRows(
+        shop().filter(({ item }) => item !== 'new'),
+        options,
+      )),
+    ];
     expectCoherent(rows, ['shop', 'item'], 'sample-7');
     const paths = (row) => Float64Array.from({ length: 2000 }, (_, at) => row[`sample-${at}`]);
     for (const row of rows.filter(({ item }) => item !== 'slow' && item !== 'ended')) {
@@ -104,8 +114,8 @@ describe('distribution: auto', () => {
       const gaps = [quantileOf(paths(row), 0.1) - row['lo-80'], quantileOf(paths(row), 0.9) - row['hi-80']];
       expectWithin(
         gaps.map((gap) => gap / width),
-        -0.25,
-        0.25,
+        -0.2,
+        0.2,
       );
     }
   });

@@ -1,4 +1,4 @@
-import { type Effect, orClosed } from '../effects/effect.js';
+import { CLOSED, type Effect, type Estimates, orClosed } from '../effects/effect.js';
 import { Effects, productOf } from '../effects/effects.js';
 import type { Future, Model, ModelContext, Span } from '../model.js';
 import { Review } from '../review/review.js';
@@ -53,8 +53,15 @@ export function autoModel(context: ModelContext, { setsAside, onScale }: Treatme
     return { start, regressors: [], mean: mean.subarray(start - next), sd: sd.subarray(start - next) };
   }
 
-  const factorsOf = ({ smoothing, verdict }: AutoFit, span: Span, length: number): Float64Array =>
-    productOf(takenOut(smoothing), verdict.estimates, span, length);
+  /** Takes out the places of a season that are always closed, as a smoother would only come near zero there. */
+  function withClosures(factors: Float64Array, estimates: Estimates, span: Span): Float64Array {
+    if (!effects.ofSeasons.some(({ name }) => estimates[name]?.closes)) return factors;
+    const seasonal = productOf(effects.ofSeasons, estimates, span, factors.length);
+    return factors.map((factor, t) => (orClosed(seasonal[t]) === 0 ? Math.min(factor, CLOSED) : factor));
+  }
+
+  const factorsOf = ({ smoothing, verdict: { estimates } }: AutoFit, span: Span, length: number): Float64Array =>
+    withClosures(productOf(takenOut(smoothing), estimates, span, length), estimates, span);
 
   /** A value of the smoother's with everything put back. */
   function restored(
@@ -91,7 +98,7 @@ export function autoModel(context: ModelContext, { setsAside, onScale }: Treatme
       for (const smoothing of [isSlow ? 'plain' : 'seasonal', 'level'] as const) {
         if (smoothing !== 'level' && (verdict.endedAt !== undefined || (isSlow && hasFewScatteredSales(series.values))))
           continue;
-        const factors = backfit.productOf(takenOut(smoothing));
+        const factors = withClosures(backfit.productOf(takenOut(smoothing)), verdict.estimates, series);
         const { values, uplift } = remainderOf(review, factors);
         if (values.length === 0) return undefined;
         const state = smoothers[smoothing].fit(

@@ -76,9 +76,13 @@ export function componentsOf(
     parts.set(part, amounts);
   };
 
+  const ofSeasons = new Float64Array(length).fill(1);
   for (let at = seasons.length - 1; at >= 0; at--) {
     const factors = factorsOf(effects.ofSeasons[at]);
-    add(effects.ofSeasons[at].part, (t) => (t < past ? total[t] * factors[t] : neutral * layers[at][t - past]));
+    factors.forEach((factor, t) => (ofSeasons[t] *= factor));
+    add(effects.ofSeasons[at].part, (t) =>
+      t < past ? total[t] * factors[t] : neutral * layers[at][t - past] * Number(orClosed(ofSeasons[t]) > 0),
+    );
   }
   if (doubt)
     add('doubt', (t) => total[t] * (span.start + t > doubt.origin ? doubtedFactor(doubt, span.start + t).mean : 1));

@@ -22,6 +22,8 @@ export interface Sample extends Span {
 export interface Estimate {
   /** How many numbers it has in effect taken from the data. */
   readonly parameters: number;
+  /** Whether it makes some periods zero. */
+  readonly closes?: boolean;
 }
 
 /** One known reason for which a series departs from its level, as a factor for each period. */

@@ -1,5 +1,5 @@
 import type { Span } from '../model.js';
-import { type Effect, type Estimate, LEAST_FACTOR, type Sample } from './effect.js';
+import { CLOSED, type Effect, type Estimate, LEAST_FACTOR, type Sample } from './effect.js';
 import { Evidence } from './evidence.js';
 
 /** The group of each period, as an index into `labels`, or -1 for none. */
@@ -35,7 +35,11 @@ export function grouped({ name, part, run = 1, trustInOne = 1, groupsOf }: Group
         const judged = evidenceOf(sample, members, labels.length, run).judge(sample, { trustInOne });
         if (!judged) return undefined;
         const factors = labels.map((label, group) => [label, judged.factors[group]] as const);
-        return { parameters: judged.parameters, factors: factors.filter(([, factor]) => factor !== 1) };
+        return {
+          parameters: judged.parameters,
+          ...(judged.factors.includes(CLOSED) && { closes: true }),
+          factors: factors.filter(([, factor]) => factor !== 1),
+        };
       };
     },
     fill({ factors }, span, out) {
