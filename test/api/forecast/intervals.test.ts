@@ -99,23 +99,23 @@ describe('distribution: auto', () => {
     expect(first(short)).toEqual(first(long).map((bound) => expect.closeTo(bound, 6)));
   });
 
-  it('draws paths that add up, and agree with the quantiles', async () => {
+  it('draws paths that add up, and agree with the quantiles of settled nodes', async () => {
     const options = { ...SHOP, horizon: 4, samples: 2000, cumulative: true };
     const rows = [
       ...(await forecastRows(
-        shop().filter(({ item }) => item !== 'new'),
+        shop().filter(({ item }) => item !== 'new' && item !== 'paused'),
         options,
       )),
     ];
     expectCoherent(rows, ['shop', 'item'], 'sample-7');
     const paths = (row) => Float64Array.from({ length: 2000 }, (_, at) => row[`sample-${at}`]);
-    for (const row of rows.filter(({ item }) => item !== 'slow' && item !== 'ended')) {
+    for (const row of rows.filter(({ shop, item }) => item !== 'slow' && shop !== 'b')) {
       const width = row['hi-80'] - row['lo-80'];
       const gaps = [quantileOf(paths(row), 0.1) - row['lo-80'], quantileOf(paths(row), 0.9) - row['hi-80']];
       expectWithin(
         gaps.map((gap) => gap / width),
-        -0.2,
-        0.2,
+        -0.12,
+        0.12,
       );
     }
   });
