@@ -4,9 +4,9 @@ import type { Hierarchy } from '../core/hierarchy/hierarchy.js';
 import type { Summing } from '../core/hierarchy/summing.js';
 import { periodCount } from '../core/models/review/findings.js';
 import type { Finding } from '../core/models/review/reviewing.js';
-import { standingAt } from '../core/reconcile/standing.js';
+import { STANDING, standingAt } from '../core/reconcile/standing.js';
 import type { BaseForecaster } from './base-forecaster.js';
-import { findingsAt } from './node-forecasts.js';
+import { findingsAt, rowOf } from './node-forecasts.js';
 import { stageOf } from './plan.js';
 
 /** For each of `nodes`, the age of its youngest leaf. `ageOf` is NaN for a leaf that does not count. */
@@ -48,6 +48,7 @@ export async function borrow(forecaster: BaseForecaster, hierarchy: Hierarchy, o
 
   for (const { row, lender } of loans) {
     if (forecasts.fallbacks[row] !== '') continue;
+    rowOf(forecasts.standing, row)[STANDING.borrows] = 1;
     const text = `With a history of ${periodCount(ageOf(row))}, it takes its season and effects from ${quote(hierarchy.ids[lender])}.`;
     const finding: Finding = { period: origin + 1 - ageOf(row), kind: 'borrowed', text };
     forecasts.findings[row] = JSON.stringify([finding, ...findingsAt(forecasts, row)]);

@@ -1,14 +1,23 @@
 /** Where each node stands in its life: new, idle or neither. A node knows that long before its ancestors can tell. */
-import { partsAt, type Parts } from './parts.js';
+import { partsAt, type Parts, sumLeaves } from './parts.js';
 import type { BaseForecasts, NodeMatrix, ReconcileOptions } from './types.js';
 
 /**
  * The columns of a node's standing. `age`: the periods since its launch. `idle`: the zeros at its end, if they are unlike
  * it, and `usual`: its level before them. `doubted`: as in Verdict. `remaining`: its latest level as a share of the one
  * at which it made its errors. These are NaN under a model that does not review its series. `signed`: 1 if values below
- * zero are part of its nature.
+ * zero are part of its nature. `borrows`: 1 if it has its season from an ancestor.
  */
-export const STANDING = { age: 0, idle: 1, usual: 2, doubted: 3, remaining: 4, signed: 5, width: 6 } as const;
+export const STANDING = {
+  age: 0,
+  idle: 1,
+  usual: 2,
+  doubted: 3,
+  remaining: 4,
+  signed: 5,
+  borrows: 6,
+  width: 7,
+} as const;
 
 /** The periods before an idle end that show what is usual. */
 const USUAL_PERIODS = 28;
@@ -74,6 +83,18 @@ export function signedNodes(
   return isSigned;
 }
 
+/** For each node and period, the squared swings of its borrowing leaves, whose seasons it has never seen them have. */
+function unseenSwings(parts: Parts, { width, values }: NodeMatrix, standing: NodeMatrix): Float64Array | undefined {
+  let squares: Float64Array | undefined;
+  for (let node = 0; node < parts.nodeCount; node++) {
+    if (parts.rowOf[node] >= 0 || standingAt(standing, node, 'borrows') !== 1) continue;
+    squares ??= new Float64Array(values.length);
+    for (let at = node * width; at < (node + 1) * width; at++)
+      squares[at] = (values[at] - standingAt(standing, node, 'usual')) ** 2;
+  }
+  return squares && sumLeaves(parts, squares, width);
+}
+
 /**
  * The base forecasts, with each aggregate moved toward the sum of its parts by as much as parts that have just begun, stopped
  * or jumped could explain. Least squares would else share that gap out, and pull a new leaf down. Many small changes add
@@ -83,6 +104,7 @@ export function withNews(parts: Parts, mean: NodeMatrix, standing: NodeMatrix): 
   const { width } = mean;
   const fresh = (periods: number): number => 1 / (1 + (periods / NEWS_PERIODS) ** 4);
   const news = new Float64Array(parts.nodeCount);
+  const unseen = unseenSwings(parts, mean, standing);
   let values: Float64Array | undefined;
 
   parts.aggregates.forEach((node, row) => {
@@ -97,10 +119,11 @@ export function withNews(parts: Parts, mean: NodeMatrix, standing: NodeMatrix): 
         size = Math.max(size, Math.abs(mean.values[at]));
       squares += Math.max(news[part], share * size, standingAt(standing, part, 'doubted') || 0) ** 2;
     }
-    if (squares === 0 || Number.isNaN(age)) return;
-    const limit = (news[node] = Math.sqrt(squares));
+    if ((squares === 0 && !unseen) || Number.isNaN(age)) return;
+    news[node] = Math.sqrt(squares);
     values ??= mean.values.slice();
     for (let column = 0; column < width; column++) {
+      const limit = Math.sqrt(squares + (unseen?.[node * width + column] ?? 0));
       let gap = -values[node * width + column];
       for (const part of members) gap += values[part * width + column];
       values[node * width + column] += Math.max(-limit, Math.min(limit, gap));
