@@ -14,7 +14,7 @@ export interface Invocation<Flags> {
 }
 
 /**
- * What each file in `commands/` exports as `command`; the file's name is the command's. `--help` loads them all, so a
+ * What each file in `commands/` exports as `command`; the file's name is the command's, as `main.ts` lists it. `--help` loads them all, so a
  * command imports anything heavy inside `run`.
  */
 export interface CommandDefinition<Flags = Record<string, unknown>> {

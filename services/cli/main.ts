@@ -1,5 +1,4 @@
 #!/usr/bin/env node
-import { readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { parseSettings } from '../../shared/config/settings.js';
@@ -9,9 +8,19 @@ import type { CommandDefinition } from './command.js';
 import { addSettingFlags } from './setting-flags.js';
 import { harmless } from './terminal.js';
 
+/** The commands by task, in the order of the help. */
+const TASKS: Readonly<Record<string, readonly string[]>> = {
+  'Forecast a file:': ['forecast', 'serve', 'report', 'plot', 'compare'],
+  'Check and choose:': ['backtest', 'tune', 'evaluate'],
+  'Work on tables:': ['reconcile', 'aggregate', 'rollup', 'expand'],
+  'Run a stream:': ['inspect', 'run', 'send', 'status', 'latest', 'tail', 'adjust'],
+  'Mend a stream:': ['export', 'retract', 'erase', 'rename', 'reopen'],
+};
+
 async function addCommand(program: Command, name: string): Promise<void> {
   const { command: definition } = (await import(`./commands/${name}.js`)) as { command: CommandDefinition };
-  const command = program.command(name).description(definition.summary);
+  const task = Object.keys(TASKS).find((heading) => TASKS[heading].includes(name))!;
+  const command = program.command(name).description(definition.summary).helpGroup(task);
   definition.declare(command);
   const dataAt = command.registeredArguments.findIndex((argument) => argument.name() === 'data');
   if (dataAt >= 0) {
@@ -31,9 +40,7 @@ async function addCommand(program: Command, name: string): Promise<void> {
 async function main(): Promise<void> {
   const { version, description } = createRequire(import.meta.url)('#package') as Record<string, string>;
   const program = new Command('treecast').description(description).version(version).exitOverride();
-  const names = readdirSync(new URL('commands', import.meta.url))
-    .filter((file) => file.endsWith('.js'))
-    .map((file) => file.slice(0, -'.js'.length));
+  const names = Object.values(TASKS).flat();
   // Only the command that was asked for is loaded, so that it starts fast.
   for (const name of names.includes(process.argv[2]) ? [process.argv[2]] : names) await addCommand(program, name);
   await program.parseAsync();

@@ -5,6 +5,9 @@ import { kebabCase } from '../../shared/config/sources.js';
 import { quote } from '../../shared/core/errors.js';
 import { say } from './terminal.js';
 
+/** The settings that most uses need. They are listed first, with the command's own flags. */
+const USUAL = new Set(['levels', 'frequency', 'horizon', 'regressors', 'holidays', 'brokers']);
+
 /** Gives `command` a flag for every setting, and lists those of `shown` in its help. */
 export function addSettingFlags(command: Command, shown: readonly SettingGroup[]): void {
   command.option('-c, --config <file>', 'a YAML file of settings; TREECAST_* variables and flags override it');
@@ -15,7 +18,11 @@ export function addSettingFlags(command: Command, shown: readonly SettingGroup[]
       if (command.options.some(({ long }) => long === `--${flag}`)) continue;
       const isSwitch = field.safeParse(true).data === true && !field.safeParse('?').success;
       const option = new Option(isSwitch ? `--${flag}` : `--${flag} <value>`, describeSetting(field));
-      command.addOption(option.helpGroup(`${group} settings:`).hideHelp(!shown.includes(group as SettingGroup)));
+      command.addOption(
+        option
+          .helpGroup(USUAL.has(setting) ? 'Options:' : `${group} settings:`)
+          .hideHelp(!shown.includes(group as SettingGroup)),
+      );
       if (!isSwitch) warnOfRepeats(command, flag);
       if (isSwitch) command.addOption(new Option(`--no-${flag}`).hideHelp());
     }
