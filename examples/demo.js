@@ -1,5 +1,5 @@
 // `npm start`: replays US employment month by month through ingest, a worker and the coordinator, on the embedded log.
-// It ends by writing a report. With --serve it instead replays slowly, opens the dashboard, and stays up until stopped.
+// It ends by explaining a bakery's forecast and writing a report. With --serve it instead replays slowly, opens the dashboard, and stays up until stopped.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
@@ -7,7 +7,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
-import { report, send, subscribe } from 'treecast';
+import { fit, report, send, subscribe } from 'treecast';
 import { startStream } from 'treecast/stream';
 import { parse } from 'yaml';
 
@@ -53,6 +53,16 @@ function show({ run, origin, forecasts }) {
   );
 }
 
+async function explainBakery() {
+  const options = { levels: 'Store * Item', horizon: 14, regressors: ['promo'], holidays: ['US'], threads: 1 };
+  const bakery = await fit(join(import.meta.dirname, 'data/bakery.csv'), options);
+  console.log("\nOn a generated bakery's daily sales, it says what it set aside, borrowed or doubted:");
+  for (const { unique_id, ds, text } of (await bakery.predict()).findings) console.log(`  ${unique_id}, ${ds}: ${text}`);
+  const eve = (await bakery.components('Harbor/pie')).rows.find(({ ds }) => ds === '2024-11-27');
+  const parts = Object.entries(eve).filter(([name, value]) => name !== 'y' && Math.abs(value) >= 0.5);
+  console.log(`And why, as for Harbor's pies before Thanksgiving: ${parts.map(([name, value]) => `${name} ${value.toFixed(0)}`).join(', ')}.`);
+}
+
 async function writeReport() {
   const out = join(import.meta.dirname, '../dist/report.html');
   const page = await report(dataFile, { ...settings, title: 'US employment, in thousands of jobs' });
@@ -79,7 +89,7 @@ try {
     await sleep(serve ? 3000 : 200, undefined, { signal: stop.signal }).catch(() => {});
   }
   await runs.return();
-  if (!serve && !stop.signal.aborted) await writeReport();
+  if (!serve && !stop.signal.aborted) await explainBakery().then(writeReport);
   if (serve && !stop.signal.aborted) await once(stop.signal, 'abort');
 } finally {
   await stream.stop().finally(() => rmSync(dataDir, { recursive: true, force: true }));
