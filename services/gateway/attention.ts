@@ -25,7 +25,8 @@ const isLarge = (difference: number, share: number, whole: number): boolean =>
 
 const CONCERNS: Record<AttentionKind, (snapshot: Snapshot, node: number) => Concern | undefined> = {
   change(snapshot, node) {
-    const { before = 0, after = 0 } = changeOf(snapshot, node) ?? {};
+    // One adjustment would fill the list with the leaves under it, and hide what the data have moved.
+    const { before = 0, after = 0 } = changeOf(snapshot, node, 'unadjusted') ?? {};
     const stake = after - before;
     return isLarge(stake, LEAST_CHANGE, before)
       ? { stake, before, after, percent: percentOf(stake, before) }

@@ -13,15 +13,20 @@ export const percentOf = (part: number, whole: number): number | null =>
   whole ? (100 * part) / Math.abs(whole) : null;
 
 /** Sums over the periods that both origins forecast. Undefined if there are none, or the node is new. */
-export function changeOf(snapshot: Snapshot, node: number): { before: number; after: number } | undefined {
+export function changeOf(
+  snapshot: Snapshot,
+  node: number,
+  of: 'forecast' | 'unadjusted' = 'forecast',
+): { before: number; after: number } | undefined {
   const { past } = snapshot;
   const { previous, shared } = past;
   const start = previous && shared.length > 0 ? past.startIn(previous, node) : -1;
   if (start < 0) return undefined;
-  const forecast = snapshot.forecastOf(node);
+  const forecast = of === 'forecast' ? snapshot.forecastOf(node) : snapshot.unadjustedOf(node);
+  const earlier = previous![of] ?? previous!.forecast;
   const sums = { before: 0, after: 0 };
   for (const [before, after] of shared) {
-    sums.before += previous!.forecast[start + before];
+    sums.before += earlier[start + before];
     sums.after += forecast[after];
   }
   return sums;

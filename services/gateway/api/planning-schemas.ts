@@ -102,7 +102,7 @@ export const ATTENTION_KINDS = ['change', 'miss', 'bias', 'finding', 'fallback',
 
 const concern = z
   .object({
-    before: z.number().describe('change: sums over the periods that both origins forecast.'),
+    before: z.number().describe('change: sums before adjustments, over the periods that both origins forecast.'),
     after: z.number(),
     ds: z.string().describe('miss: the period that closed last.'),
     periods: count.describe('bias: how many of the latest forecasts all erred to one side.'),

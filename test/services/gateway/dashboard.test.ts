@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { dateName } from '../../../services/gateway/dashboard/format.js';
+import { change, dateName } from '../../../services/gateway/dashboard/format.js';
 import { nodeName } from '../../../services/gateway/dashboard/names.js';
 import { hasBrowser, useBrowser } from '../../support/browser.js';
 import { scratch } from '../../support/cli.js';
@@ -190,6 +190,10 @@ describe.skipIf(!hasBrowser)('in Chromium', () => {
     }
     expect(errors).toEqual([]);
   });
+});
+
+it('gives a change as a share only of something', () => {
+  expect([change(3, 2), change(-3, -2), change(3, 0), change(3, null)]).toEqual(['+50.0%', '−50.0%', '–', '–']);
 });
 
 it('names periods and nodes as a planner would', () => {

@@ -98,6 +98,7 @@ it('lists what needs attention, finds a node by its title, and sets it beside it
 
   const found = async (q) => (await gateway.json('/api/nodes', { q })).nodes.map((node) => node.unique_id);
   expect(await found('dept 72')).toEqual(['1/72']);
+  expect(await found('dept 17')).toEqual(['72/172']);
   expect(await found('Store 72 · Dept 172')).toEqual(['72/172']);
   expect(await found('72')).toEqual(['72', '1/72', '72/172', '72/9']);
 

@@ -96,8 +96,10 @@ describe.skipIf(!hasBrowser)('in Chromium', () => {
     await card('Adjustments')
       .getByText(/Made by Planning on .*: A rival <b>closes<\/b>/)
       .waitFor();
-    await card('This run').getByText('A change of adjustments').waitFor();
+    await card('This run').getByText('An adjustment').waitFor();
     expect(await step('Adjustments')).toBe(Math.round(store / 10));
+    await follow('Attention', 'What needs attention');
+    expect(await card('Largest changes').textContent()).not.toContain('Store 10');
 
     await follow('Forecast', 'Total');
     await page.getByTitle('Sort by name').click();

@@ -36,7 +36,7 @@ const against = ({ forecast, actual, percent }: Item): string => {
 const WORDINGS: Record<List['kind'], Wording> = {
   change: {
     title: 'Largest changes',
-    about: () => 'Since the previous forecast, over the periods that both cover.',
+    about: () => 'Since the previous forecast, before any adjustments.',
     none: 'no large change',
     stake: 'Change',
     figure: ({ before, after }) => difference(after, before),

@@ -6,16 +6,23 @@ import type { NodePage } from '../state.js';
 import { timelineOf } from '../timeline.js';
 import { rangeText } from './forecast-chart.js';
 
-/** The sums of this forecast and of the one before, over the periods that both have. */
-export function sincePrevious({
-  node,
-  past,
-}: NodePage): { periods: number; before: number; after: number } | undefined {
+/** Sums over the periods that this forecast and the one before both have. */
+interface Comparison {
+  readonly periods: number;
+  readonly before: number;
+  readonly after: number;
+  /** What adjustments have added to `after`. */
+  readonly adjusted: number;
+}
+
+export function sincePrevious({ node, past }: NodePage): Comparison | undefined {
   const earlier = new Map(past.past.at(0)?.points.map(({ ds, forecast }) => [ds, forecast]));
   const shared = node.points.filter(({ ds }) => earlier.has(ds));
   if (shared.length === 0) return undefined;
   const before = sumOf(shared.map(({ ds }) => earlier.get(ds)));
-  return { periods: shared.length, before, after: sumOf(shared.map(({ forecast }) => forecast)) };
+  const after = sumOf(shared.map(({ forecast }) => forecast));
+  const unadjusted = sumOf(shared.map((point) => Number(point.unadjusted ?? point.forecast)));
+  return { periods: shared.length, before, after, adjusted: after - unadjusted };
 }
 
 export function figures(page: NodePage): Element {

@@ -117,7 +117,7 @@ export function forecastChart(page: NodePage, timeline: Timeline, state: State):
       ),
     calendar !== calendarOf(page.run) &&
       note(
-        'A month under way is its actuals so far plus the forecast. ',
+        'A month under way is its actuals so far plus the forecast. Last year is by date, not by weekday. ',
         page.run.calendar.unit === 'week' && 'A week is split between months by its days. ',
         timeline.endsInPart && `The last dots cover only ${names.at(-1)}.`,
       ),

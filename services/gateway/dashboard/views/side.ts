@@ -13,7 +13,7 @@ const REASONS = new Map(
   Object.entries({
     'first run': 'the first data',
     'new period': 'new actuals',
-    adjustment: 'a change of adjustments',
+    adjustment: 'an adjustment',
     settings: 'new settings',
     retry: 'a retry',
     repair: 'a repair of the history',
@@ -47,8 +47,8 @@ function runCard(run: Run, status: Status | undefined, nowMs: number): Element {
   published.append(age(publishedAt, nowMs));
   const lag = !stream ? 'Unknown' : stream.lag > 0 ? counted(stream.lag, 'record') : 'None';
   const facts: [string, Child][] = [
-    ['File', status?.file],
-    [`Last ${periodWord(run)} of actuals`, dateName(run.origin, run)],
+    ['File', status?.file && h('span', { title: status.file }, status.file.split(/[/\\]/).at(-1))],
+    [`Last ${periodWord(run)}`, dateName(run.origin, run)],
     ['Published', published],
     ['Made for', reasons && capitalized(reasons.map((reason) => REASONS.get(reason) ?? reason).join(', '))],
     ['Input lag', !status?.file && lag],
@@ -58,7 +58,7 @@ function runCard(run: Run, status: Status | undefined, nowMs: number): Element {
       adjustments > 0 && h('a', { href: linkTo({ view: 'adjustments' }) }, counted(adjustments, 'adjustment')),
     ],
     [
-      'On a fallback model',
+      'Fallbacks',
       fallbacks > 0 && h('a', { href: linkTo({ view: 'attention', kind: 'fallback' }) }, counted(fallbacks, 'node')),
     ],
   ];

@@ -65,7 +65,9 @@ function stepsOf({ run }: NodePage, timeline: Timeline): Step[] {
     if (season) return `Season of ${periodCount(season, run)}`;
     return PART_NAMES.get(part) ?? capitalized(part.replace(/^regressor_/, ''));
   };
-  const steps: Step[] = [...parts].map(([part, values]) => ({ name: nameOf(part), values }));
+  const steps: Step[] = [...parts]
+    .filter(([, values], at) => at === 0 || values.some((value) => Math.abs(value) > 0))
+    .map(([part, values]) => ({ name: nameOf(part), values }));
   // A transform, or the floor at zero, can leave a gap between the parts and the model's forecast.
   const rest = steps.reduce((left, { values }) => minus(left, values), base);
   if (parts.size > 0 && rest.some((value, at) => Math.abs(value) > 1e-6 * Math.max(Math.abs(base[at]), 1)))
@@ -86,7 +88,10 @@ function whatChanged(page: NodePage): string | undefined {
   const format = numberFormat([since.before, since.after]);
   const moved =
     `The forecast made after ${periodPhrase(origin, run)} had ${format(since.before)} for the ` +
-    `${periodCount(since.periods, run)} that both cover, and this one has ${format(since.after)}.`;
+    `${periodCount(since.periods, run)} that both cover, and this one has ${format(since.after)}.` +
+    (since.adjusted
+      ? ` Adjustments make up ${numberFormat([since.after], 'exceptZero')(since.adjusted)} of that.`
+      : '');
   const closed = points.filter(({ y }) => y !== null);
   if (closed.length === 0) return moved;
   const [actual, expected] = [sumOf(closed.map(({ y }) => y)), sumOf(closed.map(({ forecast }) => forecast))];

@@ -30,7 +30,7 @@ export const tickFigure = (value: number): string =>
 export const percent = (value: number): string =>
   Number.isFinite(value) ? `${tenths(+value.toFixed(1))}%` : NO_FIGURE;
 
-export const signedPercent = (value: number): string => (value >= 0.05 ? '+' : '') + percent(value);
+export const signedPercent = (value: number): string => (value >= 0.05 && value < Infinity ? '+' : '') + percent(value);
 
 export const counted = (count: number, noun: string, plural = `${noun}s`): string =>
   `${whole(count)} ${count === 1 ? noun : plural}`;
