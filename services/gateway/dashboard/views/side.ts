@@ -48,7 +48,7 @@ function runCard(run: Run, status: Status | undefined, nowMs: number): Element {
   const lag = !stream ? 'Unknown' : stream.lag > 0 ? counted(stream.lag, 'record') : 'None';
   const facts: [string, Child][] = [
     ['File', status?.file && h('span', { title: status.file }, status.file.split(/[/\\]/).at(-1))],
-    [`Last ${periodWord(run)}`, dateName(run.origin, run)],
+    ['Latest actuals', dateName(run.origin, run)],
     ['Published', published],
     ['Made for', reasons && capitalized(reasons.map((reason) => REASONS.get(reason) ?? reason).join(', '))],
     ['Input lag', !status?.file && lag],
