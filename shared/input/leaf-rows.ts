@@ -4,7 +4,7 @@ import { groupRows, type RowGroups } from '../core/hierarchy/row-groups.js';
 import type { Structure } from '../core/hierarchy/structure.js';
 import { numberColumn, textColumn } from '../table/columns.js';
 import { type Grouping, numberLeaves } from './leaves.js';
-import type { LongTable } from './read-long.js';
+import type { LongTable } from './long-table.js';
 import { revisionsOf } from './revisions.js';
 import type { TextColumn } from '../table/table.js';
 

@@ -8,7 +8,7 @@ import { foldName } from '../table/column-plan.js';
 import type { Table, TextColumn } from '../table/table.js';
 import { findNodeColumn } from './tree/find-nodes.js';
 import { namedTotal } from './summed-keys.js';
-import type { KeyRules } from './totals/member-totals.js';
+import type { KeyRules } from './long-table.js';
 import { isTotal } from './totals/names.js';
 
 /** A series that states the total of a node. */

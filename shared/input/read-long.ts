@@ -2,13 +2,12 @@ import type { Settings } from '../config/settings.js';
 import { halfWidth } from '../core/half-width.js';
 import { numberColumn, retexted, textColumn } from '../table/columns.js';
 import { joinParts } from '../table/parts.js';
-import type { ReadTable } from '../table/read-table.js';
 import type { ColumnChoice, Place, PlacedTable } from '../table/reading.js';
 import type { Column, Table, TableSource, TextColumn } from '../table/table.js';
-import { type FeedRequest, readFeedParts } from './feed/read-feed.js';
+import { readFeedParts } from './feed/read-feed.js';
 import { keyNotes, lostZeroNotes, withTwinsJoined } from './key-notes.js';
-import type { Roles } from './layout.js';
-import { type Grouping, groupRows } from './leaves.js';
+import { groupRows } from './leaves.js';
+import type { LongRequest, LongTable } from './long-table.js';
 import { LINE, type LongPart, type PartPlan, planPart } from './read-part.js';
 import { readTimes } from './read-times.js';
 import { RegressorWords } from './regressors.js';
@@ -16,47 +15,7 @@ import { emptyCellNotes, settleZeros, withEmptyCells } from './report/empty-valu
 import { reportRules } from './report/heading.js';
 import { ValueMarks } from './report/marks.js';
 import { TimeBucketer } from './time-bucketer.js';
-import type { KeyRules } from './totals/member-totals.js';
 import { withoutTotals } from './totals/without-totals.js';
-
-export interface LongRequest extends Roles {
-  /** Those of `numbers` that may also hold flags and categories. */
-  readonly regressors?: readonly string[];
-  /** What becomes of the columns that have no role. The default is `drop`. */
-  readonly others?: 'drop' | 'text' | 'auto';
-  /** Keeps every time as it is. Otherwise, with a frequency set, a time may give way to another of its period. */
-  readonly exactTimes?: boolean;
-  /** The input's name for a key, if it differs. It is asked after a look at the first rows, which come as text. */
-  readonly findKey?: (key: string, preview: Table) => string | undefined;
-  /**
-   * For a table with a column a series: the values of `keys`, the key columns that it lacks, that the column `name`
-   * stands for. By default one key takes the name as it is, and several take the parts of an id such as `ACT/Canberra`.
-   */
-  readonly keysOfSeries?: (name: string, keys: readonly string[]) => readonly string[];
-  /** Whether the caller adds rows up, so that a table of every node must lose those that are sums already. */
-  readonly dropsSums?: () => boolean;
-  /** Whether the caller knows what a row with these keys is, though one of them is empty or called a total. */
-  readonly isAccounted?: (keys: readonly string[], wide: boolean) => boolean;
-  /** Present if totals among the rows are to be found, and counted once. */
-  readonly keyRules?: (wide: boolean) => KeyRules;
-  readonly records?: FeedRequest['records'];
-}
-
-/** What a caller with a structure tells the reader. */
-export type KeyHooks = Pick<LongRequest, 'findKey' | 'keysOfSeries' | 'isAccounted' | 'dropsSums' | 'keyRules'>;
-
-export interface LongTable extends ReadTable {
-  /** The name of the time column, which is text: the `time` setting, or `ds`. */
-  readonly time: string;
-  /** The names of the value columns: those requested, or the `value` setting, or `y`. */
-  readonly values: readonly string[];
-  /** Whether the input had a column a series or a column a period. */
-  readonly wide: boolean;
-  /** The rows by their keys. Whoever numbers the leaves may overwrite it. */
-  readonly byKeys: Grouping;
-  /** The first and last times in the periods whose other times gave way, as `exactTimes` describes. */
-  readonly outerTimes: readonly number[];
-}
 
 /** Reads series in any layout as a table with at least one row, and a row for each series and time. */
 export async function readLong(source: TableSource, settings: Settings, request: LongRequest): Promise<LongTable> {

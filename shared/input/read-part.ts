@@ -11,7 +11,7 @@ import { checkLevelNames } from './level-names.js';
 import { findLayout, IF_WIDE, type TableLayout } from './layout.js';
 import { lengthen } from './lengthen.js';
 import { nodeTableColumns, withoutSums } from './node-table.js';
-import type { LongRequest } from './read-long.js';
+import type { LongRequest } from './long-table.js';
 import { withLabelsRepeated } from './report/given-once.js';
 import { withoutGroupHeadings } from './report/group-headings.js';
 import { withYearsRepeated } from './report/outlined-time.js';

@@ -1,7 +1,8 @@
 import type { Settings } from '../config/settings.js';
 import { levelStructure } from '../core/hierarchy/levels.js';
 import { textColumn } from '../table/columns.js';
-import { type KeyHooks, type LongRequest, type LongTable, readLong } from './read-long.js';
+import type { KeyHooks, LongRequest, LongTable } from './long-table.js';
+import { readLong } from './read-long.js';
 import { sideColumns } from './read-observations.js';
 import { canonicalTimes, readTimes } from './read-times.js';
 import { reviewTimes } from './review-times.js';

@@ -6,7 +6,7 @@ import { createCalendar } from '../core/calendar/create-calendar.js';
 import { monthsIn } from '../core/calendar/frequency.js';
 import { inferFrequency, inferSteps, sortedDistinct } from '../core/calendar/infer-frequency.js';
 import { numberColumn, textColumn } from '../table/columns.js';
-import type { LongTable } from './read-long.js';
+import type { LongTable } from './long-table.js';
 import type { ReadTimes } from './read-times.js';
 import { areRunningTotals } from './running-totals.js';
 

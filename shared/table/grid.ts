@@ -1,7 +1,8 @@
 import { quote } from '../core/errors.js';
 import { expectedNames, MOST_LABELS, planColumns, type PlannedColumn, PREVIEW_ROWS, unnamed } from './column-plan.js';
 import { TextCells } from './columns.js';
-import { type Cell, findHeader, type GridRow, widthOf } from './header.js';
+import type { Cell, GridRow } from './grid-row.js';
+import { findHeader, widthOf } from './header.js';
 import { NumberCells, numbersIfAll } from './number-cells.js';
 import { readSpelling } from './numbers.js';
 import { badInput, Lines, NoRowsError, type Place, type PlacedTable, type Reading } from './reading.js';

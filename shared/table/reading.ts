@@ -1,7 +1,7 @@
 /** What every reader of a format is given, and what it gives back. */
 import type { Settings } from '../config/settings.js';
 import { quote, TreecastError } from '../core/errors.js';
-import type { ReportRules } from './header.js';
+import type { ReportRules } from './grid-row.js';
 import type { Mark } from './numbers.js';
 import type { Table } from './table.js';
 

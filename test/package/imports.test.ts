@@ -34,7 +34,7 @@ describe('imports', () => {
     expect(files.filter((file) => reachable(everything, ...everything.get(file)).has(file))).toEqual([]);
   });
 
-  it('reach every source file from the library, the command or a pool thread', () => {
+  it('reach every source file from the library, the command, the dashboard or a pool thread', () => {
     const commands = files.filter((file) => file.startsWith('services/cli/commands/'));
     const used = reachable(
       everything,
@@ -42,6 +42,7 @@ describe('imports', () => {
       'services/index.ts',
       'services/cli/main.ts',
       'shared/engine/pool-thread.ts',
+      'services/gateway/dashboard/main.ts',
       ...commands,
     );
     expect(files.filter((file) => !used.has(file))).toEqual([]);
@@ -53,7 +54,9 @@ describe('imports', () => {
     );
     expect(packages).toContain('zod');
     expect(
-      packages.filter((name) => /kafkajs|fastify|lmdb|pino|prom-client|piscina|arrow|plot|linkedom|avsc|protobufjs/.test(name)),
+      packages.filter((name) =>
+        /kafkajs|fastify|lmdb|pino|prom-client|piscina|arrow|plot|linkedom|avsc|protobufjs/.test(name),
+      ),
     ).toEqual([]);
   });
 });

@@ -1,7 +1,7 @@
 /** Nodes and levels as a planner would say them. Both follow from `level` and `unique_id` alone. */
 import { splitId, TOTAL } from '../../../shared/core/hierarchy/node-id.js';
 import { titleParts } from '../../../shared/core/hierarchy/node-title.js';
-import type { NodeName } from './state.js';
+import type { NodeName } from './place.js';
 
 const depthOf = (level: string): string | undefined => /^depth_(\d+)$/.exec(level)?.[1];
 

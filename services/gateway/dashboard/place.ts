@@ -1,6 +1,10 @@
 /** What is on show lives in the address, after the #, so that every view can be linked to and Back works. */
 import { queryText } from './api.js';
-import type { NodeName } from './state.js';
+
+export interface NodeName {
+  readonly level: string;
+  readonly unique_id: string;
+}
 
 const FIELDS = [
   // `attention` or `adjustments`. Without it, `q` makes a list, and `level` or `id` a node.

@@ -9,7 +9,6 @@ export type Run = Answer<typeof schemas.run>;
 export type Status = Answer<typeof schemas.status>;
 export type Summary = Answer<typeof schemas.summary> & { readonly share?: number | null };
 export type NodeDetail = Answer<typeof schemas.node>;
-export type NodeName = Pick<Summary, 'level' | 'unique_id'>;
 export type Past = Answer<typeof planning.past>;
 export type Adjustment = Answer<typeof planning.adjustment>;
 export type Adjusted = Answer<typeof planning.adjusted>;

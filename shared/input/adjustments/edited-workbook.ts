@@ -1,6 +1,6 @@
 /** Finds the cells that were typed over in a workbook that Treecast wrote. */
 import { messageOf, quote, TreecastError } from '../../core/errors.js';
-import type { Cell, GridRow } from '../../table/header.js';
+import type { Cell, GridRow } from '../../table/grid-row.js';
 import { badInput } from '../../table/reading.js';
 import { FIGURE, PLAN_SHEETS, REASON } from '../../table/workbook/plan-layout.js';
 import { readSheet } from '../../table/workbook/read-sheet.js';

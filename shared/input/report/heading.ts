@@ -2,7 +2,7 @@
 import { quote } from '../../core/errors.js';
 import { encodeKey } from '../../core/hierarchy/node-id.js';
 import { foldName, listNames } from '../../table/column-plan.js';
-import type { Cell, GridRow, Heading, ReportRules } from '../../table/header.js';
+import type { Cell, GridRow, Heading, ReportRules } from '../../table/grid-row.js';
 import { readSpelling } from '../../table/numbers.js';
 import { badInput } from '../../table/reading.js';
 import { isDate } from '../column-kinds.js';

@@ -7,18 +7,11 @@ import { badInput, type PlacedTable } from '../../table/reading.js';
 import type { TextColumn } from '../../table/table.js';
 import { groupColumn, type Grouping, groupRows } from '../leaves.js';
 import { isMean, isTotal, namingOf } from './names.js';
+import type { KeyRules } from '../long-table.js';
 import { scatteredSums } from './scattered-sums.js';
 import { SeriesRows, type TimedValues, type Verdict } from './series-rows.js';
 import { subtotals } from './subtotals.js';
 import { sumsOfRest } from './sum-of-rest.js';
-
-/** What the caller knows about the keys. */
-export interface KeyRules {
-  /** Whether it will itself take the series with these keys for a total, and check it. */
-  isStated(keys: readonly string[]): boolean;
-  /** For a tree: a node's ancestors from the root down, then itself, then what it has of its own. */
-  pathOf?(node: string): readonly string[];
-}
 
 export interface TotalsRequest extends KeyRules {
   readonly keys: readonly string[];

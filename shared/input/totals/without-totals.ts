@@ -8,7 +8,8 @@ import type { Table, TextColumn } from '../../table/table.js';
 import { type Grouping, groupRows } from '../leaves.js';
 import { LINE, type LongPart } from '../read-part.js';
 import { revisionsOf } from '../revisions.js';
-import { type KeyRules, withoutMemberTotals } from './member-totals.js';
+import type { KeyRules } from '../long-table.js';
+import { withoutMemberTotals } from './member-totals.js';
 import { SeriesRows, type TimedValues } from './series-rows.js';
 import { withoutTimeTotals } from './time-totals.js';
 

@@ -2,7 +2,7 @@
 import { DAY_MS, dayOfDate, isoDate, isoDateTime, SECOND_MS } from '../../core/calendar/civil.js';
 import { TreecastError } from '../../core/errors.js';
 import { detached } from '../detached.js';
-import type { Cell, GridRow } from '../header.js';
+import type { Cell, GridRow } from '../grid-row.js';
 import { RichText, type Workbook } from './workbook.js';
 import { type Attributes, visitXml } from './xml.js';
 

@@ -3,7 +3,8 @@ import { queryText, type Query } from '../api.js';
 import { h, type Child } from '../dom.js';
 import { levelName, nodeName } from '../names.js';
 import { linkTo, linkToNode, PAGE_SIZE, type Place } from '../place.js';
-import type { NodeName, Page } from '../state.js';
+import type { NodeName } from '../place.js';
+import type { Page } from '../state.js';
 
 export const title = (text: string): Element => h('h1', { tabindex: -1 }, text);
 
