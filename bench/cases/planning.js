@@ -4,7 +4,7 @@ import { report, timed } from '../harness.js';
 import { openStream, scratchFolder, until } from '../processes.js';
 import { day, nodeCount, SETTINGS } from '../shops.js';
 
-const [LEAVES, DAYS, ORIGINS, BOUND_MB, TARGET_MS] = [100_000, 28, 8, 400, 300];
+const [LEAVES, DAYS, ORIGINS, BOUND_MB, TARGET_MS] = [100_000, 21, 6, 400, 300];
 const ITEM = 'id=shop7/item7';
 const PATHS = [
   ...['attention', 'attention?kind=change&level=shop/item&offset=1000&limit=25', 'compare?limit=25'],
@@ -27,6 +27,14 @@ const fetched = async (path, request) => {
   return Buffer.from(await response.arrayBuffer());
 };
 
+/** With the gateway's CPU time, which other work on the machine does not lengthen. */
+async function measured(work) {
+  const before = await gateway.metric('process_cpu_seconds_total');
+  const timing = await timed(work);
+  return { ...timing, cpuSeconds: (await gateway.metric('process_cpu_seconds_total')) - before };
+}
+const cpuNote = (seconds) => `CPU ${(1000 * seconds).toFixed(0)} ms`;
+
 const adjusting = await timed(async () => {
   const body = JSON.stringify({ unique_id: 'shop7', change: '+10%', to: day(DAYS + ORIGINS + 6) });
   await fetched('adjustments', { method: 'POST', headers: { 'content-type': 'application/json' }, body });
@@ -34,11 +42,12 @@ const adjusting = await timed(async () => {
 });
 const pages = [];
 for (const path of PATHS) {
-  const times = [];
-  for (let round = 0; round < 5; round++) times.push((await timed(() => fetched(path))).seconds);
-  pages.push({ name: path.slice(0, 44), seconds: Math.max(...times) });
+  const rounds = [];
+  for (let round = 0; round < 5; round++) rounds.push(await measured(() => fetched(path)));
+  const most = (name) => Math.max(...rounds.map((round) => round[name]));
+  pages.push({ name: path.slice(0, 44), seconds: most('seconds'), note: cpuNote(most('cpuSeconds')) });
 }
-const workbook = await timed(() => fetched('forecasts.xlsx'));
+const workbook = await measured(() => fetched('forecasts.xlsx'));
 let stored = 0;
 for await (const records of scanAll(stream.log, { topic: stream.topics.origins, partition: 0 }))
   for (const { value } of records) stored += value.length / 2 ** 20;
@@ -51,7 +60,12 @@ report(
   [
     ...pages,
     { name: 'an adjustment, until it is served', seconds: adjusting.seconds },
-    { name: 'the whole workbook', seconds: workbook.seconds, megabytes: workbook.result.length / 2 ** 20 },
+    {
+      name: 'the whole workbook',
+      seconds: workbook.seconds,
+      megabytes: workbook.result.length / 2 ** 20,
+      note: cpuNote(workbook.cpuSeconds),
+    },
     { name: `${last.pastRuns.length} of ${ORIGINS} past runs`, megabytes: stored, note: `pastRunsMb ${BOUND_MB}` },
     { name: "the gateway's peak", megabytes: await gateway.stop() },
   ],

@@ -92,6 +92,11 @@ describe('an adjustment', () => {
     expect(stdout).toMatch(/total,,2021-01-01,308,.*,312\n.*A,2021-01-01,104,.*\n.*B,2021-01-01,100,/);
   });
 
+  it('refuses 1.250 in a file with semicolons, where it may be thousands', async () => {
+    const file = scratch({ 'plan.csv': 'unique_id;value\nA;1.250' });
+    await expect(adjusted(THREE, file('plan.csv'))).rejects.toThrow(/line 2.*thousands or decimals/);
+  });
+
   it('can differ from one prediction to the next', async () => {
     const fitted = await fit(flat(THREE), OPTIONS);
     const { rows } = await fitted.predict({ executor, adjustments: [{ unique_id: 'A', change: 6 }] });

@@ -56,7 +56,8 @@ export const command: CommandDefinition<Flags> = {
     await writeTable([fromRows(entries.map(rowOf))], out, settings);
     const judged = entries.filter(({ outcome }) => outcome);
     const helped = judged.filter(({ outcome }) => outcome!.helped);
-    say(`${count(entries.length, 'adjustment')}. Of the ${judged.length} with actuals, ${helped.length} helped.`);
+    const verdict = judged.length > 0 ? ` Of the ${judged.length} with actuals, ${helped.length} helped.` : '';
+    say(`${count(entries.length, 'adjustment')}.${verdict}`);
   },
 };
 

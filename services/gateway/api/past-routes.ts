@@ -90,7 +90,7 @@ export function pastRoutes(feed: Feed): Route[] {
         const key = `${before.run} ${after.run}`;
         if (ranked?.key !== key) ranked = { key, changes: changesBetween(before, after, 'node') };
         const { changes } = ranked;
-        const rows = changes.order.filter((row) => level === undefined || changes.nameOf(row).level === level);
+        const rows = changes.order.filter((row) => level === undefined || changes.levelOf(row) === level);
         const end = offset + limit;
         return {
           ...stampOf(snapshot),

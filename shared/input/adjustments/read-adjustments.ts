@@ -15,7 +15,7 @@ export async function readAdjustments(source: AdjustmentSource): Promise<PlacedA
   if (edited) return edited;
 
   const request = { text: ADJUSTMENT_COLUMNS, optional: ADJUSTMENT_COLUMNS, others: 'text', percents: true } as const;
-  const { table, place } = await readTable(source, {}, request);
+  const { table, place, clues } = await readTable(source, {}, request);
   const names = table.columns.map(({ name }) => name);
   const isForecast = names.includes('forecast') && (names.includes('value') || names.includes('change'));
   const rows = toRows(table).map(cellsOf);
@@ -25,7 +25,7 @@ export async function readAdjustments(source: AdjustmentSource): Promise<PlacedA
     if (cells.get('frequency') !== rows[0].get('frequency')) {
       throw badInput(where, 'a coarser window cannot be adjusted as one. Give its periods with from and to.');
     }
-    return adjustmentOf(cells, where);
+    return adjustmentOf(cells, where, clues?.delimiter === ';');
   });
 }
 

@@ -20,7 +20,8 @@ export type Cells = ReadonlyMap<string, string | number>;
 
 const MOST_CHARACTERS = { id: 100, by: 200, reason: 2000 };
 
-export function adjustmentOf(cells: Cells, place: string): PlacedAdjustment {
+/** `doubtsPoints` is for files in which a point may mark thousands, as it does where cells end in semicolons. */
+export function adjustmentOf(cells: Cells, place: string, doubtsPoints = false): PlacedAdjustment {
   const text = (name: string): string | undefined => cells.get(name)?.toString();
   const [unique_id, ds] = [text('unique_id'), text('ds')];
   if (unique_id === undefined) throw badInput(place, 'an adjustment needs a unique_id, as in the forecast table.');
@@ -42,8 +43,8 @@ export function adjustmentOf(cells: Cells, place: string): PlacedAdjustment {
     unique_id,
     from: ds ?? text('from'),
     to: ds ?? text('to'),
-    value: value === undefined ? undefined : numberOf(value, place, 'value'),
-    change: change === undefined ? undefined : changeOf(change, place),
+    value: value === undefined ? undefined : numberOf(value, place, 'value', doubtsPoints),
+    change: change === undefined ? undefined : changeOf(change, place, doubtsPoints),
     by: text('by'),
     reason: text('reason'),
   };
@@ -58,22 +59,22 @@ export function checkLengths(texts: Pick<Adjustment, keyof typeof MOST_CHARACTER
   }
 }
 
-function changeOf(cell: string | number, place: string): string {
+function changeOf(cell: string | number, place: string, doubtsPoints: boolean): string {
   const percent = typeof cell === 'string' ? /^(.+)%$/.exec(cell)?.[1] : undefined;
-  const figure = numberOf(percent ?? cell, place, 'change');
+  const figure = numberOf(percent ?? cell, place, 'change', doubtsPoints);
   if (percent !== undefined && figure < -100) throw badCell(place, 'change', `${quote(cell)} is more than all of it.`);
   return `${figure < 0 ? '' : '+'}${figure}${percent === undefined ? '' : '%'}`;
 }
 
-/** `1.250` is read as programs write it. `1,250` could be either, and is refused. */
-function numberOf(cell: string | number, place: string, column: string): number {
+/** `1.250` is usually read as programs write it. `1,250` could be either, and is refused. */
+function numberOf(cell: string | number, place: string, column: string, doubtsPoints: boolean): number {
   const spelling = typeof cell === 'number' ? { value: cell } : readSpelling(cell.trim().replace(/^([+-]) +/, '$1'));
   if (!spelling || !(Math.abs(spelling.value) < 1e100)) {
     const example = column === 'change' ? '+10% or -40' : '1250';
     throw badCell(place, column, `${quote(cell)} is not a number that a forecast could take, such as ${example}.`);
   }
-  if (spelling.doubt === ',') {
-    throw badCell(place, column, `the comma in ${quote(cell)} may mark thousands or decimals. Write it without one.`);
+  if (spelling.doubt === ',' || (spelling.doubt && doubtsPoints)) {
+    throw badCell(place, column, `the mark in ${quote(cell)} may be for thousands or decimals. Write it without one.`);
   }
   return spelling.doubt ? spelling.value / 1000 : spelling.value;
 }

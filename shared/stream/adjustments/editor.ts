@@ -79,7 +79,7 @@ export async function makeAdjustments(
     distant.length > 0 &&
       `Beyond ${calendar.label(origin + run.horizon)}, and kept until it is forecast: ${some(distant)}.`,
     repeats > 0 && `The stream already had ${repeats} of these, by id.`,
-    given.length === 0 && 'There is no adjustment in it, so nothing was changed.',
+    made.length === 0 && 'There is no new adjustment in it, so nothing was changed.',
   ];
   return {
     adjustments: made.map((adjustment) => ({ ...adjustment, state: 'pending' })),

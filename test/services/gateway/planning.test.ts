@@ -1,9 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { strFromU8, strToU8, unzipSync, zipSync } from 'fflate';
 import { describe, expect, it } from 'vitest';
-import { compare, latest } from '../../../shared/index.js';
+import { adjust, compare, latest, listAdjustments } from '../../../shared/index.js';
 import { WORKBOOK_TYPE } from '../../../shared/table/workbook/plan-layout.js';
 import { scratch, startTreecast, treecast } from '../../support/cli.js';
+import { hasKafka, uniqueName, useKafka } from '../../support/kafka.js';
 import { call, clientOf, drain, eventually, month, newStream, publish, sales, startGateway } from './harness.js';
 
 const NICE = { level: 'Region/Store', id: 'South/Nice' };
@@ -184,6 +185,22 @@ it('the commands adjust, list, withdraw, look back and compare', async () => {
   expect((await run('adjust', '--withdraw', made.stdout.trim())).code).toBe(0);
   expect((await run('adjust')).stdout).toMatch(/,withdrawn,Region\/Store,South\/Nice,2021-02-01,2021-02-01,5000,/);
   expect((await run('latest', '--origin', '2020-12')).stdout).toMatch(/^level.*\ntotal,total,,,,2021-01-01,/);
+});
+
+describe.skipIf(!hasKafka)('on Kafka', () => {
+  const kafka = useKafka();
+
+  it('an adjustment is published, kept with its origin, and judged', async () => {
+    const options = newStream({ brokers: kafka.addresses, name: uniqueName(), partitions: 1, shards: 1 });
+    await publish(options, sales(0, 12));
+    await adjust([{ unique_id: NICE.id, ds: month(12), value: 5000 }], options);
+    await drain(options);
+    const adjusted = await latest(options);
+    expect(adjusted.forecasts.find(({ unique_id }) => unique_id === NICE.id).points[0].forecast).toBe(5000);
+    await publish(options, sales(12, 13));
+    expect(await latest({ ...options, origin: month(11) })).toEqual(adjusted);
+    expect(await listAdjustments(options)).toMatchObject([{ state: 'expired', outcome: { helped: false } }]);
+  });
 });
 
 describe('compare', () => {
