@@ -45,7 +45,7 @@ describe.skipIf(!hasPrometheus || !canStartKafka)('docker-compose.yml as plain p
   };
   /** The samples that tell of the stream and not of a process. */
   const streamGauges = async (name) =>
-    (await scrape(name)).match(/^treecast_(input_lag|watermark|period|open_run|last_run|live|run_(?!failures)).*/gm);
+    (await scrape(name)).match(/^treecast_(input_lag|watermark|period_|open_run|last_run|live|run_(?!failures)).*/gm);
 
   beforeAll(async () => {
     stack = await openStack({ TREECAST_TOKEN: token });
