@@ -1,5 +1,5 @@
 // What it costs to read a company's own records, beside flat JSON. Each record holds one row, which is the worst case.
-// BASELINE_CLI may name another build's main.js, to compare flat JSON with it.
+// BASELINE_CLI may name the main.js of another build, to compare flat JSON with it. ROUNDS is how often each is read.
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import avsc from 'avsc';
@@ -11,7 +11,7 @@ import { report } from '../harness.js';
 import { openStream, until, withKafka } from '../processes.js';
 import { salesTable, SETTINGS } from '../shops.js';
 
-const [LEAVES, DAYS, ROUNDS] = [2000, 600, 3];
+const [LEAVES, DAYS, ROUNDS] = [2000, 300, Number(process.env.ROUNDS ?? 3)];
 // No period closes, so no run takes the cores.
 const OPTIONS = { ...SETTINGS, partitions: 1, threads: 1, grace: '100000d', acceptUntil: '2100' };
 const NESTED = { fields: { shop: 'shop.id', ds: 'day', y: 'lines.n' }, each: 'lines', where: { kind: 'sale' } };
