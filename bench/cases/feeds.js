@@ -2,13 +2,14 @@
 // BASELINE_CLI may name the main.js of another build, to compare flat JSON with it. ROUNDS is how often each is read.
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
 import avsc from 'avsc';
 import protobuf from 'protobufjs';
 import { ensureTopics } from '../../dist/shared/stream/log/topics.js';
 import { framed } from '../../dist/shared/stream/schemas/wire-format.js';
 import { toRows } from '../../dist/shared/table/convert.js';
-import { report } from '../harness.js';
-import { openStream, until, withKafka } from '../processes.js';
+import { report, timed } from '../harness.js';
+import { openStream, withKafka } from '../processes.js';
 import { salesTable, SETTINGS } from '../shops.js';
 
 const [LEAVES, DAYS, ROUNDS] = [2000, 300, Number(process.env.ROUNDS ?? 3)];
@@ -75,11 +76,16 @@ async function fillTopic(brokers, encode) {
 async function rateOf(options, cli) {
   const stream = await openStream(options, cli);
   const services = await stream.start('ingest', 'worker', 'coordinator');
-  const sampleAt = (share) =>
-    until(async () => {
-      const [rows, seconds] = await services.metrics('rows_accepted_total', 'process_cpu_seconds_total');
-      return rows >= share * LEAVES * DAYS && { rows, seconds };
-    }, 200);
+  const sampleAt = async (share) => {
+    for (const deadline = Date.now() + 30 * 60_000; Date.now() < deadline;) {
+      const scrape = await timed(() => services.metrics('rows_accepted_total', 'process_cpu_seconds_total'));
+      const [rows, seconds] = scrape.result;
+      if (rows >= share * LEAVES * DAYS) return { rows, seconds };
+      // Answering takes processor time too, so a busy process is asked less often.
+      await sleep(Math.min(Math.max(200, 5000 * scrape.seconds), 5000));
+    }
+    throw new Error('The stream did not accept its rows in time.');
+  };
   const [first, last] = [await sampleAt(0.1), await sampleAt(1)];
   await Promise.all([stream.log.close(), services.stop()]);
   return (last.rows - first.rows) / (last.seconds - first.seconds);

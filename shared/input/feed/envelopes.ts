@@ -67,9 +67,11 @@ export function unwrap(given: unknown, outer: RecordContext): Unwrapped {
   const context = dump ? contextOf(dump, outer) : outer;
   const inner = dump ? dump.value : given;
   const value = payloadOf(inner);
+  const wrappers: unknown[] = value === inner ? [] : [inner];
+  if (dump) wrappers.push(dump);
   return {
     value,
-    wrappers: [...(value === inner ? [] : [inner]), ...(dump ? [dump] : [])],
+    wrappers,
     context,
     hasSchema: outer.hasSchema ?? (isConnectEnvelope(inner) && inner.schema !== null),
     isChangeRow: isFromDebezium(inner) || context.isChangeRow(),

@@ -29,8 +29,10 @@ interface Condition {
 }
 
 /** Undefined for what is no single value. */
-export const asText = (value: unknown): string | null | undefined =>
-  value === null ? null : ['string', 'number', 'boolean'].includes(typeof value) ? `${value as string}` : undefined;
+export function asText(value: unknown): string | null | undefined {
+  if (typeof value === 'string' || value === null) return value;
+  return typeof value === 'number' || typeof value === 'boolean' ? String(value) : undefined;
+}
 
 /** The values of one field of `where`, as text, so that 7 and "7" are alike. */
 export const keptTexts = (kept: unknown): ReadonlySet<string | null> =>
@@ -96,8 +98,11 @@ export class RowMapper {
     const inner = depth < this.#each.length ? fieldOf(scope.values[depth], this.#each[depth]) : null;
     const items: unknown[] = Array.isArray(inner) ? inner : inner === null || inner === undefined ? [] : [inner];
     if (items.length > 0) {
-      for (scope.values[depth + 1] of items) item = this.#descend(scope, depth + 1, item, isKept, sink);
-      scope.values.length = depth + 1;
+      for (const own of items) {
+        scope.values.push(own);
+        item = this.#descend(scope, depth + 1, item, isKept, sink);
+        scope.values.pop();
+      }
       return item;
     }
     if (isKept && depth === this.#each.length) this.#emit(scope, item, sink);

@@ -51,7 +51,8 @@ export class Replacements {
   /** The rows from here on belong to `replacement`. The one before it holds unless it had nothing but bad rows. */
   open(replacement: Replacement | undefined, hadFault: boolean): void {
     if (!hadFault || this.#open?.isCertain) this.claim();
-    [this.#open, this.#number] = [replacement, -1];
+    this.#open = replacement;
+    this.#number = -1;
   }
 
   /** The number of the open replacement, for a row that has been accepted; -1 if none is open. */
