@@ -20,6 +20,8 @@ export class Feed {
   readonly decoders: Decoders | undefined;
   /** Empty for the observations. */
   readonly input: string;
+  /** Whether even a flat row has to be mapped. */
+  readonly readsAll: boolean;
   readonly #readsKeys: boolean;
   /** Whoever has no say in a topic cannot have its 64-bit ids sent as strings. */
   readonly #parse: (text: string) => unknown;
@@ -30,7 +32,8 @@ export class Feed {
     this.decoders = decoders;
     this.input = own ? topic : '';
     this.#readsKeys = settings.duplicates === 'upsert' || JSON.stringify(feedRulesOf(this.settings)).includes('"$key');
-    this.#parse = hasFeedRules(this.settings) || settings.duplicates === 'upsert' ? parseExactly : JSON.parse;
+    this.readsAll = hasFeedRules(this.settings) || settings.duplicates === 'upsert';
+    this.#parse = this.readsAll ? parseExactly : JSON.parse;
   }
 
   /** Whether `partsOf` can do without the registry. */

@@ -3,11 +3,13 @@ import { FeedRows } from '../feed/feed-rows.js';
 import { Feed } from '../feed/feed.js';
 import type { LogRecord } from '../log/port.js';
 import type { Rejections, RowSource } from '../rejections.js';
-import type { JsonPart, RecordPart, TablePart } from './decode.js';
+import { parseJson, type JsonPart, type RecordPart, type TablePart } from './decode.js';
 import { badRow, fieldsOf, type Fields } from './fields.js';
 import { JsonRows } from './json-rows.js';
 import type { RowBatch } from './row-batch.js';
 import { describeRow, TableRows } from './table-rows.js';
+
+const OPEN_BRACE = 0x7b;
 
 /** A record, and the partition that it came from. */
 export interface InputRecord extends Pick<LogRecord, 'value' | 'problem'>, RowSource {
@@ -26,6 +28,7 @@ export class RowReader {
   readonly #json: JsonRows;
   readonly #feed: Feed;
   readonly #feedRows: FeedRows;
+  #takesFlat: boolean;
 
   constructor(batch: RowBatch, rejections: Rejections, feed = new Feed(batch.rules.settings)) {
     this.#fields = fieldsOf(batch.rules);
@@ -34,7 +37,23 @@ export class RowReader {
     this.#json = new JsonRows(this.#fields, batch);
     this.#feed = feed;
     this.#feedRows = new FeedRows(feed, this.#fields, batch, this.#json);
+    this.#takesFlat = !feed.readsAll && !batch.times.followsSteps;
     batch.replacements.topic = feed.input;
+  }
+
+  /** The short way for the commonest record: one good, flat JSON row. False, with nothing done, for any other. */
+  readFlat(record: LogRecord): boolean {
+    const { value, offset } = record;
+    if (value?.[0] !== OPEN_BRACE || !this.#takesFlat) return false;
+    try {
+      const item = parseJson(value);
+      if (this.#feedRows.wants(item, record)) return false;
+      this.#json.read(item, offset);
+      return true;
+    } catch {
+      // The long way gives the reason. More are likely to be bad, and need not be read twice.
+      return (this.#takesFlat = false);
+    }
   }
 
   /** The parts to pass to `read`; none if the record is refused whole. */
