@@ -87,7 +87,7 @@ it('forecasts, streams, and imports with its types, from a tarball and from git'
       readdirSync(installed)
         .filter((name) => name !== 'node_modules')
         .sort(),
-    ).toEqual(['LICENSE', 'README.md', 'dist', 'package.json']);
+    ).toEqual(['LICENSE', 'README.md', 'dist', 'examples', 'package.json']);
     expect(existsSync(join(app, 'node_modules/typescript'))).toBe(false);
 
     const treecast = (...args) => run(app, join(app, 'node_modules/.bin/treecast'), ...args);
