@@ -12,6 +12,10 @@ import type { Table } from './table.js';
 const CHECKED_ROWS = 2 ** 12;
 const [ZERO, NINE] = [48, 57];
 
+// What runs for every row holds no closure over its arguments, which would cost an allocation each time.
+const beginsWith = (cells: readonly Cell[], names: readonly string[]): boolean =>
+  names.every((name, at) => cells[at] === name);
+
 /** Turns the rows of a text file or a sheet into the requested columns, holding on to the first few rows only. */
 export class GridReader {
   readonly #reading: Reading;
@@ -127,7 +131,7 @@ export class GridReader {
   /** Files that were joined end to end repeat their header. */
   #isHeader(cells: readonly Cell[]): boolean {
     const header = this.#headerRow;
-    return cells[0] === header[0] && this.#namedWidth > 1 && header.every((name, at) => cells[at] === name);
+    return cells[0] === header[0] && this.#namedWidth > 1 && beginsWith(cells, header);
   }
 
   #addBelowHeader(cells: readonly Cell[], line: number): void {
@@ -146,9 +150,12 @@ export class GridReader {
     // Nearly every row ends here.
     const first = cells[this.#numbers[0].at] ?? '';
     if (typeof first === 'number' || (first.charCodeAt(0) >= ZERO && first.charCodeAt(0) <= NINE)) return false;
-    if (this.#lines.rowCount === 0 || this.#remarks.length === PREVIEW_ROWS) return false;
-    if (this.#numbers.some(({ at }) => readSpelling(String(cells[at] ?? '')))) return false;
+    if (this.#lines.rowCount === 0 || this.#remarks.length === PREVIEW_ROWS || this.#hasNumber(cells)) return false;
     return report.isRemark(cells, line > this.#lastLine + 1);
+  }
+
+  #hasNumber(cells: readonly Cell[]): boolean {
+    return this.#numbers.some(({ at }) => readSpelling(String(cells[at] ?? '')));
   }
 
   #addRow(cells: readonly Cell[], line: number): void {
@@ -158,11 +165,16 @@ export class GridReader {
     if (row % CHECKED_ROWS === 0) {
       this.#texts = this.#texts.filter(({ cells, isLabel }) => !isLabel || cells.size <= MOST_LABELS);
     }
-    for (const { at, cells: texts } of this.#texts) {
+    // Counted loops, since this runs for every cell.
+    for (let column = 0; column < this.#texts.length; column++) {
+      const { at, cells: texts } = this.#texts[column];
       const cell = cells[at];
       texts.add(typeof cell === 'string' ? cell : String(cell));
     }
-    for (const { at, cells: numbers } of this.#numbers) numbers.add(cells[at], row);
+    for (let column = 0; column < this.#numbers.length; column++) {
+      const { at, cells: numbers } = this.#numbers[column];
+      numbers.add(cells[at], row);
+    }
   }
 
   #fitted(cells: readonly Cell[], line: number): Cell[] {

@@ -25,33 +25,30 @@ const NO_SUMS = { stated: 0, sum: 0, size: 0, first: 0, parts: 0, hasUnknown: fa
 export class SeriesRows {
   readonly count: number;
   readonly firstRows: Int32Array;
-  /** For each series, the sum of its known values, and that of their absolute values. */
-  readonly sums: Float64Array;
-  readonly sizes: Float64Array;
   readonly #series: Int32Array;
   readonly #input: TimedValues;
   #counted: RowGroups | undefined;
+  #overall: { sums: Float64Array; sizes: Float64Array } | undefined;
   /** By slot, whether it is no period: an empty time, or one such as `Total`. */
   readonly #isUndated: readonly boolean[];
 
   constructor({ groups, count }: Grouping, input: TimedValues) {
-    const { values, time, duplicates, id } = input;
+    const { time } = input;
     this.count = count;
     this.#series = groups;
     this.#input = input;
     this.#isUndated = time ? [true, ...time.dictionary.map(isTotalOverTime)] : [false];
-    this.firstRows = new Int32Array(count);
-    this.sums = new Float64Array(count);
-    this.sizes = new Float64Array(count);
-    for (let row = groups.length - 1; row >= 0; row--) this.firstRows[groups[row]] = row;
+    this.firstRows = firstRowsOf(groups, count);
+  }
 
-    const counted = duplicates === 'sum' && !id ? undefined : this.#countedRows().rows;
-    for (let at = 0, end = (counted ?? groups).length; at < end; at++) {
-      const row = counted ? counted[at] : at;
-      if (!values[row] || this.#isUndated[this.#slotOf(row)]) continue;
-      this.sums[groups[row]] += values[row];
-      this.sizes[groups[row]] += Math.abs(values[row]);
-    }
+  /** For each series, the sum of its known values. */
+  get sums(): Float64Array {
+    return (this.#overall ??= this.#addUp()).sums;
+  }
+
+  /** For each series, the sum of its absolute values. */
+  get sizes(): Float64Array {
+    return (this.#overall ??= this.#addUp()).sizes;
   }
 
   /** The column with a row a series. */
@@ -80,14 +77,19 @@ export class SeriesRows {
 
   /** The first pair of rows with one series and time that `differ`, if there is one. */
   findRepeat(differ: (row: number, other: number) => boolean = () => true): [number, number] | undefined {
-    const latest = new Int32Array(this.#isUndated.length).fill(-1);
-    for (let series = 0; series < this.count; series++) {
-      for (const row of this.rowsOf(series)) {
-        if (this.#isUndated[this.#slotOf(row)]) continue;
-        const other = latest[this.#slotOf(row)];
-        if (other >= 0 && this.#series[other] === series && differ(other, row)) return [other, row];
-        latest[this.#slotOf(row)] = row;
-      }
+    const [series, slotCount] = [this.#series, this.#isUndated.length];
+    // A table with a cell for each series and time saves sorting the rows, and is small where they repeat much.
+    const isDense = this.#input.duplicates === 'sum' && !this.#input.id && this.count * slotCount <= 2 * series.length;
+    const order = isDense ? undefined : this.#countedRows().rows;
+    const latest = new Int32Array(isDense ? this.count * slotCount : slotCount).fill(-1);
+    for (let at = 0, end = (order ?? series).length; at < end; at++) {
+      const row = order ? order[at] : at;
+      const slot = this.#slotOf(row);
+      if (this.#isUndated[slot]) continue;
+      const cell = isDense ? series[row] * slotCount + slot : slot;
+      const other = latest[cell];
+      if (other >= 0 && series[other] === series[row] && differ(other, row)) return [other, row];
+      latest[cell] = row;
     }
     return undefined;
   }
@@ -137,6 +139,22 @@ export class SeriesRows {
     return (row) => covered.get(this.#series[row])?.has(this.#slotOf(row)) ?? false;
   }
 
+  #addUp(): { sums: Float64Array; sizes: Float64Array } {
+    const { values, time, duplicates, id } = this.#input;
+    const [series, isUndated] = [this.#series, this.#isUndated];
+    const [sums, sizes] = [new Float64Array(this.count), new Float64Array(this.count)];
+    const counted = duplicates === 'sum' && !id ? undefined : this.#countedRows().rows;
+    const times = time?.codes;
+    for (let at = 0, end = (counted ?? series).length; at < end; at++) {
+      const row = counted ? counted[at] : at;
+      const value = values[row];
+      if (Number.isNaN(value) || (times && isUndated[times[row] + 1])) continue;
+      sums[series[row]] += value;
+      sizes[series[row]] += Math.abs(value);
+    }
+    return { sums, sizes };
+  }
+
   #countedRows(): RowGroups {
     const { id, revision, values, duplicates } = this.#input;
     return (this.#counted ??= countedRows(
@@ -156,6 +174,13 @@ export class SeriesRows {
   #slotOf(row: number): number {
     return (this.#input.time?.codes[row] ?? -1) + 1;
   }
+}
+
+/** Groups are numbered in order of first appearance. */
+function firstRowsOf(groups: Int32Array, count: number): Int32Array {
+  const firstRows = new Int32Array(count);
+  for (let group = 1; group < count; group++) firstRows[group] = groups.indexOf(group, firstRows[group - 1]);
+  return firstRows;
 }
 
 /** The series that make up a total, and those of each of its parts. */
