@@ -114,6 +114,7 @@ describe('rows around the data', () => {
   test.each([
     [[',North,South', 'Unit,Number,Number', 'No. Obs,24,24', 'Series ID,A1,A2', ...dated]],
     [['Date,North,South', ',kg,kg', ...dated, '', 'Source: the office', 'Preliminary']],
+    [[['Series', ...HEADINGS], across('', '-'), across('North', 10), across('South', 20)]],
     [['Sales', '', 'Date,North,South', ...dated, '* revised figures']],
   ])('are skipped with a note: %#', async (rows) => {
     const { means, notes } = await loaded(csvOf(...rows), { levels: 'Series' });

@@ -116,7 +116,11 @@ function rowsBelow(header: Texts, rows: readonly Texts[], { valueColumns, dateCo
     const hasNumber = row.some((text) => readSpelling(text));
     const areYears = over.length > 1 && over.every((text, step) => isYear(text) && +text === +over[0] + step);
     const fillsGaps = row.some((text, column) => text !== '' && column > 0 && header[column] === '');
-    if (areYears ? fillsGaps : !hasNumber && (dateColumn >= 0 || 2 * over.length >= Math.max(valueColumns.length, 1)))
+    const isRule = row.every((text, column) => text === '' || (isOverValues.has(column) && isMark(text)));
+    if (isRule) count = at + 1;
+    else if (
+      areYears ? fillsGaps : !hasNumber && (dateColumn >= 0 || 2 * over.length >= Math.max(valueColumns.length, 1))
+    )
       count = at + 1;
     else if (dateColumn < 0) break;
   }
