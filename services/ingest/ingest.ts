@@ -26,8 +26,8 @@ import { SchemaWait } from './schema-wait.js';
 /** A step ends at the first of these, even within a record, so that memory is bounded and heartbeats go on. */
 const STEP_BYTES = 16 * 2 ** 20;
 const STEP_MS = 500;
-/** Reading the clock is a fair share of the work on a flat row. */
-const FLAT_ROWS_A_CHECK = 64;
+/** Reading the clock is a fair share of the work on a record that is one JSON object. */
+const OBJECTS_A_CHECK = 64;
 /** How often the ingest of whole-number steps asks how far the other partitions have got. */
 const STEPS_FRESH_MS = 1000;
 
@@ -170,15 +170,15 @@ class Ingest implements Processor<IngestState> {
     const endAt = this.#stream.now() + STEP_MS;
     const isSpent = (): boolean => batch.bytes + rejections.bytes > STEP_BYTES || this.#stream.now() > endAt;
 
-    for (let at = 0, wasFlat = false; at < records.length; at++) {
+    for (let at = 0, wasObject = false; at < records.length; at++) {
       const stored = records[at];
       const { offset, value, problem } = stored;
       if (offset !== halfRead?.offset && !this.#feed.isReady(stored)) return { offset, row: 0 };
       // After a large record the step ends, which gives the other partitions their turn.
-      const mayEnd = wasFlat ? at % FLAT_ROWS_A_CHECK === 0 : at > 0;
+      const mayEnd = wasObject ? at % OBJECTS_A_CHECK === 0 : at > 0;
       if (mayEnd && (records[at - 1].offset === halfRead?.offset || isSpent())) return { offset, row: 0 };
-      wasFlat = reader.readFlat(stored);
-      if (wasFlat) continue;
+      wasObject = reader.readObject(stored, this.#context.partition);
+      if (wasObject) continue;
       const record = { partition: this.#context.partition, offset, value, problem, stored };
       const parts =
         this.#parts ?? reader.partsOf(record, offset === halfRead?.offset ? halfRead.row : 0)[Symbol.iterator]();

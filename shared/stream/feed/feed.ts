@@ -20,11 +20,9 @@ export class Feed {
   readonly decoders: Decoders | undefined;
   /** Empty for the observations. */
   readonly input: string;
-  /** Whether even a flat row has to be mapped. */
-  readonly readsAll: boolean;
   readonly #readsKeys: boolean;
   /** Whoever has no say in a topic cannot have its 64-bit ids sent as strings. */
-  readonly #parse: (text: string) => unknown;
+  readonly parse: (text: string) => unknown;
 
   constructor(settings: Settings, decoders?: Decoders, topic = '') {
     const own: FeedRules | undefined = inputsOf(settings).get(topic);
@@ -32,8 +30,8 @@ export class Feed {
     this.decoders = decoders;
     this.input = own ? topic : '';
     this.#readsKeys = settings.duplicates === 'upsert' || JSON.stringify(feedRulesOf(this.settings)).includes('"$key');
-    this.readsAll = hasFeedRules(this.settings) || settings.duplicates === 'upsert';
-    this.#parse = this.readsAll ? parseExactly : JSON.parse;
+    const isMapped = hasFeedRules(this.settings) || settings.duplicates === 'upsert';
+    this.parse = isMapped ? parseExactly : JSON.parse;
   }
 
   /** Whether `partsOf` can do without the registry. */
@@ -55,7 +53,7 @@ export class Feed {
   /** As `decodeParts`, and for Confluent's wire format too. A tombstone gives one item, which is null. */
   partsOf(value: Uint8Array | null, fromRow: number): Iterable<RecordPart> {
     const id = schemaIdOf(value);
-    if (value !== null && id === undefined) return decodeParts(value, fromRow, this.#parse);
+    if (value !== null && id === undefined) return decodeParts(value, fromRow, this.parse);
     const decoded = value && this.#decode(id!, bodyOf(value));
     const items = Array.isArray(decoded) ? decoded : [decoded];
     return [{ items, firstRow: 0, rowCount: items.length, isLast: true }];

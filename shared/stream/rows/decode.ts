@@ -107,7 +107,7 @@ function jsonPart(bytes: Uint8Array, firstRow: number, isLast: boolean, parse: P
   return { items: parsed, originalOf, firstRow, rowCount: parsed.length, isLast };
 }
 
-export function parseJson(bytes: Uint8Array, parse: Parse = JSON.parse): unknown {
+export function parseJson(bytes: Uint8Array, parse: Parse): unknown {
   if (bytes.length > MAX_JSON_ROW_BYTES)
     throw badRow(`One row has about ${bytes.length} bytes, and the limit is ${MAX_JSON_ROW_BYTES}.`);
   const text = textOf(bytes);

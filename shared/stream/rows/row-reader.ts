@@ -10,6 +10,7 @@ import type { RowBatch } from './row-batch.js';
 import { describeRow, TableRows } from './table-rows.js';
 
 const OPEN_BRACE = 0x7b;
+const NO_REASONS: readonly string[] = [];
 
 /** A record, and the partition that it came from. */
 export interface InputRecord extends Pick<LogRecord, 'value' | 'problem'>, RowSource {
@@ -28,7 +29,6 @@ export class RowReader {
   readonly #json: JsonRows;
   readonly #feed: Feed;
   readonly #feedRows: FeedRows;
-  #takesFlat: boolean;
 
   constructor(batch: RowBatch, rejections: Rejections, feed = new Feed(batch.rules.settings)) {
     this.#fields = fieldsOf(batch.rules);
@@ -37,23 +37,24 @@ export class RowReader {
     this.#json = new JsonRows(this.#fields, batch);
     this.#feed = feed;
     this.#feedRows = new FeedRows(feed, this.#fields, batch, this.#json);
-    this.#takesFlat = !feed.readsAll && !batch.times.followsSteps;
     batch.replacements.topic = feed.input;
   }
 
-  /** The short way for the commonest record: one good, flat JSON row. False, with nothing done, for any other. */
-  readFlat(record: LogRecord): boolean {
+  /** The short way for the commonest record, which is one JSON object. False, with nothing done, for any other. */
+  readObject(record: LogRecord, partition: number): boolean {
     const { value, offset } = record;
-    if (value?.[0] !== OPEN_BRACE || !this.#takesFlat) return false;
+    // A refusal is dearer this way, and one is seldom alone.
+    if (value?.[0] !== OPEN_BRACE || this.#rejections.rows > 0 || this.#batch.times.followsSteps) return false;
+    let reasons = NO_REASONS;
     try {
-      const item = parseJson(value);
-      if (this.#feedRows.wants(item, record)) return false;
-      this.#json.read(item, offset);
-      return true;
-    } catch {
-      // The long way gives the reason. More are likely to be bad, and need not be read twice.
-      return (this.#takesFlat = false);
+      const item = parseJson(value, this.#feed.parse);
+      if (this.#feedRows.wants(item, record)) reasons = this.#feedRows.read(item, record, offset);
+      else this.#json.read(item, offset);
+    } catch (error) {
+      reasons = [messageOf(error)];
     }
+    for (const reason of reasons) this.#rejections.add({ partition, offset }, reason, () => value);
+    return true;
   }
 
   /** The parts to pass to `read`; none if the record is refused whole. */
