@@ -8,10 +8,9 @@ import { mainSeason } from '../seasonality.js';
 import { type Accident, BELIEVED_PERIODS, Departures, oneOffSpikes, slumps, SPIKE_RATIO } from './accidents.js';
 import { type Idle, idleEnd, launchOf } from './idle.js';
 import { type MarkedSeries, NO_VALUE, sliceSeries } from './reviewing.js';
+import { plainValues, recurs, TELLING_FACTOR } from './seasonal.js';
 import { stepOf } from './step.js';
 
-/** A period whose effects leave less than this of the level tells too little to be judged. */
-export const TELLING_FACTOR = 0.15;
 /** A slow mover's sale is a spike from this many times the usual one. */
 export const SPARSE_SPIKE_RATIO = 10;
 /** A series with more than this share of its volume below zero is raised until its effects as good as add. */
@@ -21,8 +20,6 @@ const LEAST_PERIODS = 8;
 const LEAST_JUDGED = 10;
 /** A correction from below shows when it is this many times the node's mean error. */
 const SHOWING_ERRORS = 2;
-/** With more cycles than this, one accident no longer distorts a season's mean. */
-const MANY_CYCLES = 24;
 
 /** A step by this factor would distort every effect, and is looked for before them. */
 const GROSS_STEP = 3;
@@ -131,12 +128,12 @@ export class Review {
 
   #findAccidents(): void {
     const { isSparse } = this;
-    const plain = this.#plain();
+    const plain = plainValues(this.backfit, this.#effects, this.isKnown, isSparse);
     let judged = this.#judged(plain);
     const take = (found: readonly Accident[], periods: Int32Array): void => {
       for (const { from, to, ratio } of found) {
         const accident = { from: periods[from], to: periods[to - 1] + 1, ratio };
-        if (this.#recurs(accident)) continue;
+        if (recurs(accident, this.backfit, this.#effects, this.isKnown)) continue;
         this.accidents.push(accident);
         this.#setAside(accident.from, accident.to);
       }
@@ -194,49 +191,6 @@ export class Review {
     }
     if (count < LEAST_JUDGED) return undefined;
     return { periods: periods.subarray(0, count), departures: new Departures(values.subarray(0, count)) };
-  }
-
-  /** The values without their effects. With few cycles, one accident distorts a mean season, so medians are used. */
-  #plain(): Float64Array {
-    const { values, level, steps, factors } = this.backfit;
-    const n = values.length;
-    const plain = new Float64Array(n);
-    for (let t = 0; t < n; t++) plain[t] = values[t] / factors[t];
-    const season = this.#effects.seasons.findLast((periods) => n >= 2 * periods);
-    if (season === undefined || n > MANY_CYCLES * season || this.isSparse) return plain;
-
-    const seasonal = this.backfit.productOf(this.#effects.ofSeasons).map((factor, t) => factor / steps[t]);
-    const ratios = new Float64Array(MANY_CYCLES + 1);
-    for (let place = 0; place < season; place++) {
-      let count = 0;
-      for (let t = place; t < n; t += season) {
-        if (this.isKnown[t] && level[t] > 0 && factors[t] > TELLING_FACTOR * steps[t])
-          ratios[count++] = (plain[t] * seasonal[t]) / level[t];
-      }
-      // Of two that disagree, the more ordinary is believed.
-      if (count % 2 === 0) ratios[count++] = 1;
-      const index = quantileOf(ratios.subarray(0, count), 0.5);
-      for (let t = place; t < n && index > TELLING_FACTOR; t += season) plain[t] *= seasonal[t] / index;
-    }
-    return plain;
-  }
-
-  /** Whether a short accident has its like a year before or after: over half as far from the level, on a log scale. */
-  #recurs({ from, to, ratio }: Accident): boolean {
-    const { values, level, steps } = this.backfit;
-    const { year } = this.#effects;
-    if (!year || to - from >= BELIEVED_PERIODS) return false;
-    const heightAt = (first: number): number => {
-      let sum = 0;
-      for (let t = first; t < first + to - from; t++) sum += this.isKnown[t] ? values[t] / level[t] / steps[t] : NaN;
-      return Math.log(Math.max(0.05, sum / (to - from)));
-    };
-    const excess = Math.log(Math.max(0.05, ratio));
-    const slack = year.isByDate ? Math.ceil(year.periods / 120) : 0;
-    for (let lag = Math.round(year.periods) - slack; lag <= Math.round(year.periods) + slack; lag++) {
-      if ([-lag, lag].some((shift) => (heightAt(from) - heightAt(from + shift)) / excess < 0.4)) return true;
-    }
-    return false;
   }
 }
 

@@ -1,8 +1,9 @@
 /** A review's verdict, and whether it still holds after further periods. */
 import type { Calendar } from '../../calendar/calendar.js';
 import { findingsOf } from './findings.js';
-import { type Review, SPARSE_SPIKE_RATIO, TELLING_FACTOR } from './review.js';
+import { type Review, SPARSE_SPIKE_RATIO } from './review.js';
 import { type MarkedSeries, NO_ROW, NO_VALUE, type Verdict } from './reviewing.js';
+import { TELLING_FACTOR } from './seasonal.js';
 
 /** A verdict, with what the periods after it must keep to if it is to hold. */
 export interface HeldVerdict extends Verdict {
