@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { scratch } from '../../support/cli.js';
 import { drawing, expectWithin, labelAt, mean, SEASONS, sum } from '../../support/series.js';
 
 const SEEDS = Array.from({ length: Number(process.env.TREECAST_SEEDS ?? 3) }, (_, at) => at + 1);
@@ -101,6 +102,23 @@ describe('what is not demand', () => {
       expectWithin(of(), 180, 220);
     },
   );
+});
+
+describe('a table of periods to ignore', () => {
+  const { rows, forecast } = drawing(1);
+  const data = ['a', 'b'].flatMap((item) => rows(0, 48, (t) => (t >= 40 ? 300 : 100), { item }));
+  const ignoring = (text) => forecast(data, { levels: 'item', ignore: scratch({ 'ignore.csv': text })('ignore.csv') });
+
+  it('covers the node that it names, to the end if it gives none', async () => {
+    const { of } = await ignoring('unique_id,from,reason\na,2021-05,A strike\n');
+    expectWithin([of('a')[0], of('b')[0] / 3], 85, 115);
+  });
+
+  it.each([
+    ['Unique Id,from,to\na,2021-05,\n', /"Unique Id", and none called unique_id/],
+    ['unique_id,from,until\na,2021-05,2021-06\n', /"until", and none called to/],
+    ['unique_id,from\nc,2021-05\n', /"c", which is no unique_id/],
+  ])('is refused as %j', (text, message) => expect(ignoring(text)).rejects.toThrow(message));
 });
 
 describe('reconciling', () => {
