@@ -57,10 +57,13 @@ async function explainBakery() {
   const options = { levels: 'Store * Item', horizon: 14, regressors: ['promo'], holidays: ['US'], threads: 1 };
   const bakery = await fit(join(import.meta.dirname, 'data/bakery.csv'), options);
   console.log("\nOn a generated bakery's daily sales, it says what it set aside, borrowed or doubted:");
-  for (const { unique_id, ds, text } of (await bakery.predict()).findings) console.log(`  ${unique_id}, ${ds}: ${text}`);
+  for (const { unique_id, ds, text } of (await bakery.predict()).findings)
+    console.log(`  ${unique_id}, ${ds}: ${text}`);
   const eve = (await bakery.components('Harbor/pie')).rows.find(({ ds }) => ds === '2024-11-27');
   const parts = Object.entries(eve).filter(([name, value]) => name !== 'y' && Math.abs(value) >= 0.5);
-  console.log(`And why, as for Harbor's pies before Thanksgiving: ${parts.map(([name, value]) => `${name} ${value.toFixed(0)}`).join(', ')}.`);
+  console.log(
+    `And why, as for Harbor's pies before Thanksgiving: ${parts.map(([name, value]) => `${name} ${value.toFixed(0)}`).join(', ')}.`,
+  );
 }
 
 async function writeReport() {

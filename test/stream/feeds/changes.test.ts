@@ -35,7 +35,9 @@ describe.each(['default', 'full', 'flattened'])("Debezium's recorded events, %s"
   it('and in a file', async () => {
     const { rows } = await aggregate(scratch({ 'dump.jsonl': lines(records.map(dumpOf)) })('dump.jsonl'), options);
     const cells = rows.filter(({ level, store, amount: y }) => level === 'store' && store.length === 1 && y !== 0);
-    expect(Object.fromEntries(cells.map(({ store, ds, amount: y }) => [`${store} ${ds}`, +y.toFixed(2)]))).toEqual(expected);
+    expect(Object.fromEntries(cells.map(({ store, ds, amount: y }) => [`${store} ${ds}`, +y.toFixed(2)]))).toEqual(
+      expected,
+    );
   });
 
   it('are named, and not summed, when they are read as plain rows', async () => {
