@@ -229,9 +229,11 @@ describe('what a forecast says of its data', () => {
 
   it('warns of a last period that is short of rows, and of no whole one', async () => {
     expect(await notesOf(days(375), { frequency: 'month' })).toMatch(
-      /2022-01-01, has 10 of the 28 or more rows.*set origin to 2021-12-01/,
+      /2022-01-01, has data only up to 2022-01-10, and was left out/,
     );
-    expect(await notesOf(days(375), { frequency: 'month', origin: '2021' })).not.toMatch(/last period/);
+    expect(await notesOf(days(375), { frequency: 'month', origin: '2021' })).toMatch(
+      /too low if the origin takes it in/,
+    );
     expect(await notesOf(days(365 + 59), { frequency: 'month' })).not.toMatch(/last period/);
     expect(await notesOf(sales(LEAVES, 0, 12).slice(0, -1), { levels: 'shop/item' })).toMatch(/has 2 of the 3/);
   });
