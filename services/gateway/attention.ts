@@ -14,6 +14,9 @@ const LEAST_BIASED_PERIODS = 4;
 /** A child with this share of its parent's stake is the place to look, and stands for it. */
 const EXPLAINING_SHARE = 0.8;
 
+/** Findings about what is over. Once they are a horizon old, they stay only on the node's page. */
+const SETTLED = new Set(['spike', 'dip', 'slump', 'stray']);
+
 /** Why a node is on a list. The stake has a sign where it is a difference. */
 interface Concern {
   readonly stake: number;
@@ -54,8 +57,11 @@ const CONCERNS: Record<AttentionKind, (snapshot: Snapshot, node: number) => Conc
     return { stake, periods, forecast, actual, percent: percentOf(stake, actual) };
   },
   finding(snapshot, node) {
-    const { findings } = snapshot.remarksOf(node);
-    return findings && { stake: snapshot.sumOf(node), findings };
+    const findings = snapshot
+      .remarksOf(node)
+      .findings?.filter(({ kind, ds }) => !SETTLED.has(kind) || snapshot.ageOf(ds) < snapshot.run.horizon);
+    if (!findings?.length) return undefined;
+    return { stake: snapshot.sumOf(node), findings };
   },
   fallback(snapshot, node) {
     const fallback = snapshot.fallbackOf(node);

@@ -107,6 +107,12 @@ export class Snapshot {
     return age >= 0 && age < lengths[node] ? values[starts[node] + lengths[node] - 1 - age] : undefined;
   }
 
+  /** How many periods before the origin `ds` is. */
+  ageOf(ds: string): number {
+    const periodOf = (label: string): number => this.#calendar.periodOf(this.#calendar.parse(label));
+    return periodOf(this.run.origin) - periodOf(ds);
+  }
+
   /** The `ds` of the `count` periods that end with the origin. */
   pastPeriods(count: number): string[] {
     const origin = this.#calendar.periodOf(this.#calendar.parse(this.run.origin));

@@ -73,6 +73,22 @@ describe('the API', () => {
   });
 });
 
+it('calls attention to a recent accident, and not to an old one', async () => {
+  const options = newStream({ levels: 'Store', model: 'auto' });
+  const rowsOf = (at) =>
+    Object.entries({ old: 8, recent: 29 }).map(([Store, spike]) => ({
+      Store,
+      ds: month(at),
+      y: at === spike ? 900 : 100 + Math.sin(at * at),
+    }));
+  await publish(options, [...Array(30).keys()].flatMap(rowsOf));
+  const gateway = await startGateway(options);
+  await gateway.serves(1);
+  const { lists } = await gateway.json('/api/attention', { kind: 'finding', level: 'Store' });
+  expect(lists[0].items).toMatchObject([{ unique_id: 'recent', findings: [{ kind: 'spike' }] }]);
+  expect((await gateway.json('/api/node', { id: 'old' })).findings).toMatchObject([{ kind: 'spike', ds: month(8) }]);
+});
+
 it('lists what needs attention, finds a node by its title, and sets it beside its past', async () => {
   const options = newStream({ levels: 'Store/Dept', reconcile: 'bottom_up' });
   const rowsOf = (at) => [
