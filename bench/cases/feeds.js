@@ -1,7 +1,8 @@
 // What it costs to read a company's own records, beside flat JSON. Each record holds one row, which is the worst case.
-// BASELINE_CLI may name the main.js of another build, to compare flat JSON with it. ROUNDS is how often each is read.
+// The released build reads flat JSON too. ROUNDS is how often each is read.
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import avsc from 'avsc';
 import protobuf from 'protobufjs';
@@ -10,6 +11,7 @@ import { framed } from '../../dist/shared/stream/schemas/wire-format.js';
 import { toRows } from '../../dist/shared/table/convert.js';
 import { report, timed } from '../harness.js';
 import { openStream, withKafka } from '../processes.js';
+import { RELEASED, releasedRoot } from '../released.js';
 import { salesTable, SETTINGS } from '../shops.js';
 
 const [LEAVES, DAYS, ROUNDS] = [2000, 300, Number(process.env.ROUNDS ?? 3)];
@@ -105,8 +107,8 @@ const cases = await withKafka(async (brokers) => {
       rates: [],
     });
   }
-  const cli = process.env.BASELINE_CLI;
-  if (cli) cases.push({ ...cases[0], name: 'flat JSON, the baseline', cli, rates: [] });
+  const cli = join(releasedRoot(), 'dist/services/cli/main.js');
+  cases.push({ ...cases[0], name: `flat JSON, by ${RELEASED}`, cli, rates: [] });
   for (let round = 0; round < ROUNDS; round++)
     for (const { options, cli, rates } of cases) rates.push(await rateOf(options, cli));
   return cases;

@@ -14,6 +14,7 @@ export class Fleet {
   constructor(flags, proxy) {
     this.#flags = flags;
     this.#proxy = proxy;
+    process.on('exit', () => this.members.forEach(({ child }) => child.kill('SIGKILL')));
   }
 
   async start(role) {

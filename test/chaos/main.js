@@ -8,6 +8,9 @@ const { brokers, faults, seed, session } = parseArgs({
   options: { brokers: option('3'), faults: option('300'), seed: option('1'), session: option('3') },
 }).values;
 
+// Exiting takes the members down too.
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
+
 const done = await runChaos({
   brokers: Number(brokers),
   count: Number(faults),
