@@ -1,19 +1,18 @@
-// What the default intervals add to a run: generated daily sales under the default model, one thread, by processor time.
+// What the default intervals add to a run: generated daily sales under the default model, one thread, the best of five.
 import { forecast, TableResult } from '../../dist/shared/index.js';
-import { report } from '../harness.js';
+import { report, timed } from '../harness.js';
 import { nodeCount, salesTable, SETTINGS } from '../shops.js';
 
 const LEAVES = 1000;
-const ROUNDS = 3;
+const ROUNDS = 5;
 
 for (const days of [120, 730]) {
   const table = await new TableResult(salesTable(LEAVES, 0, days)).toArrow();
   const seconds = [Infinity, Infinity];
   for (let round = 0; round < ROUNDS; round++) {
     for (const [at, intervals] of [[], [80, 95]].entries()) {
-      const before = process.cpuUsage();
-      await forecast(table, { ...SETTINGS, model: 'auto', horizon: 28, intervals, threads: 1 });
-      seconds[at] = Math.min(seconds[at], process.cpuUsage(before).user / 1e6);
+      const run = await timed(() => forecast(table, { ...SETTINGS, model: 'auto', horizon: 28, intervals, threads: 1 }));
+      seconds[at] = Math.min(seconds[at], run.seconds);
     }
   }
   report(
