@@ -220,6 +220,17 @@ describe('zeros and silence', () => {
 });
 
 describe('what a robust fit must not lose', () => {
+  it.each(draws('month'))(
+    `a steady recovery is followed, after an old decline: ${NAME}`,
+    async ({ rows, forecast }) => {
+      const { of } = await forecast(
+        rows(0, 120, (t) => 100 + Math.abs(t - 55) / 5, { noise: 0.001 }),
+        { horizon: 13 },
+      );
+      expectWithin((of()[12] - of()[0]) / (12 / 5), 0.6, 1.1);
+    },
+  );
+
   it.each(draws('quarter', 'month', 'week'))(`real growth is followed: ${NAME}`, async ({ rows, forecast, n }) => {
     const truthAt = (t) => 100 * 4 ** (t / n);
     const { of, findings } = await forecast(rows(0, n, truthAt, { noise: 0.02 }), { horizon: 4 });
