@@ -11,7 +11,9 @@ for (const days of [120, 730]) {
   const seconds = [Infinity, Infinity];
   for (let round = 0; round < ROUNDS; round++) {
     for (const [at, intervals] of [[], [80, 95]].entries()) {
-      const run = await timed(() => forecast(table, { ...SETTINGS, model: 'auto', horizon: 28, intervals, threads: 1 }));
+      const run = await timed(() =>
+        forecast(table, { ...SETTINGS, model: 'auto', horizon: 28, intervals, threads: 1 }),
+      );
       seconds[at] = Math.min(seconds[at], run.seconds);
     }
   }

@@ -17,7 +17,7 @@ import { FAULTS, Simulation } from './simulation.js';
 const { SIMULATION_SEED, SIMULATION_SEEDS = 200 } = process.env;
 const seeds = SIMULATION_SEED
   ? [Number(SIMULATION_SEED)]
-  : Array.from({ length: Number(SIMULATION_SEEDS) }, (_, seed) => seed);
+  : [...new Set([...Array(Number(SIMULATION_SEEDS)).keys(), 3895])];
 const MONTHS = 26;
 
 function scenarioOf(random) {
@@ -201,7 +201,9 @@ describe('the services under crashes, rebalances, network faults, reordering and
           .filter(({ partition, offset }) => offset < run.inputOffsets[partition])
           .flatMap(({ rows }) => rows);
         const everything = record === runs.at(-1);
-        const adjustments = adjustmentsOf(run, trail);
+        // A stream leaves out the adjustment of a node that is gone, where batch refuses it.
+        const ids = new Set(run.forecasts.map(({ unique_id }) => unique_id));
+        const adjustments = adjustmentsOf(run, trail).filter(({ unique_id }) => ids.has(unique_id));
         const options = { ...scenario.options, adjustments, origin: everything ? undefined : run.origin };
         const expected = await batchRows(everything ? scenario.rows : covered, options).catch((error) => {
           expect(error.message).toMatch(/nothing to forecast from/);

@@ -24,10 +24,12 @@ export function spreadOf(
 ): Spread | undefined {
   if (!problem.base.spread) return statedSpread(problem, reconciler, keepErrors);
   // Far ahead the nodes miss the same turn, so no gain is claimed. If a base forecast was right, moving it is an error.
+  // Least squares moves it on evidence, and is taken to be right half the time.
+  const share = reconciler.covariance ? 0.5 : 1;
   const sd = pooledSd(problem);
   const { values } = problem.base.mean;
   for (let at = 0; at < values.length; at++)
-    sd.values[at] = Math.sqrt(sd.values[at] ** 2 + (reconciled.values[at] - values[at]) ** 2);
+    sd.values[at] = Math.sqrt(sd.values[at] ** 2 + share * (reconciled.values[at] - values[at]) ** 2);
   return { sd, past: keepErrors ? statedSpread(problem, reconciler, true)?.past : undefined };
 }
 
