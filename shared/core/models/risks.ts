@@ -19,7 +19,7 @@ export interface Risks {
   readonly side?: number | undefined;
 }
 
-/** Gives the model one error, and sees how its forecasts of the `length` periods from `span.start` change. */
+/** Gives the model one error, and sees how its forecasts of the `length` periods from `span.start`, 2 or more, change. */
 export function persistenceOf(model: Model, fit: Fit, span: Span, length: number): Float64Array {
   const regressorsIn = (from: number, to: number): Float64Array[] =>
     span.regressors.map((column) =>
@@ -32,7 +32,6 @@ export function persistenceOf(model: Model, fit: Fit, span: Span, length: number
   };
   const persistence = new Float64Array(length);
   persistence[0] = 1;
-  if (length === 1) return persistence;
 
   const { mean, sd } = ahead(fit, 0);
   const error = sd[0] / 2;

@@ -1,9 +1,13 @@
 /** The value below which this share of `values` lies. It sorts them in place. NaN if there are none. */
 export function quantileOf(values: Float64Array, share: number): number {
   if (values.length === 0) return NaN;
-  const rank = share * (values.length - 1);
-  const below = values.sort()[Math.floor(rank)];
-  return below + (rank % 1) * (values[Math.ceil(rank)] - below);
+  return valueAt(values.sort(), share * (values.length - 1));
+}
+
+/** The value at an index that need not be whole, on the line between its neighbours. */
+export function valueAt(values: ArrayLike<number>, place: number): number {
+  const below = values[Math.floor(place)];
+  return below + (place % 1) * (values[Math.ceil(place)] - below);
 }
 
 /** The median of the `width` values around each. Near either end, the window stays where it last fitted. */

@@ -1,3 +1,4 @@
+import { valueAt } from '../numeric/order-statistics.js';
 import type { Random } from '../numeric/random.js';
 import { columnsOf } from './node-matrix.js';
 import type { Problem } from './problem.js';
@@ -40,6 +41,5 @@ export function widen(
 /** The quantile of `sorted` draws that a further draw falls below with this probability, interpolated linearly. */
 export function interpolatedQuantile(sorted: Float64Array, probability: number): number {
   const rank = Math.min(Math.max((sorted.length + 1) * probability - 1, 0), sorted.length - 1);
-  const below = Math.floor(rank);
-  return sorted[below] + (rank - below) * (sorted[Math.ceil(rank)] - sorted[below]);
+  return valueAt(sorted, rank);
 }

@@ -3,6 +3,7 @@
  * these sums are the errors that it would have made from every past origin. They hold what theory leaves out: runs of
  * errors after a change of trend.
  */
+import { valueAt } from '../numeric/order-statistics.js';
 
 /** One-step errors, whose mean square under the weights is 1. */
 export interface StandardErrors {
@@ -44,7 +45,6 @@ export function varianceByLead(
   }
   return variances.slice(0, horizon).map((variance, step) => {
     const place = Math.min(Math.log2(step + 1), logRatios.length - 1);
-    const below = logRatios[Math.floor(place)];
-    return variance * Math.exp(below + (place % 1) * (logRatios[Math.ceil(place)] - below));
+    return variance * Math.exp(valueAt(logRatios, place));
   });
 }

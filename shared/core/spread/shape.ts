@@ -1,5 +1,6 @@
 /** The shape of a forecast's errors: a gamma law with somewhat heavy tails, moved toward a node's own past. */
 import { normalCdf } from '../numeric/normal.js';
+import { valueAt } from '../numeric/order-statistics.js';
 import { SCORES } from './row.js';
 
 /** A variance that is itself uncertain narrows the middle and widens the tails. */
@@ -25,9 +26,8 @@ export function ownShape(errors: Float64Array, variation: number, out: Float64Ar
   usualShape(variation, out);
   PROBABILITIES.forEach((probability, at) => {
     const rank = Math.max(0, Math.min(n - 1, (n + 1 / 3) * probability - 2 / 3));
-    const below = errors[Math.floor(rank)];
     const beyond = n * Math.min(probability, 1 - probability);
-    out[at] = ((below + (rank % 1) * (errors[Math.ceil(rank)] - below) - out[at]) * beyond) / (beyond + HALF_BELIEVED);
+    out[at] = ((valueAt(errors, rank) - out[at]) * beyond) / (beyond + HALF_BELIEVED);
   });
 }
 

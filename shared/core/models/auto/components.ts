@@ -1,4 +1,5 @@
 /** The parts of the default model, in the data's own unit. Over the horizon they add up to its forecast. */
+import { valueAt } from '../../numeric/order-statistics.js';
 import { movingTrend } from '../decomposition.js';
 import { type Effect, orClosed } from '../effects/effect.js';
 import type { Effects } from '../effects/effects.js';
@@ -22,8 +23,7 @@ export function outlineOf({ series: { start }, backfit: { level, steps }, unit }
 function outlineAt({ start, end, levels }: Outline, period: number): number {
   if (period < start) return 0;
   const place = Math.min(1, (period - start) / Math.max(1, end - start)) * (levels.length - 1);
-  const before = levels[Math.floor(place)];
-  return before + (place % 1) * (levels[Math.ceil(place)] - before);
+  return valueAt(levels, place);
 }
 
 /**
